@@ -1,0 +1,1 @@
+//! Exact shortest and closest lattice vectors.
