@@ -1,0 +1,95 @@
+//! The error type of every reader.
+
+use std::fmt::{self, Display, Write};
+use std::io;
+
+pub(crate) type Result<T> = std::result::Result<T, Error>;
+
+/// Why a file could not be read. It displays as one line: the file, the place, the cause and,
+/// where there is one, the remedy.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Error {
+    message: String,
+    bad_input: bool,
+}
+
+impl Error {
+    /// Whether the fault lies in what the user supplied, a missing file included, and not in the
+    /// system, as with a failing disk or a full temporary folder.
+    pub fn is_bad_input(&self) -> bool {
+        self.bad_input
+    }
+
+    pub(crate) fn bad_input(message: impl Into<String>) -> Self {
+        Self { message: message.into(), bad_input: true }
+    }
+
+    pub(crate) fn system(message: impl Into<String>) -> Self {
+        Self { message: message.into(), bad_input: false }
+    }
+
+    /// A binary file that breaks its format's rules.
+    pub(crate) fn damaged(cause: impl Display) -> Self {
+        Self::bad_input(format!(
+            "the file is damaged or cut short ({cause}); save or copy it again"
+        ))
+    }
+
+    /// Puts a wider place, such as the array or the file, in front of the message.
+    pub(crate) fn at(self, place: impl Display) -> Self {
+        Self { message: format!("{place}: {}", self.message), ..self }
+    }
+}
+
+impl From<io::Error> for Error {
+    fn from(error: io::Error) -> Self {
+        use io::ErrorKind::*;
+        match error.kind() {
+            NotFound => Self::bad_input("no such file; check the path"),
+            IsADirectory => Self::bad_input("this is a folder; name a file in it"),
+            PermissionDenied | NotADirectory | InvalidFilename => {
+                Self::bad_input(error.to_string())
+            }
+            UnexpectedEof | InvalidData | InvalidInput => Self::damaged(error),
+            _ => Self::system(error.to_string()),
+        }
+    }
+}
+
+impl Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&printable(&self.message))
+    }
+}
+
+impl std::error::Error for Error {}
+
+/// Escapes control characters: text quoted from a file must not break the line or drive a terminal.
+pub(crate) fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() {
+            let _ = write!(shown, "{}", c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+/// The start of a piece of input, in quotes.
+pub(crate) fn quote(bytes: &[u8]) -> String {
+    const SHOWN: usize = 40;
+    let text = crate::encoding::to_str(bytes);
+    let start: String = text.chars().take(SHOWN).collect();
+    format!("\"{start}{}\"", if start.len() < text.len() { "…" } else { "" })
+}
+
+/// Returns a bad-input [`Error`] with a formatted message.
+macro_rules! refuse {
+    ($($message:tt)*) => {
+        return Err($crate::error::Error::bad_input(format!($($message)*)))
+    };
+}
+pub(crate) use refuse;

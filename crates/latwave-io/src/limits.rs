@@ -1,0 +1,25 @@
+//! The limits on input. `docs/formats.md` lists them for users.
+
+/// Doubles in one array that is held in memory whole.
+pub(crate) const LOADED_NUMBERS: usize = 1 << 26;
+
+/// Bytes of a file that is parsed in memory, or of one decompressed `.mat` variable.
+pub(crate) const LOADED_BYTES: u64 = 512 << 20;
+
+/// Bytes copied to a temporary file, from a pipe or from a member of an `.npz`.
+pub(crate) const SPOOLED_BYTES: u64 = 16 << 30;
+
+/// Bytes in one line of a text table.
+pub(crate) const LINE_BYTES: usize = 32 << 20;
+
+/// Cells in one line of a text table.
+pub(crate) const COLUMNS: usize = 1 << 21;
+
+/// Axes of an array, and levels of nested lists, objects or structs.
+pub(crate) const NESTING: usize = 32;
+
+/// Variables in one file, counting each field of a struct.
+pub(crate) const VARIABLES: usize = 1 << 16;
+
+/// Bytes in a variable's name, with the names of the structs around it.
+pub(crate) const NAME_BYTES: usize = 1024;

@@ -1,0 +1,17 @@
+//! What the user can say about a text table.
+
+/// Overrides that settle ambiguous text tables. `None` lets the file decide.
+///
+/// Error messages name the flag given beside each field.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Whether a header stands above the numbers: `--header yes|no`.
+    pub header: Option<bool>,
+    /// Whether the first column labels the rows: `--index-column yes|no`.
+    pub index_column: Option<bool>,
+    /// The ASCII character between cells, where a space means any run of blanks: `--delimiter C`.
+    pub delimiter: Option<char>,
+    /// Whether one and a half is written `1,5`: `--decimal point|comma`.
+    pub decimal_comma: Option<bool>,
+}

@@ -1,0 +1,131 @@
+//! Tables of numbers with one row a line: CSV and its relatives, as people save them.
+//!
+//! The first lines decide the layout. One pass then checks the whole file and finds its shape, and
+//! a second yields the rows, so memory does not grow with the file.
+
+mod dialect;
+mod layout;
+pub(crate) mod lines;
+mod row;
+pub(crate) mod words;
+
+use layout::Layout;
+use lines::Lines;
+use row::Row;
+
+use crate::ReadOptions;
+use crate::array;
+use crate::contents::Contents;
+use crate::error::{Error, Result, refuse};
+use crate::input::Input;
+use crate::reader::{Stored, Values};
+
+pub(crate) fn read(input: &Input, options: &ReadOptions) -> Result<Contents> {
+    let (layout, mut notes) = Layout::detect(input, options)?;
+    let mut table = Table { input: input.clone(), layout, columns: 0 };
+    let mut rows = table.rows()?;
+    let (mut count_rows, mut complex) = (0, false);
+    while let Some(line) = rows.advance()? {
+        let length = rows.row.re.len();
+        count_rows += 1;
+        complex |= !rows.row.im.is_empty();
+        if count_rows == 1 {
+            table.columns = length;
+        } else if length != table.columns {
+            refuse!(
+                "line {line}: row {count_rows} has {} but row 1 has {}; every row needs the same \
+                 length",
+                count(length, "number"),
+                table.columns
+            );
+        }
+    }
+    if rows.comments > 0 {
+        notes.push(format!("skipped {}", count(rows.comments, "comment")));
+    }
+    if rows.inner_blanks > 0 {
+        notes.push(format!("skipped {} between rows", count(rows.inner_blanks, "blank line")));
+    }
+    let shape = vec![count_rows, table.columns];
+    array::count_numbers(&shape, complex)?;
+    let mut contents = Contents::single(Stored { shape, complex, values: Values::Text(table) });
+    contents.notes = notes;
+    Ok(contents)
+}
+
+fn count(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A table that has been checked.
+#[derive(Clone)]
+pub(crate) struct Table {
+    input: Input,
+    layout: Layout,
+    columns: usize,
+}
+
+impl Table {
+    pub fn rows(&self) -> Result<Rows> {
+        Ok(Rows {
+            lines: Lines::new(&self.input)?,
+            row: Row::new(self.layout),
+            first_line: self.layout.first_line,
+            columns: self.columns,
+            comments: 0,
+            inner_blanks: 0,
+        })
+    }
+}
+
+/// One pass over a table.
+pub(crate) struct Rows {
+    lines: Lines,
+    row: Row,
+    first_line: usize,
+    columns: usize,
+    comments: usize,
+    inner_blanks: usize,
+}
+
+impl Rows {
+    /// Parses the next row into `self.row` and returns its line's number.
+    fn advance(&mut self) -> Result<Option<usize>> {
+        let mut blanks = 0;
+        while let Some((number, line)) = self.lines.next()? {
+            let is_data = number >= self.first_line;
+            if !(is_data && self.row.parse_plain(line)) {
+                let content = lines::strip_comment(line);
+                let has_comment = content.len() < line.len();
+                self.comments += usize::from(has_comment);
+                if !is_data || lines::is_blank(content) {
+                    blanks += usize::from(is_data && !has_comment);
+                    continue;
+                }
+                self.row.parse(number, content)?;
+            }
+            self.inner_blanks += blanks;
+            return Ok(Some(number));
+        }
+        Ok(None)
+    }
+
+    /// Fills `out` with the next rows.
+    pub fn read(&mut self, complex: bool, out: &mut [f64]) -> Result<()> {
+        for slot in out.chunks_exact_mut(self.columns * array::parts(complex)) {
+            let found = self.advance()?.is_some();
+            let Row { re, im, .. } = &self.row;
+            if !found || re.len() != self.columns || !(complex || im.is_empty()) {
+                return Err(Error::system("the file changed while it was being read"));
+            }
+            if complex {
+                for (column, entry) in slot.chunks_exact_mut(2).enumerate() {
+                    entry.copy_from_slice(&[re[column], im.get(column).copied().unwrap_or(0.0)]);
+                }
+            } else {
+                slot.copy_from_slice(re);
+            }
+        }
+        Ok(())
+    }
+}
