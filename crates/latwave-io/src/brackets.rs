@@ -21,9 +21,13 @@ pub(crate) fn read(text: &[u8]) -> Result<(Format, Contents)> {
         let matrix = literal(&mut scanner)?;
         end_statement(&mut scanner);
         if matrix.rows == 1 && !matrix.has_punctuation {
-            (Format::Brackets, Contents::single(matrix.into_vector()?))
+            (Format::Brackets, Contents::single(matrix.into_vector()))
         } else {
-            (Format::Text, Contents::single(matrix.into_matrix()?))
+            // Without punctuation the lines could also be one long vector, wrapped.
+            let note = (!matrix.has_punctuation).then(|| "read each line as a row".into());
+            let mut contents = Contents::single(matrix.into_matrix());
+            contents.notes.extend(note);
+            (Format::Text, contents)
         }
     };
     scanner.skip_comments();
@@ -99,7 +103,10 @@ fn literal(scanner: &mut Scanner) -> Result<Matrix> {
         matrix.entries(scanner)?;
         let (end, line) = (scanner.clone(), scanner.line());
         if scanner.rest().starts_with(b"...") {
-            scanner.take_until(|_| false);
+            let ignored = scanner.take_until(|_| false)[3..].trim_ascii();
+            if matches!(ignored, [b'0'..=b'9' | b'+' | b'-' | b'.' | b',', ..]) {
+                return Err(end.error("\"...\" stands for numbers left out; save the whole array"));
+            }
             scanner.skip_whitespace();
             continue;
         }

@@ -21,8 +21,8 @@ pub(crate) struct Contents {
 }
 
 impl Contents {
-    pub fn single(stored: Stored) -> Self {
-        Self { unnamed: Some(Box::new(move || Ok(stored.clone()))), ..Self::default() }
+    pub fn single(loaded: Result<Stored>) -> Self {
+        Self { unnamed: Some(Box::new(move || loaded.clone())), ..Self::default() }
     }
 
     pub fn add(
@@ -46,8 +46,7 @@ impl Contents {
         Ok(())
     }
 
-    /// Registers a name, which may be that of a struct and so be listed nowhere.
-    pub fn claim(&mut self, name: &str) -> Result<()> {
+    fn claim(&mut self, name: &str) -> Result<()> {
         let shown = || quote(name.as_bytes());
         if name.len() > limits::NAME_BYTES {
             refuse!("the name {} is over the limit of {} bytes", shown(), limits::NAME_BYTES);

@@ -2,7 +2,7 @@
 
 /// Stands for a 64-bit integer that no double equals. Being a NaN, it is caught by the one check
 /// for finite values, which knows the entry's place.
-const INEXACT: f64 = f64::from_bits(0x7ff8_0000_1e4a_c700);
+pub(crate) const INEXACT: f64 = f64::from_bits(0x7ff8_0000_1e4a_c700);
 
 pub(crate) fn is_inexact(value: f64) -> bool {
     value.to_bits() == INEXACT.to_bits()

@@ -51,7 +51,8 @@ impl From<io::Error> for Error {
             PermissionDenied | NotADirectory | InvalidFilename => {
                 Self::bad_input(error.to_string())
             }
-            UnexpectedEof | InvalidData | InvalidInput => Self::damaged(error),
+            // What the system did not report comes from a decoder, or from reading past the end.
+            kind if kind != OutOfMemory && error.raw_os_error().is_none() => Self::damaged(error),
             _ => Self::system(error.to_string()),
         }
     }

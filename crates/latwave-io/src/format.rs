@@ -8,7 +8,7 @@ use crate::contents::Contents;
 use crate::error::{Result, refuse};
 use crate::input::Input;
 use crate::scanner::Scanner;
-use crate::{ReadOptions, brackets, encoding, json, npy, text};
+use crate::{ReadOptions, brackets, encoding, json, mat, matrix_market, npy, npz, text};
 
 /// A file format that can be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +70,13 @@ pub(crate) fn read(
 ) -> Result<(Format, Contents)> {
     let head = input.head(128)?;
     if head.starts_with(npy::MAGIC) {
-        return Ok((Format::Npy, Contents::single(npy::open(input)?)));
+        return Ok((Format::Npy, Contents::single(npy::open(input))));
+    }
+    if head.starts_with(b"PK\x03\x04") || head.starts_with(b"PK\x05\x06") {
+        return Ok((Format::Npz, npz::read(input)?));
+    }
+    if let Some(version) = mat::Version::detect(&head) {
+        return Ok((Format::Mat, version.read(input)?));
     }
     if let Some((_, remedy)) = UNREAD.iter().find(|(magic, _)| head.starts_with(magic)) {
         refuse!("the file {remedy}");
@@ -87,6 +93,13 @@ fn read_text(input: &Input, extension: &str, options: &ReadOptions) -> Result<(F
     }
     if head.iter().take(512).any(|&byte| byte < 8) || matches!(extension, "npy" | "npz") {
         refuse!("the format is not recognised; use text, JSON, .npy, .npz, .mat or Matrix Market");
+    }
+
+    if matrix_market::has_banner(&head) {
+        return Ok((Format::MatrixMarket, matrix_market::read(input)?));
+    }
+    if extension == "mtx" {
+        refuse!("a Matrix Market file must start with its %%MatrixMarket banner; add it");
     }
 
     let mut scanner = Scanner::new(&head);

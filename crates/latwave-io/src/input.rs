@@ -72,6 +72,10 @@ impl Input {
         self.len
     }
 
+    pub fn position(&self) -> u64 {
+        self.position
+    }
+
     /// Another cursor over the same bytes.
     pub fn at(&self, position: u64) -> Self {
         Self { position, ..self.clone() }

@@ -14,6 +14,8 @@ use crate::number::{self, Flaw};
 use crate::reader::Stored;
 use crate::scanner::Scanner;
 
+const MIXED: &str = "numbers and lists are mixed; give every row the same form";
+
 pub(crate) fn read(text: &[u8]) -> Result<Contents> {
     let mut parser = Parser { scanner: Scanner::new(text), members: 0 };
     let root = parser.value(0)?;
@@ -22,7 +24,7 @@ pub(crate) fn read(text: &[u8]) -> Result<Contents> {
         return Err(parser.scanner.expected("the end of the file after one JSON value"));
     }
     match root.into_array() {
-        Ok(stored) => Ok(Contents::single(stored?)),
+        Ok(stored) => Ok(Contents::single(stored)),
         Err(Value::Object(members)) => {
             let mut contents = Contents::default();
             add_members(&mut contents, "", members)?;
@@ -52,7 +54,7 @@ fn add_members(contents: &mut Contents, parent: &str, members: Vec<(String, Valu
 }
 
 enum Value {
-    Numbers(Numbers),
+    Numbers(Box<Numbers>),
     Object(Vec<(String, Value)>),
     Other,
 }
@@ -78,7 +80,7 @@ impl Value {
 
 fn complex(re: Value, im: Value) -> Result<Stored> {
     let (Value::Numbers(re), Value::Numbers(im)) = (re, im) else {
-        refuse!("\"re\" and \"im\" must both be arrays of numbers");
+        refuse!("\"re\" and \"im\" must both be arrays of numbers, without quotes");
     };
     let (shape, re) = re.finish().map_err(|error| error.at("re"))?;
     let (im_shape, im) = im.finish().map_err(|error| error.at("im"))?;
@@ -120,7 +122,7 @@ impl Numbers {
     fn entry(&mut self, at: &Scanner, text: &[u8], value: std::result::Result<f64, Flaw>) {
         let depth = self.index.len();
         if *self.axes.get_or_insert(depth) != depth || self.lengths.len() > depth {
-            self.fail(at, |_| "numbers and lists are mixed; give every row the same form".into());
+            self.fail(at, |_| MIXED.into());
         }
         match value {
             Ok(_) if self.fault.is_some() => {}
@@ -174,7 +176,7 @@ impl Parser<'_> {
         let mut numbers = Numbers::default();
         self.entry(&mut numbers, depth)?;
         let is_numeric = numbers.has_numbers || !numbers.has_others;
-        Ok(if is_numeric { Value::Numbers(numbers) } else { Value::Other })
+        Ok(if is_numeric { Value::Numbers(Box::new(numbers)) } else { Value::Other })
     }
 
     fn entry(&mut self, numbers: &mut Numbers, depth: usize) -> Result<()> {
@@ -229,9 +231,7 @@ impl Parser<'_> {
             more = self.separator(b']')?;
         }
         if numbers.axes.is_some_and(|axes| axes <= numbers.index.len()) {
-            numbers.fail(&start, |_| {
-                "numbers and lists are mixed; give every row the same form".into()
-            });
+            numbers.fail(&start, |_| MIXED.into());
         }
         numbers.end_list(&start, length);
         Ok(())

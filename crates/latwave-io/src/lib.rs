@@ -20,7 +20,6 @@
 //! ```
 
 mod array;
-mod atomic;
 mod brackets;
 mod contents;
 mod document;
@@ -31,19 +30,24 @@ mod format;
 mod input;
 mod json;
 mod limits;
+mod mat;
+mod matrix_market;
 mod npy;
+mod npz;
 mod number;
 mod options;
+mod output;
 mod reader;
 mod scanner;
 mod source;
+mod sparse;
 mod text;
 
 pub use array::Array;
-pub use atomic::AtomicFile;
 pub use document::Document;
 pub use error::Error;
 pub use format::Format;
 pub use options::ReadOptions;
+pub use output::{AtomicFile, OutputArray, OutputValues, write_mat, write_npz};
 pub use reader::{ArrayReader, Batches};
 pub use source::Source;

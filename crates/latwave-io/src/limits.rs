@@ -3,7 +3,14 @@
 /// Doubles in one array that is held in memory whole.
 pub(crate) const LOADED_NUMBERS: usize = 1 << 26;
 
-/// Bytes of a file that is parsed in memory, or of one decompressed `.mat` variable.
+/// Doubles in a sparse matrix with its zeros filled in. It is lower because a file of a few bytes
+/// can ask for all of them.
+pub(crate) const SPARSE_NUMBERS: usize = 1 << 24;
+
+/// Deflate cannot expand its input by more than this, so a greater claim is false.
+pub(crate) const DEFLATE_RATIO: u64 = 1032;
+
+/// Bytes of a file that is parsed in memory.
 pub(crate) const LOADED_BYTES: u64 = 512 << 20;
 
 /// Bytes copied to a temporary file, from a pipe or from a member of an `.npz`.

@@ -1,7 +1,7 @@
 //! Real and complex numbers as text.
 
 use crate::encoding;
-use crate::error::{Error, quote};
+use crate::error::quote;
 
 /// Every integer below this magnitude is a double.
 pub(crate) const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
@@ -38,10 +38,6 @@ impl Flaw {
             ),
         }
     }
-
-    pub fn error(self, text: &[u8]) -> Error {
-        Error::bad_input(self.describe(text))
-    }
 }
 
 /// A real number in ASCII, correctly rounded.
@@ -69,7 +65,7 @@ fn integer_digits(text: &[u8]) -> Option<&[u8]> {
 /// Parses the many spellings of a number, reusing one buffer.
 #[derive(Default)]
 pub(crate) struct NumberParser {
-    pub decimal_comma: bool,
+    decimal_comma: bool,
     plain: Vec<u8>,
 }
 
@@ -101,6 +97,9 @@ impl NumberParser {
                 '\u{2212}' | '\u{2010}'..='\u{2013}' => b'-',
                 '\u{221e}' => return Err(Flaw::NotFinite),
                 '\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' => continue,
+                // The full-width forms of East Asian keyboards.
+                '\u{ff0b}' | '\u{ff0d}' | '\u{ff10}'..='\u{ff19}' => (c as u32 - 0xfee0) as u8,
+                '\u{ff0e}' if !self.decimal_comma => b'.',
                 c if c.is_whitespace() => b' ',
                 c if c.is_ascii() => c as u8,
                 _ => return Err(Flaw::Malformed),

@@ -4,6 +4,7 @@
 
 use std::io::Read;
 
+use crate::array;
 use crate::element::{Element, Kind};
 use crate::error::{Error, Result, quote, refuse};
 use crate::scanner::Scanner;
@@ -42,6 +43,25 @@ impl Header {
 
     pub fn is_numeric(&self) -> bool {
         matches!(self.descr.as_deref(), Some([_, b'b' | b'i' | b'u' | b'f' | b'c', ..]))
+    }
+
+    /// Refuses a file that does not hold exactly the values described.
+    pub fn check_file_size(&self, size: u64) -> Result<()> {
+        let (element, complex) = self.element()?;
+        let claimed = array::count_numbers(&self.shape, complex)? as u128 * element.size() as u128;
+        let held = u128::from(size.saturating_sub(self.length));
+        if claimed > held {
+            return Err(Error::damaged(format!(
+                "its header claims {claimed} bytes but {held} follow"
+            )));
+        }
+        if claimed < held {
+            refuse!(
+                "{} bytes follow the array that the header describes; save one array a file, or use .npz",
+                held - claimed
+            );
+        }
+        Ok(())
     }
 
     /// How each real number is stored, and whether two of them make an entry.

@@ -9,7 +9,7 @@ pub(crate) use header::{Header, MAGIC};
 
 use crate::array;
 use crate::element::Element;
-use crate::error::{Error, Result, refuse};
+use crate::error::Result;
 use crate::input::Input;
 use crate::reader::{Stored, Values};
 
@@ -19,17 +19,7 @@ const BLOCK: usize = 1 << 15;
 pub(crate) fn open(input: &Input) -> Result<Stored> {
     let header = Header::read(input.at(0))?;
     let (element, complex) = header.element()?;
-    let claimed = array::count_numbers(&header.shape, complex)? as u128 * element.size() as u128;
-    let held = u128::from(input.len().saturating_sub(header.length));
-    if claimed > held {
-        return Err(Error::damaged(format!("its header claims {claimed} bytes but {held} follow")));
-    }
-    if claimed < held {
-        refuse!(
-            "{} bytes follow the array that the header describes; save one array a file, or use .npz",
-            held - claimed
-        );
-    }
+    header.check_file_size(input.len())?;
     let data =
         Data { start: input.at(header.length), element, fortran_order: header.fortran_order };
     Ok(Stored { shape: header.shape, complex, values: Values::Npy(data) })

@@ -41,23 +41,23 @@ impl Dialect {
     }
 
     fn has_decimal_commas(self, rows: &[&[u8]]) -> Result<bool> {
-        let mut doubtful = None;
-        for row in rows {
-            for cell in self.cells(row).into_iter().filter(|cell| cell.contains(&b',')) {
-                // Semicolons are what spreadsheets use where the comma marks decimals.
-                if self.delimiter == b';' || !may_group_thousands(cell) {
-                    return Ok(true);
-                }
-                doubtful.get_or_insert(cell);
-            }
+        let cells: Vec<_> = rows.iter().flat_map(|row| self.cells(row)).collect();
+        let with = |mark: u8| cells.iter().copied().filter(move |cell| cell.contains(&mark));
+        // Spreadsheets use semicolons where the comma marks decimals and the point thousands.
+        let (decimal, other, name) =
+            if self.delimiter == b';' { (b',', b'.', "point") } else { (b'.', b',', "comma") };
+        if decimal == b',' && with(b',').next().is_some() {
+            return Ok(true);
         }
-        match doubtful {
-            Some(cell) => refuse!(
-                "the comma in {} may mark decimals or thousands; pass --decimal comma, or save \
-                 the file without thousands separators",
-                quote(cell)
-            ),
-            None => Ok(false),
+        match with(other).next() {
+            Some(cell) if with(other).all(|cell| may_group_thousands(cell, other, decimal)) => {
+                refuse!(
+                    "the {name} in {} may mark decimals or thousands; pass --decimal {name}, or \
+                     save the file without thousands separators",
+                    quote(cell)
+                )
+            }
+            found => Ok(found.is_some() && other == b','),
         }
     }
 
@@ -147,12 +147,12 @@ fn find_delimiter(rows: &[&[u8]], options: &ReadOptions) -> u8 {
     }
 }
 
-/// Whether the cell reads as `1,234` or `1,234,567.8` does.
-fn may_group_thousands(cell: &[u8]) -> bool {
+/// Whether the cell reads as `1,234` or `1,234,567.8` does, given the two marks.
+fn may_group_thousands(cell: &[u8], separator: u8, decimal: u8) -> bool {
     let unsigned = cell.strip_prefix(b"-").unwrap_or(cell);
-    let whole = unsigned.split(|&byte| byte == b'.').next().unwrap_or_default();
-    let mut groups = whole.split(|&byte| byte == b',');
-    whole.iter().all(|&byte| byte.is_ascii_digit() || byte == b',')
+    let whole = unsigned.split(|&byte| byte == decimal).next().unwrap_or_default();
+    let mut groups = whole.split(|&byte| byte == separator);
+    whole.iter().all(|&byte| byte.is_ascii_digit() || byte == separator)
         && groups.next().is_some_and(|first| matches!(first, [b'1'..=b'9', ..]) && first.len() <= 3)
         && groups.all(|group| group.len() == 3)
 }

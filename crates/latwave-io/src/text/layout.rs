@@ -3,6 +3,7 @@
 use super::dialect::Dialect;
 use super::lines::{self, Lines};
 use crate::ReadOptions;
+use crate::encoding;
 use crate::error::{Result, quote, refuse};
 use crate::input::Input;
 use crate::number::{Flaw, NumberParser};
@@ -26,6 +27,7 @@ pub(super) struct Layout {
     pub first_line: usize,
     /// Empty columns on the left.
     pub margin: usize,
+    pub has_header: bool,
     pub has_index: bool,
 }
 
@@ -70,10 +72,13 @@ impl Layout {
             );
         };
         let margin = rows.iter().map(Line::margin).min().unwrap_or(0);
-        let header = above.last().filter(|line| line.can_head(first));
+        let header = above.last().filter(|line| line.can_head(first, dialect.delimiter));
         let mut notes = heading_notes(above, header);
         if margin > 0 {
             notes.push(format!("skipped {} on the left", super::count(margin, "empty column")));
+        }
+        if let Some(heading) = header.and_then(|header| header.cells.get(first.cells.len())) {
+            notes.push(format!("the columns from {} on are empty", quote(heading)));
         }
         let has_index = find_index(header, rows, margin, options, &mut notes);
         if dialect.decimal_comma {
@@ -82,7 +87,8 @@ impl Layout {
         {
             check_two_columns(above.last(), rows, &mut notes)?;
         }
-        Ok((Self { dialect, first_line: first.number, margin, has_index }, notes))
+        let has_header = header.is_some();
+        Ok((Self { dialect, first_line: first.number, margin, has_header, has_index }, notes))
     }
 }
 
@@ -123,19 +129,20 @@ impl<'a> Line<'a> {
     }
 
     fn is_words(&self) -> bool {
-        self.numbers + self.near_numbers == 0
+        self.words > 0 && self.numbers + self.near_numbers == 0
     }
 
     fn margin(&self) -> usize {
         self.cells.iter().take_while(|cell| cell.is_empty()).count()
     }
 
-    /// Whether the line has a cell for each column of `row`, or, as R writes it, all but the first.
-    fn can_head(&self, row: &Line) -> bool {
-        self.cells.len() == row.cells.len()
-            || (self.cells.len() + 1 == row.cells.len()
-                && self.text.starts_with(b"\"")
-                && row.text.starts_with(b"\""))
+    /// Whether the line has a cell for each column of `row`, counting empty ones at the row's end,
+    /// or, as R writes it, for all but the first.
+    fn can_head(&self, row: &Line, delimiter: u8) -> bool {
+        let is_quoted = |line: &Line| line.text.starts_with(b"\"");
+        let trailing = row.text.iter().rev().take_while(|&&byte| byte == delimiter && byte != b' ');
+        (row.cells.len()..=row.cells.len() + trailing.count()).contains(&self.cells.len())
+            || (self.cells.len() + 1 == row.cells.len() && is_quoted(self) && is_quoted(row))
     }
 
     /// Whether the cells from `start` on are 0, 1, 2, …, as pandas names columns by default.
@@ -146,8 +153,9 @@ impl<'a> Line<'a> {
 
 fn is_near_number(cell: &[u8]) -> bool {
     const MISSING: [&[u8]; 7] = [b"NA", b"N/A", b"null", b"None", b"missing", b"?", b"-"];
-    let digits = cell.iter().filter(|byte| byte.is_ascii_digit()).count();
-    let letters = cell.iter().filter(|byte| byte.is_ascii_alphabetic()).count();
+    let text = encoding::to_str(cell);
+    let digits = text.chars().filter(|c| c.is_numeric()).count();
+    let letters = text.chars().filter(|c| c.is_alphabetic()).count();
     let starts_as_number = matches!(cell, [b'0'..=b'9' | b'+' | b'-' | b'.' | b'(', ..]);
     let has_fraction = cell.windows(2).any(|pair| pair[0] == b'.' && pair[1].is_ascii_digit());
     (digits > 0 && (letters == 0 || (starts_as_number && letters <= digits + 1)))
@@ -175,16 +183,20 @@ fn count_heading_lines(lines: &[Line], header: Option<bool>) -> Result<usize> {
     let width = lines[first_numeric.unwrap_or(lines.len() - 1)].cells.len();
     let last_words = lines[..first_numeric.unwrap_or(0)].iter().rposition(Line::is_words);
     let is_heading = |(i, line): &(usize, &Line)| {
+        let numbers = line.numbers + line.near_numbers;
         let is_prose = line.starts_with_word
-            && line.words >= line.numbers + line.near_numbers
-            && line.cells.len() != width;
+            && line.cells.len() != width
+            && (line.words > numbers || (line.words == numbers && line.cells.len() < width));
         let is_above_header = last_words.is_some_and(|header| *i < header)
             && (line.starts_with_word || line.cells.len() != width);
         line.is_words() || is_prose || is_above_header
     };
     let count = lines.iter().enumerate().take_while(is_heading).count();
     let (Some(next), below) = (lines.get(count), lines.get(count + 1)) else { return Ok(count) };
-    if count > 0 && lines[count - 1].cells.len() == width && width > 1 && !next.numbers_columns(1) {
+    if header == Some(true) && next.numbers == 0 {
+        return Ok(count + 1);
+    }
+    if count > 0 && lines[count - 1].cells.len() == width {
         return Ok(count);
     }
     let heads_index = next.margin() == 1 && next.numbers_columns(1);

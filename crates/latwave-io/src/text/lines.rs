@@ -89,5 +89,6 @@ pub(super) fn is_spreadsheet_error(text: &[u8]) -> bool {
 
 /// Whether a line has only blanks and separators, as a spreadsheet's empty row does.
 pub(super) fn is_blank(line: &[u8]) -> bool {
-    line.iter().all(|byte| b" \t\x0c,;\"".contains(byte))
+    // A lone "" is how pandas writes a missing value in a table of one column.
+    line != b"\"\"" && line.iter().all(|byte| b" \t\x0c,;\"".contains(byte))
 }

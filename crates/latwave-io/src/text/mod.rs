@@ -48,7 +48,7 @@ pub(crate) fn read(input: &Input, options: &ReadOptions) -> Result<Contents> {
     }
     let shape = vec![count_rows, table.columns];
     array::count_numbers(&shape, complex)?;
-    let mut contents = Contents::single(Stored { shape, complex, values: Values::Text(table) });
+    let mut contents = Contents::single(Ok(Stored { shape, complex, values: Values::Text(table) }));
     contents.notes = notes;
     Ok(contents)
 }

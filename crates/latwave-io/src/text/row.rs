@@ -117,13 +117,18 @@ impl Layout {
             "write fractions as decimals"
         } else if lines::is_spreadsheet_error(cell) {
             "correct the cell in the spreadsheet"
-        } else if line == self.first_line && column == self.margin {
-            "correct it, or pass --header yes if this line is a header, or --index-column yes if \
-             this column labels the rows"
-        } else if line == self.first_line {
-            "correct it, or pass --header yes if this line is a header"
-        } else {
+        } else if line != self.first_line {
             "correct it, or start the line with # to leave it out"
+        } else {
+            match (self.has_header, column == self.margin) {
+                (true, true) => "correct it, or pass --index-column yes if it labels the row",
+                (true, false) => "correct it, or remove the column if it is not data",
+                (false, true) => {
+                    "correct it, or pass --header yes if this line is a header, or --index-column \
+                     yes if this column labels the rows"
+                }
+                (false, false) => "correct it, or pass --header yes if this line is a header",
+            }
         };
         format!("{} is not a number; {remedy}", quote(cell))
     }

@@ -23,6 +23,11 @@ impl AtomicFile {
     /// Starts a file at `path`. It fails now if the folder or an existing file cannot be written.
     pub fn create(path: impl AsRef<Path>) -> io::Result<Self> {
         let path = path.as_ref();
+        // Behind a descriptor may be a file that the shell has open, which must not be replaced.
+        let descriptors = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc/self/fd"];
+        if descriptors.iter().any(|name| path.starts_with(name)) {
+            return Ok(Self::new(OpenOptions::new().append(true).open(path)?, None));
+        }
         let permissions = match OpenOptions::new().write(true).open(path) {
             Ok(file) => match file.metadata()? {
                 metadata if metadata.is_file() => Some(metadata.permissions()),

@@ -1,0 +1,12 @@
+//! Every format, through the public interface.
+
+mod brackets;
+mod json;
+mod matrix_market;
+mod npy;
+mod output;
+mod reference;
+mod source;
+mod support;
+mod text;
+mod workspaces;
