@@ -57,7 +57,7 @@ impl Header {
         }
         if claimed < held {
             refuse!(
-                "{} bytes follow the array that the header describes; save one array a file, or use .npz",
+                "{} bytes follow the array that the header describes; use .npz for several arrays",
                 held - claimed
             );
         }

@@ -132,6 +132,7 @@ fn find_delimiter(rows: &[&[u8]], options: &ReadOptions) -> u8 {
     let has_comma_outside_numbers = rows
         .clone()
         .any(|row| unquoted(row, b',').any(|at| !row.get(at + 1).is_some_and(u8::is_ascii_digit)));
+    let has_quotes = rows.clone().any(|row| row.contains(&b'"'));
     if has(b';') {
         b';'
     } else if has(b'|') {
@@ -140,7 +141,7 @@ fn find_delimiter(rows: &[&[u8]], options: &ReadOptions) -> u8 {
         b','
     } else if has(b'\t') {
         b'\t'
-    } else if has(b',') && options.decimal_comma != Some(true) {
+    } else if has(b',') && (options.decimal_comma != Some(true) || has_quotes) {
         b','
     } else {
         b' '

@@ -286,7 +286,8 @@ fn check_two_columns(above: Option<&Line>, rows: &[Line], notes: &mut Vec<String
     let odd_integer =
         pairs.iter().find(|row| matches!(row.cells[..], [b"-0", _] | [_, [b'0', _, ..]]));
     let has_long_tails = pairs.iter().all(|row| row.cells[1].len() > row.cells[0].len() + 1);
-    let is_doubtful = headings == 1 || (has_long_tails && pairs.len() > 1);
+    let has_semicolon = pairs[0].text.contains(&b';');
+    let is_doubtful = headings == 1 || has_semicolon || (has_long_tails && pairs.len() > 1);
     if let Some(row) = odd_integer.or(is_doubtful.then_some(&pairs[0])) {
         refuse!(
             "line {}: {} may be two numbers, or one with a decimal comma; pass --decimal point or \

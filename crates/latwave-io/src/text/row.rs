@@ -110,9 +110,9 @@ impl Layout {
         let remedy = if self.dialect.decimal_comma && cell.contains(&b'.') {
             "other cells have decimal commas, so use one decimal mark and no thousands separators"
         } else if !self.dialect.decimal_comma && is_digits_and(b",") {
-            "pass --decimal comma if its comma marks decimals, or name the separator with --delimiter"
+            "pass --decimal comma if it has a decimal comma, or name the separator with --delimiter"
         } else if is_digits_and(b" \t,;:|") {
-            "name the separator with --delimiter, or pass --decimal comma if commas mark decimals"
+            "name the separator with --delimiter, or pass --decimal comma for decimal commas"
         } else if is_digits_and(b"/") {
             "write fractions as decimals"
         } else if lines::is_spreadsheet_error(cell) {

@@ -13,7 +13,8 @@ fn folder(name: &str) -> Option<PathBuf> {
     let root = std::env::var_os("LATWAVE_REFERENCE");
     if root.is_none() {
         // Written directly, because the test harness hides what eprintln! prints.
-        writeln!(std::io::stderr(), "skipped {name}: LATWAVE_REFERENCE is not set").unwrap();
+        let notice = format!("skipped {name}: LATWAVE_REFERENCE is not set\n");
+        std::io::stderr().write_all(notice.as_bytes()).unwrap();
     }
     // Tests run in the crate's folder, but a relative path is meant from the workspace's.
     Some(Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(root?).join("data").join(name))

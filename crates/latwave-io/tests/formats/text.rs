@@ -112,7 +112,16 @@ fn ambiguous_files_name_the_flag_that_settles_them() {
 
     assert_reads("1,5\n2,25\n", &real(&[2, 2], &[1.0, 5.0, 2.0, 25.0]));
     assert!(open("1,5\n").notes()[0].contains("--decimal comma"));
-    for text in ["1,05\n", "-0,5\n", "gain\n1,5\n", "0,8123\n1,2345\n", "1,234\t5\n", "1,5 2,5\n"] {
+    for text in [
+        "1,05\n",
+        "1,5;\n",
+        "\"1,234\",5\n",
+        "-0,5\n",
+        "gain\n1,5\n",
+        "0,8123\n1,2345\n",
+        "1,234\t5\n",
+        "1,5 2,5\n",
+    ] {
         assert_refused(text, &["--decimal comma"]);
         assert!(read_with(text, |o| o.decimal_comma = Some(true)).is_ok(), "{text}");
     }
