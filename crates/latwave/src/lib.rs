@@ -1,1 +1,36 @@
-//! Exact shortest and closest lattice vectors.
+//! Exact shortest and closest lattice vectors, and the wireless receivers built on them.
+//!
+//! - [`ComputeAndForward`] finds the best integer equation of each channel in a batch.
+//! - [`Lattice`] finds shortest and closest vectors. On a Gram matrix that is diagonal minus low rank
+//!   it takes polynomial time, and on any other it is still exact. A [`Solver`] is its workspace.
+//!
+//! Bad input is an [`Error`]. How a search ended is a [`Status`]. The library reads no files and
+//! prints nothing.
+//!
+//! The mathematics starts from Sahraei and Gastpar, "Polynomially Solvable Instances of the Shortest
+//! and Closest Vector Problems with Applications to Compute-and-Forward", here called *the paper*.
+
+mod error;
+mod lattice;
+mod matrix;
+mod monitor;
+mod names;
+mod numeric;
+mod options;
+mod reduce;
+mod ring;
+mod search;
+mod simd;
+mod solution;
+mod solve;
+mod wireless;
+
+pub use error::Error;
+pub use matrix::Matrix;
+pub use monitor::{Monitor, Progress};
+pub use options::{Method, Options};
+pub use ring::Ring;
+pub use simd::SimdLevel;
+pub use solution::{Candidate, Limit, Solution, Status};
+pub use solve::{Lattice, Solver};
+pub use wireless::{Channels, ComputeAndForward, Equation, Equations};

@@ -1,0 +1,178 @@
+//! Why a problem was refused. How a search ended is a [`Status`](crate::Status), not an error.
+
+use crate::Method;
+
+/// Bad input, with its place and its cause.
+///
+/// Indices in the fields count from 0. Messages count from 1, as editors and MATLAB do.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// An array has no entries.
+    #[error("{array} is empty")]
+    #[non_exhaustive]
+    Empty {
+        /// The array's name.
+        array: &'static str,
+    },
+    /// An entry is NaN or infinite.
+    #[error("{array}, row {}, column {}: {value} is not a finite number", row + 1, column + 1)]
+    #[non_exhaustive]
+    NotFinite {
+        /// The array's name.
+        array: &'static str,
+        /// The entry's row.
+        row: usize,
+        /// The entry's column.
+        column: usize,
+        /// The entry.
+        value: f64,
+    },
+    /// An entry that must be positive and finite is not.
+    #[error("{array}, entry {}: {value} is not a positive finite number", index + 1)]
+    #[non_exhaustive]
+    NotPositive {
+        /// The array's name.
+        array: &'static str,
+        /// The entry's position.
+        index: usize,
+        /// The entry.
+        value: f64,
+    },
+    /// A setting or a size lies outside its valid range.
+    #[error("{name} is {value}, but must be {valid}")]
+    #[non_exhaustive]
+    OutOfRange {
+        /// What was set.
+        name: &'static str,
+        /// The value given.
+        value: f64,
+        /// The valid range, in words.
+        valid: String,
+    },
+    /// Two sizes that must agree do not.
+    #[error("mismatched sizes: {what} is {found}, but {reference} is {expected}")]
+    #[non_exhaustive]
+    SizeMismatch {
+        /// The size that is wrong.
+        what: &'static str,
+        /// Its value.
+        found: usize,
+        /// The size that it must equal.
+        reference: &'static str,
+        /// The value of that size.
+        expected: usize,
+    },
+    /// A matrix differs from its (conjugate) transpose by more than rounding.
+    #[error(
+        "{array} is not symmetric (Hermitian, if complex): entry ({r}, {c}) does not match entry ({c}, {r})",
+        r = row + 1,
+        c = column + 1
+    )]
+    #[non_exhaustive]
+    NotSymmetric {
+        /// The array's name.
+        array: &'static str,
+        /// The row of the first entry at fault.
+        row: usize,
+        /// Its column.
+        column: usize,
+    },
+    /// A quadratic form is not positive definite.
+    #[error(
+        "{array} is not positive definite, or is too close to singular for the precision: it first fails at column {}",
+        column + 1
+    )]
+    #[non_exhaustive]
+    NotPositiveDefinite {
+        /// The array's name.
+        array: &'static str,
+        /// The first column (of `V`, for a low-rank form) with which it stops being so.
+        column: usize,
+    },
+    /// A basis vector is a combination of the earlier ones.
+    #[error(
+        "basis vector {} is linearly dependent on those before it, or too nearly so for the precision",
+        vector + 1
+    )]
+    #[non_exhaustive]
+    Dependent {
+        /// The first dependent vector.
+        vector: usize,
+    },
+    /// Complex input was given with [`Ring::Integers`](crate::Ring::Integers).
+    #[error("{array} is complex, so the ring must be gaussian or eisenstein")]
+    #[non_exhaustive]
+    ComplexOverIntegers {
+        /// The array's name.
+        array: &'static str,
+    },
+    /// The method that was asked for cannot solve this problem.
+    #[error("the method {method} needs {needs}; use auto or enumeration")]
+    #[non_exhaustive]
+    MethodUnsuitable {
+        /// The method.
+        method: Method,
+        /// What it needs, in words.
+        needs: String,
+    },
+    /// A point in space was given as the target of a lattice that has no basis.
+    #[error("a target needs a basis; with any other form, give a center")]
+    TargetWithoutBasis,
+    /// A name matches none of the valid ones.
+    #[error("unknown {kind} '{name}': use one of {valid}")]
+    #[non_exhaustive]
+    UnknownName {
+        /// What was being named.
+        kind: &'static str,
+        /// The name given.
+        name: String,
+        /// The valid names.
+        valid: String,
+    },
+    /// The arithmetic cannot decide the answer.
+    #[error("not enough precision: {cause}")]
+    #[non_exhaustive]
+    Precision {
+        /// What exceeds it.
+        cause: &'static str,
+    },
+    /// One channel of a batch was refused.
+    #[error("channel {}: {cause}", index + 1)]
+    #[non_exhaustive]
+    InChannel {
+        /// The channel's position in the batch.
+        index: usize,
+        /// Why it was refused.
+        cause: Box<Error>,
+    },
+}
+
+impl Error {
+    pub(crate) const ILL_CONDITIONED: Self = Self::Precision {
+        cause: "the lattice is too ill-conditioned (for a channel, the SNR is too high)",
+    };
+
+    pub(crate) fn out_of_range(name: &'static str, value: f64, valid: impl Into<String>) -> Self {
+        Self::OutOfRange { name, value, valid: valid.into() }
+    }
+}
+
+/// Checks that two named sizes agree.
+pub(crate) fn require_size(
+    (what, found): (&'static str, usize),
+    (reference, expected): (&'static str, usize),
+) -> Result<(), Error> {
+    if found == expected {
+        return Ok(());
+    }
+    Err(Error::SizeMismatch { what, found, reference, expected })
+}
+
+/// Checks that every entry is positive and finite.
+pub(crate) fn require_positive(array: &'static str, values: &[f64]) -> Result<(), Error> {
+    match values.iter().position(|value| !(value.is_finite() && *value > 0.0)) {
+        Some(index) => Err(Error::NotPositive { array, index, value: values[index] }),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,55 @@
+//! The center t of a closest-vector problem, with its integer part taken out.
+
+use crate::numeric::{Field, MAX_INTEGER, Wide};
+use crate::{Error, Ring};
+
+/// Searches work on a − `shift`, so a center near 1e12 costs them no digits.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Center {
+    /// The ring elements nearest to t.
+    pub shift: Vec<i64>,
+    /// t − `shift`, as a wide vector.
+    pub fraction: Vec<f64>,
+    /// A × `shift` − y as a wide vector, if the problem has a target y. Otherwise empty.
+    pub miss: Vec<f64>,
+    /// The squared distance from y to the span of A: the part of f that no vector changes.
+    pub offset: Wide<f64>,
+}
+
+impl Center {
+    /// Sets t from a wide vector.
+    #[inline(always)]
+    pub fn set<F: Field>(
+        &mut self,
+        ring: Ring,
+        t: impl Iterator<Item = Wide<F>> + Clone,
+    ) -> Result<(), Error> {
+        if !t.clone().all(|t| t.hi.norm_sqr() <= MAX_INTEGER * MAX_INTEGER) {
+            return Err(Error::Precision { cause: "a coefficient would exceed 2^50 (1.1e15)" });
+        }
+        self.shift.clear();
+        for t in t.clone() {
+            let nearest = ring.nearest(t.hi);
+            self.shift.extend([nearest.re() as i64, nearest.im() as i64].iter().take(F::WIDTH));
+        }
+        let fractions = t.enumerate().map(|(i, t)| t - ring.wide_value(F::pair(&self.shift, i)));
+        Wide::collect(&mut self.fraction, fractions);
+        self.miss.clear();
+        self.offset = Wide::ZERO;
+        Ok(())
+    }
+
+    /// The fraction in doubles, as real coordinates.
+    pub fn real_fraction(&self, ring: Ring) -> impl Iterator<Item = f64> {
+        self.fraction.chunks_exact(2 * ring.width()).flat_map(move |x| &x[..ring.width()]).copied()
+    }
+
+    /// The entries of a − t, for `a` relative to the shift.
+    #[inline(always)]
+    pub fn difference<F: Field>(&self, ring: Ring, a: &[i64]) -> impl Iterator<Item = Wide<F>> {
+        Wide::iter(&self.fraction).enumerate().map(
+            #[inline(always)]
+            move |(i, t)| ring.wide_value(F::pair(a, i)) - t,
+        )
+    }
+}

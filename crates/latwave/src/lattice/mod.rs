@@ -1,0 +1,25 @@
+//! The forms that a lattice is given in: validation, accurate objectives, structure recovery.
+
+mod center;
+mod dense;
+mod difference;
+mod low_rank;
+mod recovery;
+
+pub(crate) use center::Center;
+pub(crate) use dense::{Dense, DenseKind};
+pub(crate) use difference::Difference;
+pub(crate) use low_rank::LowRank;
+
+use crate::Error;
+
+/// The largest relative error of a model that a search can still make up for by widening its bound.
+pub(crate) const MAX_MODEL_ERROR: f64 = 0.1;
+
+/// Checks that a squared length leaves double-doubles room on both sides.
+pub(crate) fn require_moderate(squared_length: f64) -> Result<(), Error> {
+    if (1e-250..=1e250).contains(&squared_length) {
+        return Ok(());
+    }
+    Err(Error::Precision { cause: "a squared length lies outside 1e-250 to 1e250; rescale it" })
+}

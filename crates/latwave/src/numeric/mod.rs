@@ -1,0 +1,41 @@
+//! Small arithmetic kernels: real and complex numbers, double-doubles, and LDLᴴ factors.
+
+mod field;
+mod ldl;
+mod wide;
+
+pub(crate) use field::{Field, dot_conjugate};
+pub(crate) use ldl::{Ldl, WideLdl};
+pub(crate) use wide::Wide;
+
+/// Adding and subtracting 1.5 × 2⁵² rounds a double below 2⁵¹ to the nearest integer.
+pub(crate) const ROUNDER: f64 = 6_755_399_441_055_744.0;
+
+/// The largest coefficient that is handled: well inside the range where [`round`] is exact.
+pub(crate) const MAX_INTEGER: f64 = (1u64 << 50) as f64;
+
+/// The nearest integer, with ties to even. Baseline x86-64 has no instruction for
+/// `f64::round_ties_even`, and its library call would dominate a search step.
+#[inline(always)]
+pub(crate) fn round(x: f64) -> f64 {
+    (x + ROUNDER) - ROUNDER
+}
+
+/// A power of two within a factor of two below the positive `x`. Scaling by it is exact.
+pub(crate) fn power_of_two_near(x: f64) -> f64 {
+    f64::from_bits(x.max(f64::MIN_POSITIVE).to_bits() & f64::INFINITY.to_bits())
+}
+
+/// Gives `buffer` the length `len`, filled with `value`, and keeps its allocation.
+#[inline(always)]
+pub(crate) fn refill<T: Clone>(buffer: &mut Vec<T>, len: usize, value: T) {
+    buffer.clear();
+    buffer.resize(len, value);
+}
+
+/// Makes `buffer` a copy of `values`, and keeps its allocation.
+#[inline(always)]
+pub(crate) fn copy_into<T: Clone>(buffer: &mut Vec<T>, values: &[T]) {
+    buffer.clear();
+    buffer.extend_from_slice(values);
+}

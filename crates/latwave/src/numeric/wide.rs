@@ -1,0 +1,172 @@
+//! Double-double sums of products, real or complex: about 31 digits.
+//!
+//! The method is the compensated dot product of Ogita, Rump and Oishi (2005). It needs an exact
+//! `mul_add`, which is one instruction inside `vectorize!` and a library call outside.
+
+use super::Field;
+use std::ops::{Add, Neg, Sub};
+
+/// The number `hi + lo`. Sums leave `lo` unreduced; a factor must be [`Wide::normalised`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+pub(crate) struct Wide<F> {
+    pub hi: F,
+    pub lo: F,
+}
+
+impl<F: Field> From<F> for Wide<F> {
+    #[inline(always)]
+    fn from(hi: F) -> Self {
+        Self { hi, lo: F::ZERO }
+    }
+}
+
+impl<F: Field> Wide<F> {
+    pub const ZERO: Self = Self { hi: F::ZERO, lo: F::ZERO };
+
+    /// The elements of a wide vector, which is stored as each `hi` followed by its `lo`.
+    #[inline(always)]
+    pub fn iter(vector: &[f64]) -> impl ExactSizeIterator<Item = Self> + Clone {
+        F::view(vector).as_chunks::<2>().0.iter().map(|&[hi, lo]| Self { hi, lo })
+    }
+
+    /// Makes `vector` the wide vector of `elements`, normalised.
+    #[inline(always)]
+    pub fn collect(vector: &mut Vec<f64>, elements: impl Iterator<Item = Self>) {
+        vector.clear();
+        for element in elements {
+            let Self { hi, lo } = element.normalised();
+            vector.extend_from_slice(bytemuck::cast_slice(&[hi, lo]));
+        }
+    }
+
+    /// Adds `factor` × `column` to a wide vector.
+    #[inline(always)]
+    pub fn add_multiple(vector: &mut [f64], column: &[F], factor: Self) {
+        for (slot, &entry) in F::view_mut(vector).as_chunks_mut::<2>().0.iter_mut().zip(column) {
+            let sum = Self { hi: slot[0], lo: slot[1] }.add_mixed_product(entry, factor);
+            *slot = [sum.hi, sum.lo];
+        }
+    }
+
+    /// x + y with no error.
+    #[inline(always)]
+    fn exact_sum(x: F, y: F) -> Self {
+        let hi = x + y;
+        let y_part = hi - x;
+        Self { hi, lo: (x - (hi - y_part)) + (y - y_part) }
+    }
+
+    /// The same number, with `hi` the nearest double.
+    #[inline(always)]
+    pub fn normalised(self) -> Self {
+        Self::exact_sum(self.hi, self.lo)
+    }
+
+    #[inline(always)]
+    pub fn rounded(self) -> F {
+        self.hi + self.lo
+    }
+
+    #[inline(always)]
+    pub fn conj(self) -> Self {
+        Self { hi: self.hi.conj(), lo: self.lo.conj() }
+    }
+
+    #[inline(always)]
+    pub fn re(self) -> Wide<f64> {
+        Wide { hi: self.hi.re(), lo: self.lo.re() }
+    }
+
+    /// self + factor × y.
+    #[inline(always)]
+    pub fn add_scaled(self, factor: f64, y: F) -> Self {
+        let product = y.scaled(factor);
+        let imaginary = if F::COMPLEX { y.im().mul_add(factor, -product.im()) } else { 0.0 };
+        let error = F::new(y.re().mul_add(factor, -product.re()), imaginary);
+        let sum = Self::exact_sum(self.hi, product);
+        Self { hi: sum.hi, lo: self.lo + (sum.lo + error) }
+    }
+
+    /// self + x × y.
+    #[inline(always)]
+    pub fn add_product(self, x: F, y: F) -> Self {
+        let sum = self.add_scaled(x.re(), y);
+        if F::COMPLEX { sum.add_scaled(x.im(), F::new(-y.im(), y.re())) } else { sum }
+    }
+
+    /// self + x × y, for a wide y.
+    #[inline(always)]
+    pub fn add_mixed_product(self, x: F, y: Self) -> Self {
+        let sum = self.add_product(x, y.hi);
+        Self { hi: sum.hi, lo: sum.lo + x * y.lo }
+    }
+
+    /// self + x × y, both wide.
+    #[inline(always)]
+    pub fn add_wide_product(self, x: Self, y: Self) -> Self {
+        let sum = self.add_mixed_product(x.hi, y);
+        Self { hi: sum.hi, lo: sum.lo + x.lo * y.hi }
+    }
+
+    /// self × factor, normalised if `self` is.
+    #[inline(always)]
+    pub fn scaled(self, factor: f64) -> Self {
+        Self { hi: F::ZERO, lo: self.lo.scaled(factor) }.add_scaled(factor, self.hi)
+    }
+
+    /// self ÷ divisor.
+    #[inline(always)]
+    pub fn over(self, divisor: Wide<f64>) -> Self {
+        let inverse = 1.0 / divisor.hi;
+        let first = self.rounded().scaled(inverse);
+        let rest = self.add_scaled(-divisor.hi, first).rounded() - first.scaled(divisor.lo);
+        Self::exact_sum(first, rest.scaled(inverse))
+    }
+}
+
+impl Wide<f64> {
+    /// self + Re(x̄ y).
+    #[inline(always)]
+    pub fn add_inner<F: Field>(self, x: Wide<F>, y: Wide<F>) -> Self {
+        let mut sum = self.add_scaled(x.hi.re(), y.hi.re());
+        if F::COMPLEX {
+            sum = sum.add_scaled(x.hi.im(), y.hi.im());
+        }
+        Self { hi: sum.hi, lo: sum.lo + (x.hi.conj() * y.lo + x.lo.conj() * y.hi).re() }
+    }
+
+    /// self + |x|².
+    #[inline(always)]
+    pub fn add_norm_sqr<F: Field>(self, x: Wide<F>) -> Self {
+        let x = x.normalised();
+        self.add_inner(x, x)
+    }
+}
+
+impl<F: Field> Add for Wide<F> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        let sum = Self::exact_sum(self.hi, other.hi);
+        Self::exact_sum(sum.hi, sum.lo + (self.lo + other.lo))
+    }
+}
+
+impl<F: Field> Neg for Wide<F> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn neg(self) -> Self {
+        Self { hi: -self.hi, lo: -self.lo }
+    }
+}
+
+impl<F: Field> Sub for Wide<F> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        self + -other
+    }
+}

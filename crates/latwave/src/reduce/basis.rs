@@ -1,0 +1,170 @@
+//! A basis in Gram–Schmidt form, with the integer transform that leads to it.
+
+use crate::Ring;
+use crate::lattice::{Dense, DenseKind, LowRank};
+use crate::numeric::{Field, Ldl, MAX_INTEGER, refill};
+
+/// With coefficients z in this basis, f = Σⱼ Bⱼ |zⱼ + Σ_{l>j} μ_lj z_l|².
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Basis {
+    pub ring: Ring,
+    /// μ and B: the factor of the transposed Gram matrix.
+    pub gso: Ldl,
+    /// Row l holds basis vector l's coefficients in the original basis, as pairs.
+    pub transform: Vec<f64>,
+    /// Row l maps original coefficients to z_l. Empty unless it was asked for.
+    pub inverse: Vec<f64>,
+    /// The relative error of an objective computed from `gso`.
+    pub error: f64,
+    /// The largest square of a multiplier or a transform entry so far.
+    largest_square: f64,
+    covariance: Ldl,
+    column: Vec<f64>,
+}
+
+impl Basis {
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        self.gso.size()
+    }
+
+    /// The lattice of the coordinates `sites` alone, with all others free to take real values.
+    /// Enumeration starts with the first of them.
+    pub fn set_marginal<F: Field>(&mut self, form: &LowRank, sites: &[usize], with_inverse: bool) {
+        self.covariance.set_diagonal::<F>(sites.iter().map(|&i| 1.0 / form.weights[i]));
+        refill(&mut self.column, sites.len() * F::WIDTH, 0.0);
+        let column = F::view_mut(&mut self.column);
+        for j in 0..form.rank {
+            column.iter_mut().zip(sites).for_each(|(entry, &i)| *entry = form.row(i)[j]);
+            self.covariance.add_outer_product(1.0, column);
+        }
+        self.gso.set_reversed_inverse::<F>(&self.covariance);
+        // Rotations during the reduction spread each rounding over more terms than a search does.
+        self.error = form.rounding_error() * (sites.len() as f64).sqrt();
+        self.start_transform::<F>(form.ring, true, with_inverse);
+    }
+
+    pub fn set_dense<F: Field>(&mut self, dense: &Dense) {
+        let reversed = dense.kind == DenseKind::Covariance;
+        if reversed {
+            self.gso.set_reversed_inverse::<F>(&dense.factor);
+        } else {
+            self.gso.clone_from(&dense.factor);
+            F::view_mut(&mut self.gso.lower).iter_mut().for_each(|entry| *entry = entry.conj());
+        }
+        let growth = if dense.factored_wide { dense.condition } else { dense.condition.powi(2) };
+        self.error = Self::rounding_unit(dense) * growth;
+        self.start_transform::<F>(dense.ring, reversed, true);
+    }
+
+    /// The relative error that a sum along a column typically gathers, with room to spare.
+    pub(super) fn rounding_unit(dense: &Dense) -> f64 {
+        2.0 * f64::EPSILON * (4.0 + (dense.rows as f64).sqrt())
+    }
+
+    fn start_transform<F: Field>(&mut self, ring: Ring, reversed: bool, with_inverse: bool) {
+        let n = self.size();
+        (self.ring, self.largest_square) = (ring, 1.0);
+        refill(&mut self.transform, n * n * F::WIDTH, 0.0);
+        for (l, row) in F::view_mut(&mut self.transform).chunks_exact_mut(n).enumerate() {
+            row[if reversed { n - 1 - l } else { l }] = F::ONE;
+        }
+        self.inverse.clear();
+        if with_inverse {
+            self.inverse.extend_from_slice(&self.transform);
+        }
+    }
+
+    /// Whether every integer met so far was small enough for doubles to hold exactly.
+    pub fn is_exact(&self) -> bool {
+        self.combines_exactly(1.0)
+    }
+
+    /// Whether doubles hold a combination of the transform's rows, whose coefficients' sizes sum to
+    /// `total`.
+    #[inline(always)]
+    pub fn combines_exactly(&self, total: f64) -> bool {
+        total * total * self.largest_square <= MAX_INTEGER * MAX_INTEGER
+    }
+
+    /// b_l ← b_l − q b_j, for j < l and a pair q.
+    #[inline(always)]
+    pub(super) fn subtract<F: Field>(&mut self, l: usize, q: F, j: usize) {
+        let (n, ring, value) = (self.size(), self.ring, self.ring.value(q));
+        let (source, row) = two_rows::<F>(&mut self.gso.lower, n, j, l);
+        row.iter_mut().zip(&source[..j]).for_each(|(entry, &mu)| *entry -= value * mu);
+        row[j] -= value;
+        let (source, row) = two_rows::<F>(&mut self.transform, n, j, l);
+        let mut sizes = q.norm_sqr() + add_multiple(ring, row, -q, source);
+        if !self.inverse.is_empty() {
+            let (row, source) = two_rows::<F>(&mut self.inverse, n, j, l);
+            sizes += add_multiple(ring, row, q, source);
+        }
+        // A NaN must count as too large.
+        self.largest_square = if sizes <= self.largest_square {
+            self.largest_square
+        } else {
+            sizes.min(f64::INFINITY)
+        };
+    }
+
+    /// Exchanges b_(l−1) and b_l. The update is a scaled Givens rotation, which is stable.
+    #[inline(always)]
+    pub(super) fn swap<F: Field>(&mut self, l: usize) {
+        let n = self.size();
+        let (upper, lower) = two_rows::<F>(&mut self.gso.lower, n, l - 1, l);
+        upper[..l - 1].swap_with_slice(&mut lower[..l - 1]);
+        let (mu, first, second) = (lower[l - 1], self.gso.pivots[l - 1], self.gso.pivots[l]);
+        let new_first = second + mu.norm_sqr() * first;
+        let inverse = 1.0 / new_first;
+        let (new_mu, kept) = (mu.conj().scaled(first * inverse), second * inverse);
+        lower[l - 1] = new_mu;
+        (self.gso.pivots[l - 1], self.gso.pivots[l]) = (new_first, first * kept);
+        for row in F::view_mut(&mut self.gso.lower)[(l + 1) * n..].chunks_exact_mut(n) {
+            let (x, y) = (row[l - 1], row[l]);
+            (row[l - 1], row[l]) = (new_mu * x + y.scaled(kept), x - mu * y);
+        }
+        for matrix in [&mut self.transform, &mut self.inverse] {
+            if !matrix.is_empty() {
+                let (upper, lower) = two_rows::<F>(matrix, n, l - 1, l);
+                upper.swap_with_slice(lower);
+            }
+        }
+    }
+
+    /// Makes Σ zᵢ b_(start+i) basis vector `start`, by Euclid's algorithm on neighbouring
+    /// coefficients. A common factor of the pairs `z` is divided out.
+    pub fn insert<F: Field>(&mut self, start: usize, z: &mut [F]) {
+        for i in (1..z.len()).rev() {
+            while z[i] != F::ZERO {
+                let (dividend, divisor) = (self.ring.value(z[i - 1]), self.ring.value(z[i]));
+                let q =
+                    self.ring.nearest((dividend * divisor.conj()).scaled(1.0 / divisor.norm_sqr()));
+                (z[i - 1], z[i]) = (z[i], z[i - 1] - self.ring.product(q, z[i]));
+                self.subtract(start + i, -q, start + i - 1);
+                self.swap::<F>(start + i);
+            }
+        }
+    }
+}
+
+/// Rows `upper` < `lower` of an n × n matrix.
+#[inline(always)]
+fn two_rows<F: Field>(
+    matrix: &mut [f64],
+    n: usize,
+    upper: usize,
+    lower: usize,
+) -> (&mut [F], &mut [F]) {
+    let (above, below) = F::view_mut(matrix).split_at_mut(lower * n);
+    (&mut above[upper * n..][..n], &mut below[..n])
+}
+
+/// row += q × source, on pairs. Returns the square of a number that is large if any entry now is.
+#[inline(always)]
+fn add_multiple<F: Field>(ring: Ring, row: &mut [F], q: F, source: &[F]) -> f64 {
+    row.iter_mut().zip(source).for_each(|(entry, &x)| *entry += ring.product(q, x));
+    // The bits of positive doubles order as integers do, and an integer maximum is vectorised.
+    let sizes = bytemuck::cast_slice::<F, f64>(row).iter().map(|entry| entry.abs().to_bits() >> 32);
+    f64::from_bits(u64::from(sizes.fold(0, |most, size| most.max(size as u32))) << 32).powi(2)
+}

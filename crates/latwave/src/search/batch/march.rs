@@ -1,0 +1,300 @@
+//! `march` across lattices, in single precision.
+//!
+//! The slopes are made positive, and s runs from the second rounding boundary until s² exceeds the
+//! best objective. Every value is known only to within a margin (derived in `docs/algorithms.md`), so
+//! each lane tracks an interval for its best vector and a floor for all the others.
+
+use super::screen::{self, Screens};
+use super::{Doubles, LANES, MAX_GROUPS};
+use fearless_simd::{f32x16, f64x8, mask32x16, prelude::*};
+
+/// Adding and subtracting 1.5 × 2²³ rounds a single below 2²² to the nearest integer.
+const ROUNDER: f32 = 12_582_912.0;
+const UNIT_ROUNDOFF: f32 = f32::EPSILON / 2.0;
+
+/// The largest K = 1 + Σ dᵢuᵢ² that is marched. The jumps grow as √K, and beyond this LLL is faster.
+pub(super) fn max_curvature(n: usize) -> f32 {
+    (1e6 * (n * n) as f32).min(4e8)
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
+pub(super) struct Singles(pub [f32; LANES]);
+
+impl Singles {
+    #[inline(always)]
+    pub fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
+        f32x16::load_array_ref(simd, &self.0)
+    }
+}
+
+/// K for the coordinates that are being probed.
+#[derive(Clone, Copy)]
+pub(super) struct Curvature<S: Simd> {
+    inverse: f32x16<S>,
+    pub root: f32x16<S>,
+}
+
+impl<S: Simd> Curvature<S> {
+    #[inline(always)]
+    pub fn new(curvature: f32x16<S>) -> Self {
+        Self { inverse: curvature.recip(), root: curvature.sqrt() }
+    }
+}
+
+/// The vector a that s rounds to.
+pub(super) struct Probe<S: Simd> {
+    /// f(a), give or take `margin`.
+    pub value: f32x16<S>,
+    pub margin: f32x16<S>,
+    /// Σ aᵢ, which rises with s and so tells the vectors of one march apart.
+    sum: f32x16<S>,
+    /// F(s) plus the cheapest step forward, less the margin.
+    next_best: f32x16<S>,
+}
+
+impl<S: Simd> Probe<S> {
+    /// `weights` is empty if all are 1.
+    #[inline(always)]
+    pub fn at(
+        simd: S,
+        s: f32x16<S>,
+        slopes: &[Singles],
+        weights: &[f32],
+        curvature: Curvature<S>,
+    ) -> Self {
+        let zero = f32x16::splat(simd, 0.0);
+        let (mut squares, mut gradient, mut sum) = (s * s, s, zero);
+        let cheapest_step = if weights.is_empty() {
+            let mut farthest = f32x16::splat(simd, -0.5);
+            for u in slopes {
+                let u = u.load(simd);
+                let a = u.mul_add(s, ROUNDER) - ROUNDER;
+                let residual = u.mul_sub(s, a);
+                squares = residual.mul_add(residual, squares);
+                gradient = residual.mul_add(u, gradient);
+                (farthest, sum) = (farthest.max(residual), sum + a);
+            }
+            farthest.mul_add(-2.0, 1.0)
+        } else {
+            let mut cheapest = f32x16::splat(simd, f32::INFINITY);
+            for (u, &d) in slopes.iter().zip(weights) {
+                let u = u.load(simd);
+                let a = u.mul_add(s, ROUNDER) - ROUNDER;
+                let residual = u.mul_sub(s, a);
+                squares = (residual * d).mul_add(residual, squares);
+                gradient = (residual * d).mul_add(u, gradient);
+                (cheapest, sum) = (cheapest.min((residual * d).mul_add(-2.0, d)), sum + a);
+            }
+            cheapest
+        };
+        let stepped = squares + cheapest_step.max(0.0);
+        let drift = s * curvature.root * (12.0 * UNIT_ROUNDOFF);
+        let margin =
+            (drift + 5.0 * UNIT_ROUNDOFF * (slopes.len() + 8) as f32).mul_add(stepped, drift);
+        let value = (gradient * curvature.inverse).mul_add(-gradient, squares);
+        Self { value, margin, sum, next_best: stepped - margin }
+    }
+
+    /// How far no other vector within `bound` has its minimiser, and the lanes in which the margin
+    /// leaves that too short to make progress.
+    #[inline(always)]
+    pub fn jump(&self, bound: f32x16<S>, curvature: Curvature<S>) -> (f32x16<S>, mask32x16<S>) {
+        let room = self.next_best - bound;
+        ((room.max(0.0) * curvature.inverse).sqrt(), !room.simd_gt(self.margin))
+    }
+}
+
+/// The state of one group.
+#[derive(Clone, Copy)]
+pub(super) struct Lanes<S: Simd> {
+    /// Every minimiser before this s has been dealt with. Infinite in a lane that has given up.
+    pub frontier: f32x16<S>,
+    pub curvature: Curvature<S>,
+    /// The best vector's objective lies between these.
+    pub best_high: f32x16<S>,
+    best_low: f32x16<S>,
+    /// The least that any other vector met so far can be.
+    rival_low: f32x16<S>,
+    /// The s that rounds to the best vector, and its sum; 0 and 1 for a unit vector.
+    best_at: f32x16<S>,
+    best_sum: f32x16<S>,
+    best_unit: f32x16<S>,
+}
+
+impl<S: Simd> Lanes<S> {
+    /// Fills `slopes` with |u|, and tries the unit vectors.
+    #[inline(always)]
+    fn start(simd: S, signed: &[Doubles], slopes: &mut [Singles], weights: &[f32]) -> Self {
+        let (zero, infinity) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, f32::INFINITY));
+        let (mut curvature, mut largest, mut second) = (zero + 1.0, zero, zero);
+        for (i, (signed, slope)) in signed.iter().zip(slopes.iter_mut()).enumerate() {
+            let u = signed.half(simd, 0).narrow(signed.half(simd, 1)).abs();
+            slope.0 = u.to_array();
+            curvature = (u * weights.get(i).copied().unwrap_or(1.0)).mul_add(u, curvature);
+            (largest, second) = (largest.max(u), second.max(largest.min(u)));
+        }
+        let finite = curvature.simd_lt(1e30);
+        let curvature = Curvature::new(curvature);
+        // The unit vector i has f = dᵢ(1 − dᵢuᵢ²/K).
+        let tolerance = UNIT_ROUNDOFF * (slopes.len() + 16) as f32;
+        let (mut best_high, mut best_low, mut rival_low, mut best_unit) =
+            (infinity, infinity, infinity, zero);
+        for (i, u) in slopes.iter().enumerate() {
+            let (u, d) = (u.load(simd), weights.get(i).copied().unwrap_or(1.0));
+            let saving = u * u * curvature.inverse * (d * d);
+            let high = saving.mul_add(tolerance - 1.0, d * (1.0 + 8.0 * UNIT_ROUNDOFF));
+            let low = saving.mul_add(-tolerance - 1.0, d * (1.0 - 8.0 * UNIT_ROUNDOFF));
+            let better = high.simd_lt(best_high);
+            rival_low = rival_low.min(better.select(best_low, low));
+            (best_high, best_low) = (best_high.min(high), better.select(low, best_low));
+            best_unit = better.select(f32x16::splat(simd, i as f32), best_unit);
+        }
+        // Before the second boundary, s rounds to zero or to a unit vector.
+        let frontier = (largest * (1.0 / 3.0)).max(second).recip() * (0.5 - 8.0 * UNIT_ROUNDOFF);
+        let mut lanes = Self {
+            frontier,
+            curvature,
+            best_high,
+            best_low,
+            rival_low,
+            best_at: zero,
+            best_sum: zero + 1.0,
+            best_unit,
+        };
+        lanes.give_up(simd, !finite);
+        lanes
+    }
+
+    #[inline(always)]
+    pub fn give_up(&mut self, simd: S, lanes: mask32x16<S>) {
+        self.frontier = lanes.select(f32x16::splat(simd, f32::INFINITY), self.frontier);
+        self.rival_low = lanes.select(f32x16::splat(simd, f32::NEG_INFINITY), self.rival_low);
+    }
+
+    /// The lanes in which a minimiser can still lie beyond `s`.
+    #[inline(always)]
+    pub fn open_at(&self, s: f32x16<S>) -> mask32x16<S> {
+        (s * s).simd_le(self.best_high)
+    }
+
+    /// Probes and jumps once in the lanes that are `live`.
+    #[inline(always)]
+    pub fn step(&mut self, simd: S, live: mask32x16<S>, slopes: &[Singles], weights: &[f32]) {
+        let s = self.frontier;
+        let probe = Probe::at(simd, s, slopes, weights, self.curvature);
+        let (low, high) = (probe.value - probe.margin, probe.value + probe.margin);
+        let unseen = live & probe.sum.simd_gt(self.best_sum);
+        let better = unseen & high.simd_lt(self.best_high);
+        self.rival_low =
+            unseen.select(self.rival_low.min(better.select(self.best_low, low)), self.rival_low);
+        self.best_high = better.select(high, self.best_high);
+        self.best_low = better.select(low, self.best_low);
+        self.best_at = better.select(s, self.best_at);
+        self.best_sum = better.select(probe.sum, self.best_sum);
+        let (jump, stalled) = probe.jump(self.best_high, self.curvature);
+        self.frontier = live.select(s + jump, s);
+        self.give_up(simd, live & stalled);
+    }
+
+    /// Writes the best vectors with the signs of the slopes, and returns the lanes that are decided.
+    #[inline(always)]
+    fn finish(
+        &self,
+        simd: S,
+        signed: &[Doubles],
+        slopes: &[Singles],
+        vectors: &mut [Doubles],
+    ) -> u64 {
+        let unit = self.best_at.simd_eq(0.0).select(self.best_unit, f32x16::splat(simd, -1.0));
+        for (i, ((signed, u), vector)) in signed.iter().zip(slopes).zip(vectors).enumerate() {
+            let rounded = u.load(simd).mul_add(self.best_at, ROUNDER) - ROUNDER;
+            let (low, high): (f64x8<S>, _) =
+                unit.simd_eq(i as f32).select(f32x16::splat(simd, 1.0), rounded).widen();
+            vector.0 = [
+                low.copysign(signed.half(simd, 0)).to_array(),
+                high.copysign(signed.half(simd, 1)).to_array(),
+            ];
+        }
+        self.rival_low.simd_gt(self.best_high).to_bitmask()
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct March {
+    /// Empty if all are 1.
+    weights: Vec<f32>,
+    slopes: Vec<Singles>,
+    screens: Screens,
+}
+
+impl March {
+    pub fn prepare(&mut self, weights: &[f64], groups: usize) {
+        self.weights.clear();
+        if weights.iter().any(|&weight| weight != 1.0) {
+            self.weights.extend(weights.iter().map(|&weight| weight as f32));
+        }
+        self.slopes.resize(groups * weights.len(), Singles::default());
+    }
+
+    #[inline(always)]
+    pub fn solve<S: Simd>(
+        &mut self,
+        simd: S,
+        n: usize,
+        signed: &[Doubles],
+        vectors: &mut [Doubles],
+        decided: &mut [u64; MAX_GROUPS],
+    ) {
+        let Self { weights, slopes, screens } = self;
+        if weights.is_empty() {
+            solve_groups(simd, n, (&[], slopes, screens), signed, vectors, decided);
+        } else {
+            solve_groups(simd, n, (&weights[..n], slopes, screens), signed, vectors, decided);
+        }
+    }
+}
+
+#[inline(always)]
+fn solve_groups<S: Simd>(
+    simd: S,
+    n: usize,
+    (weights, slopes, screens): (&[f32], &mut [Singles], &mut Screens),
+    signed: &[Doubles],
+    vectors: &mut [Doubles],
+    decided: &mut [u64; MAX_GROUPS],
+) {
+    let count = signed.len() / n;
+    let mut groups = [const { None }; MAX_GROUPS];
+    for (group, slot) in groups.iter_mut().enumerate().take(count) {
+        let slopes = &mut slopes[group * n..][..n];
+        let mut lanes = Lanes::start(simd, &signed[group * n..][..n], slopes, weights);
+        if n >= screen::LEAST_SIZE {
+            screens.march(simd, &mut lanes, slopes, weights);
+        } else {
+            lanes.give_up(simd, lanes.curvature.root.simd_gt(max_curvature(n).sqrt()));
+        }
+        *slot = Some(lanes);
+    }
+    // The list of unfinished groups is updated without a branch, which could not be predicted.
+    let (mut unfinished, mut remaining): ([usize; MAX_GROUPS], _) =
+        (std::array::from_fn(|group| group), count);
+    while remaining > 0 {
+        for place in 0..std::mem::take(&mut remaining) {
+            let group = unfinished[place];
+            let Some(lanes) = &mut groups[group] else { continue };
+            let live = lanes.open_at(lanes.frontier);
+            if n >= screen::LEAST_SIZE && !live.any_true() {
+                continue;
+            }
+            lanes.step(simd, live, &slopes[group * n..][..n], weights);
+            unfinished[remaining] = group;
+            remaining += usize::from(lanes.open_at(lanes.frontier).any_true());
+        }
+    }
+    for (group, lanes) in groups.iter().flatten().enumerate() {
+        let range = group * n..(group + 1) * n;
+        decided[group] =
+            lanes.finish(simd, &signed[range.clone()], &slopes[range.clone()], &mut vectors[range]);
+    }
+}

@@ -1,0 +1,122 @@
+//! Marching a large lattice on a few of its coordinates.
+//!
+//! Dropping coordinates only lowers F. Yet 32 of them already keep it near 32/12, far above any
+//! shortest vector, once s has taken them through a rounding boundary or so. And the smaller their
+//! slopes, the longer the jumps. So as s grows, it is marched on *screens* of ever smaller slopes.
+//!
+//! If the screen has no local minimum within the bound between two probes, and neither probe is within
+//! it, then neither is F anywhere between. Where that fails, all coordinates march a short stretch.
+
+use super::march::{Curvature, Lanes, Probe, Singles, max_curvature};
+use fearless_simd::{f32x16, prelude::*};
+
+const SCREEN_SIZE: usize = 32;
+pub(super) const LEAST_SIZE: usize = 48;
+
+/// A screen takes over at this s√K: its slopes times s are then about ½.
+const TAKEOVER: f32 = 3.0;
+/// How far past a failed probe all coordinates march, in the same units.
+const STRETCH: f32 = 1.5;
+/// s never exceeds 1, so a slope below this adds little to F.
+const LEAST_SLOPE: f32 = 0.7;
+/// Each screen chooses among this many times more coordinates than the one before.
+const GROWTH: usize = 4;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Screens {
+    current: [Singles; SCREEN_SIZE],
+    next: [Singles; SCREEN_SIZE],
+}
+
+impl Screens {
+    /// Marches the lanes to their end. The screens take all weights as 1, which is the least.
+    #[inline(always)]
+    pub fn march<S: Simd>(
+        &mut self,
+        simd: S,
+        lanes: &mut Lanes<S>,
+        slopes: &[Singles],
+        weights: &[f32],
+    ) {
+        self.next.copy_from_slice(&slopes[..SCREEN_SIZE]);
+        let (mut seen, mut curvature) = (SCREEN_SIZE, curvature_of(simd, &self.next));
+        march_all(simd, lanes, curvature.root.recip() * TAKEOVER, slopes, weights);
+        while lanes.open_at(lanes.frontier).any_true() {
+            self.current = self.next;
+            let end = (seen * GROWTH).min(slopes.len());
+            self.lower_next(simd, &slopes[seen..end]);
+            let next_curvature = curvature_of(simd, &self.next);
+            let mut until = next_curvature.root.recip() * TAKEOVER;
+            if seen == end {
+                until = f32x16::splat(simd, f32::INFINITY);
+                lanes.give_up(simd, curvature.root.simd_gt(max_curvature(slopes.len()).sqrt()));
+            }
+            while (lanes.open_at(lanes.frontier) & lanes.frontier.simd_lt(until)).any_true() {
+                let stretch_end = self.march_screen(simd, lanes, curvature, until);
+                march_all(simd, lanes, stretch_end, slopes, weights);
+            }
+            (seen, curvature) = (end, next_curvature);
+        }
+    }
+
+    /// Gives each place of the next screen the least useful slope among those that fall to it.
+    #[inline(always)]
+    fn lower_next<S: Simd>(&mut self, simd: S, slopes: &[Singles]) {
+        for candidates in slopes.chunks(SCREEN_SIZE) {
+            for (place, candidate) in self.next.iter_mut().zip(candidates) {
+                let (held, u) = (place.load(simd), candidate.load(simd));
+                let take = u.simd_ge(LEAST_SLOPE) & (u.simd_lt(held) | held.simd_lt(LEAST_SLOPE));
+                place.0 = take.select(u, held).to_array();
+            }
+        }
+    }
+
+    /// Advances each frontier to `until` or to its last clean probe. Returns how far all coordinates
+    /// must then march, which is 0 in a lane that had no failure.
+    #[inline(always)]
+    fn march_screen<S: Simd>(
+        &self,
+        simd: S,
+        lanes: &mut Lanes<S>,
+        curvature: Curvature<S>,
+        until: f32x16<S>,
+    ) -> f32x16<S> {
+        let (mut s, mut stretch_end) = (lanes.frontier, f32x16::splat(simd, 0.0));
+        let stretch = curvature.root.recip() * STRETCH;
+        let mut live = lanes.open_at(s) & s.simd_lt(until);
+        while live.any_true() {
+            let probe = Probe::at(simd, s, &self.current, &[], curvature);
+            let (jump, stalled) = probe.jump(lanes.best_high, curvature);
+            let clean = live & !stalled & (probe.value - probe.margin).simd_gt(lanes.best_high);
+            stretch_end = (live & !clean).select((s + stretch).min(2.0), stretch_end);
+            lanes.frontier = clean.select(s, lanes.frontier);
+            live = clean & lanes.open_at(s) & s.simd_lt(until);
+            s += jump;
+        }
+        stretch_end
+    }
+}
+
+#[inline(always)]
+fn curvature_of<S: Simd>(simd: S, screen: &[Singles]) -> Curvature<S> {
+    let mut curvature = f32x16::splat(simd, 1.0);
+    for u in screen {
+        curvature = u.load(simd).mul_add(u.load(simd), curvature);
+    }
+    Curvature::new(curvature)
+}
+
+/// Marches on all coordinates until each frontier has passed `until`.
+#[inline(always)]
+fn march_all<S: Simd>(
+    simd: S,
+    lanes: &mut Lanes<S>,
+    until: f32x16<S>,
+    slopes: &[Singles],
+    weights: &[f32],
+) {
+    // Lanes that have passed it come along for free.
+    while (lanes.open_at(lanes.frontier) & lanes.frontier.simd_le(until)).any_true() {
+        lanes.step(simd, lanes.open_at(lanes.frontier), slopes, weights);
+    }
+}

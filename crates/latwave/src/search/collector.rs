@@ -1,0 +1,310 @@
+//! Keeps the vectors that matter, ranks them on the true objective, and sets the searches' bound.
+
+use super::run::{Objective, Stop};
+use crate::numeric::{Wide, power_of_two_near, round};
+use crate::{Limit, Options, Ring, Solution};
+use hashbrown::HashTable;
+use std::cmp::{Ordering, Reverse};
+use std::collections::BinaryHeap;
+
+/// Objectives this close to the least count as optimal.
+const TIE_TOLERANCE: f64 = 1e-9;
+/// A list's radius is stretched by this much, so that rounding in the input does not split a shell.
+const RADIUS_TOLERANCE: f64 = 1e-12;
+/// Once ties are too many to hold, a vector must be better by this share. With a model that errs
+/// by no more than the same, the result stays within [`TIE_TOLERANCE`].
+const STRICT_MARGIN: f64 = 3e-10;
+
+/// A number that is not NaN, ordered.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Ordered(f64);
+
+impl Eq for Ordered {}
+
+impl PartialOrd for Ordered {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Ordered {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.0.total_cmp(&other.0)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    model: f64,
+    /// The true objective less the offset.
+    value: Wide<f64>,
+    expanded: bool,
+}
+
+/// Which vectors are wanted, in terms of the objective less the offset.
+#[derive(Clone, Copy, Debug, Default)]
+struct Goal {
+    list: bool,
+    count: usize,
+    radius: f64,
+    ties: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Collector {
+    goal: Goal,
+    /// The ring, if shortest vectors are wanted: then zero is not, and unit multiples are one.
+    symmetry: Option<Ring>,
+    length: usize,
+    offset: Wide<f64>,
+    /// The model exceeds the truth by at most the share `error`, and falls short by at most `gap`
+    /// more.
+    error: f64,
+    gap: f64,
+    strict: bool,
+    best: f64,
+    bound: f64,
+    next_compaction: usize,
+    vectors: Vec<i64>,
+    entries: Vec<Entry>,
+    index: HashTable<usize>,
+    /// The `goal.count` least values.
+    leaders: BinaryHeap<Ordered>,
+    unexpanded: BinaryHeap<Reverse<(Ordered, usize)>>,
+    order: Vec<usize>,
+}
+
+fn hash(a: &[i64]) -> u64 {
+    let mix =
+        |hash: u64, &x: &i64| (hash.rotate_left(23) ^ x as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let hash = a.iter().fold(1, mix);
+    hash ^ (hash >> 32)
+}
+
+/// Keeps 20 digits of a wide number. That tells large integers apart, while equal objectives whose
+/// sums ran in another order stay equal.
+fn without_noise(value: Wide<f64>) -> Wide<f64> {
+    let unit = power_of_two_near(value.hi.abs() * 1e-20);
+    Wide { hi: value.hi, lo: round(value.lo / unit) * unit }.normalised()
+}
+
+impl Collector {
+    pub fn reset(
+        &mut self,
+        options: &Options,
+        length: usize,
+        symmetry: Option<Ring>,
+        offset: Wide<f64>,
+    ) {
+        let list = options.wants_list();
+        let radius = options.within.map_or(f64::INFINITY, |radius| {
+            (Wide::from(radius * (1.0 + RADIUS_TOLERANCE)) - offset).hi
+        });
+        let count = options.top.unwrap_or(if list { usize::MAX } else { 1 });
+        self.goal = Goal { list, count, radius, ties: options.ties };
+        (self.symmetry, self.length, self.offset) = (symmetry, length, offset);
+        (self.error, self.gap, self.strict) = (0.0, 0.0, false);
+        (self.best, self.bound) = (f64::INFINITY, f64::INFINITY);
+        self.next_compaction = self.tie_allowance();
+        self.vectors.clear();
+        self.entries.clear();
+        self.index.clear();
+        self.leaders.clear();
+        self.unexpanded.clear();
+    }
+
+    /// How many vectors beyond those wanted are kept for the sake of the tie rule.
+    fn tie_allowance(&self) -> usize {
+        ((1 << 17) / self.length).clamp(16, 4096)
+    }
+
+    /// Announces the model that the next offers come from.
+    pub fn use_model(&mut self, error: f64, gap: f64) {
+        if gap < self.gap {
+            // Vectors kept only because the last model was loose can now go.
+            self.entries.iter_mut().for_each(|entry| entry.model = entry.value.hi);
+        }
+        (self.error, self.gap) = (error, gap);
+        self.strict &= self.model_is_tight();
+        self.update_bound();
+    }
+
+    fn model_is_tight(&self) -> bool {
+        self.error + self.gap <= STRICT_MARGIN
+    }
+
+    #[inline(always)]
+    pub fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    #[inline(always)]
+    pub fn error(&self) -> f64 {
+        self.error
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.entries.is_empty()
+    }
+
+    pub fn best_objective(&self) -> f64 {
+        self.best + self.offset.hi
+    }
+
+    /// The value above which nothing is listed, whatever the list's length.
+    fn radius(&self) -> f64 {
+        let tied = self.best + TIE_TOLERANCE * self.best_objective();
+        if self.goal.ties { self.goal.radius.min(tied) } else { self.goal.radius }
+    }
+
+    /// The value that a vector must reach to displace one that is wanted.
+    fn cutoff(&self) -> f64 {
+        match self.leaders.peek() {
+            _ if self.goal.radius < self.best => self.best,
+            Some(worst) if self.leaders.len() == self.goal.count => worst.0,
+            _ => f64::INFINITY,
+        }
+    }
+
+    fn threshold(&self) -> f64 {
+        self.cutoff().min(self.radius()).max(self.best)
+    }
+
+    fn update_bound(&mut self) {
+        let noise = 1e-28 * self.offset.hi;
+        self.bound = self.threshold().max(0.0) * (1.0 + 2.0 * self.error) + noise;
+        if self.strict {
+            self.bound = self.bound.min(self.cutoff().max(0.0) * (1.0 - STRICT_MARGIN));
+        }
+    }
+
+    fn vector(&self, position: usize) -> &[i64] {
+        &self.vectors[position * self.length..][..self.length]
+    }
+
+    /// Takes a vector unless it is known already or, for shortest vectors, zero.
+    pub fn offer(
+        &mut self,
+        a: &mut [i64],
+        model: f64,
+        objective: &mut dyn Objective,
+    ) -> Result<bool, Stop> {
+        if self.symmetry.is_some_and(|ring| !ring.turn_to_first_sector(a)) {
+            return Ok(false);
+        }
+        if let Some(&known) = self.index.find(hash(a), |&position| self.vector(position) == a) {
+            // A looser model can bring a known vector back within the bound.
+            if self.entries[known].model > self.bound && !self.entries[known].expanded {
+                self.entries[known].model = model;
+                self.unexpanded.push(Reverse((Ordered(model), known)));
+            }
+            return Ok(false);
+        }
+        let value = objective.value(a) - self.offset;
+        if !value.hi.is_finite() {
+            return Err(Stop::Precision);
+        }
+        debug_assert!(
+            model
+                <= value.hi * (1.0 + self.error)
+                    + 1e-28 * (self.offset.hi + self.bound.min(1.0))
+                    + 1e-40,
+            "the model gives {model:e} for {:e}, beyond its error {:e}",
+            value.hi,
+            self.error
+        );
+        self.vectors.extend_from_slice(a);
+        self.entries.push(Entry { model, value: without_noise(value), expanded: false });
+        self.register(self.entries.len() - 1);
+        self.best = self.best.min(value.hi);
+        if self.goal.count != usize::MAX {
+            self.leaders.push(Ordered(value.hi));
+            if self.leaders.len() > self.goal.count {
+                self.leaders.pop();
+            }
+        }
+        self.update_bound();
+        if self.entries.len() >= self.next_compaction {
+            self.compact()?;
+        }
+        Ok(true)
+    }
+
+    fn register(&mut self, position: usize) {
+        let (vectors, length) = (&self.vectors, self.length);
+        let hash_at = |&position: &usize| hash(&vectors[position * length..][..length]);
+        self.index.insert_unique(hash_at(&position), position, hash_at);
+        if !self.entries[position].expanded {
+            self.unexpanded.push(Reverse((Ordered(self.entries[position].model), position)));
+        }
+    }
+
+    /// Drops the vectors that the bound has passed by, and deals with those that are still too many.
+    fn compact(&mut self) -> Result<(), Stop> {
+        let (threshold, length) = (self.threshold(), self.length);
+        let mut kept = 0;
+        self.index.clear();
+        self.unexpanded.clear();
+        for position in 0..self.entries.len() {
+            let entry = self.entries[position];
+            if entry.model <= self.bound || entry.value.hi <= threshold {
+                self.entries[kept] = entry;
+                self.vectors.copy_within(position * length..(position + 1) * length, kept * length);
+                self.register(kept);
+                kept += 1;
+            }
+        }
+        self.entries.truncate(kept);
+        self.vectors.truncate(kept * length);
+        let surplus = kept - self.leaders.len().min(kept);
+        if surplus >= self.tie_allowance() && self.cutoff().is_finite() && self.model_is_tight() {
+            self.strict = true;
+            self.update_bound();
+        }
+        let capacity = Options::list_capacity(length);
+        self.next_compaction = (2 * kept).max(self.tie_allowance()).min(capacity);
+        if kept > capacity - capacity / 8 { Err(Stop::Limit(Limit::ListLength)) } else { Ok(()) }
+    }
+
+    /// Copies into `a` the best vector within the bound whose neighbours have not been tried.
+    pub fn next_to_expand(&mut self, a: &mut [i64]) -> bool {
+        match self.unexpanded.peek() {
+            Some(&Reverse((model, position))) if model.0 <= self.bound => {
+                self.unexpanded.pop();
+                self.entries[position].expanded = true;
+                a.copy_from_slice(self.vector(position));
+                true
+            }
+            _ => false,
+        }
+    }
+
+    /// Writes the ranked vectors, plus `shift` if there is one. `floor` is what an unfinished search
+    /// proved about the vectors that it did not offer.
+    pub fn write(&mut self, shift: &[i64], floor: f64, solution: &mut Solution) {
+        let mut order = std::mem::take(&mut self.order);
+        let threshold = self.threshold();
+        order.clear();
+        order.extend(
+            (0..self.entries.len()).filter(|&i| self.entries[i].value.hi <= threshold.next_up()),
+        );
+        order.sort_unstable_by(|&i, &j| {
+            let by_value = self.entries[i].value.partial_cmp(&self.entries[j].value);
+            by_value.unwrap_or(Ordering::Equal).then_with(|| self.vector(j).cmp(self.vector(i)))
+        });
+        let radius = if self.goal.list { self.radius() } else { f64::NEG_INFINITY };
+        let inside = order.partition_point(|&i| self.entries[i].value.hi <= radius);
+        solution.listed = inside.min(self.goal.count);
+        solution.vectors.clear();
+        solution.objectives.clear();
+        solution.point.clear();
+        for &position in order.iter().take(solution.listed.max(1)) {
+            let start = solution.vectors.len();
+            solution.vectors.extend_from_slice(self.vector(position));
+            solution.vectors[start..].iter_mut().zip(shift).for_each(|(a, shift)| *a += shift);
+            solution.objectives.push((self.entries[position].value + self.offset).hi.max(0.0));
+        }
+        solution.lower_bound = (floor + self.offset.hi).min(solution.objective());
+        self.order = order;
+    }
+}

@@ -1,0 +1,256 @@
+//! `cover`: bisects the region of the minimisers into boxes.
+//!
+//! By exclusion, a box of radius r about x holds no minimiser of a vector within the bound if
+//! F(x) − r² exceeds the bound. Large boxes are judged by that alone, many at a time. Once few
+//! rounding boundaries cross a box, it is inspected on its own and usually settled.
+
+mod kernel;
+mod split;
+
+use super::descent::Descent;
+use super::run::{Run, Stop};
+use super::whitened::Whitened;
+use crate::Ring;
+use crate::numeric::{copy_into, power_of_two_near};
+use crate::ring::HALF_ROOT_3;
+pub(super) use kernel::MAX_RANK;
+use kernel::Rows;
+use split::{Halves, Split};
+
+/// Boxes are halved in tasks of about this many nanoseconds, and this many tasks make a round.
+/// The bound is updated between rounds. Neither number depends on the threads, so no result does.
+const TASK_WORK: f64 = 1.5e5;
+const TASKS_IN_ROUND: usize = 32;
+
+/// A box is inspected once about this many boundaries, or fewer, cross it.
+const FEW_BOUNDARIES: f64 = 3.0;
+
+/// The boxes of one depth that are still to be halved.
+#[derive(Clone, Debug, Default)]
+struct Level {
+    boxes: Vec<f64>,
+    half_widths: [f64; MAX_RANK],
+    sorted: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Cover {
+    rows: Rows,
+    levels: Vec<Level>,
+    tasks: Vec<Halves>,
+    slopes: Vec<f64>,
+    order: Vec<(f64, usize)>,
+}
+
+/// The estimated nanoseconds of F at one point.
+pub(super) fn point_cost(form: &Whitened) -> f64 {
+    6.0 + form.rank() as f64 + 0.027 * (form.size * (form.rank() + 5)) as f64
+}
+
+/// The mean and the deviation of Σ dᵢ dist² at a random point.
+pub(super) fn typical_distance(form: &Whitened) -> (f64, f64) {
+    let total: f64 = form.weights.iter().sum();
+    let concentration: f64 = form.weights.iter().map(|d| (d / total).powi(2)).sum();
+    let mean = if form.ring == Ring::Eisenstein { 5.0 / 72.0 } else { 1.0 / 12.0 };
+    (total * mean, total * (concentration / 180.0).sqrt())
+}
+
+impl Cover {
+    pub fn search(
+        &mut self,
+        form: &Whitened,
+        shortest: bool,
+        descent: &mut Descent,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        let rank = form.rank();
+        if rank == 0 || run.bound() == 0.0 {
+            return Ok(());
+        }
+        self.rows.prepare(form);
+        self.slopes.clear();
+        self.slopes.extend((0..form.size).map(|i| form.slope(i)));
+        self.levels.iter_mut().for_each(|level| level.boxes.clear());
+        self.levels.resize_with(self.levels.len().max(1), Level::default);
+        // Widths that are powers of two become equal as the widest is halved: cubes cover best.
+        let root = &mut self.levels[0];
+        root.half_widths = [0.0; MAX_RANK];
+        (0..rank).for_each(|j| {
+            root.half_widths[j] = 2.0 * power_of_two_near(form.reach(j, run.bound()))
+        });
+        root.boxes.resize(rank + 1, 0.0);
+        if shortest {
+            root.half_widths[0] /= 2.0;
+            root.boxes[0] = root.half_widths[0];
+        }
+        let result = self.halve_until_settled(form, descent, run);
+        if result.is_err() {
+            let boxes = self.levels.iter().flat_map(|level| level.boxes.chunks_exact(rank + 1));
+            run.prove_floor(boxes.map(|record| record[rank]).fold(f64::INFINITY, f64::min));
+        }
+        result
+    }
+
+    /// Breadth first while a level fits in a round, which finds a good vector early; depth first
+    /// beyond that, which bounds the memory.
+    fn halve_until_settled(
+        &mut self,
+        form: &Whitened,
+        descent: &mut Descent,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        let rank = form.rank();
+        let (typical, deviation) = typical_distance(form);
+        let crossings = 2.0 * self.slopes.iter().sum::<f64>() / (rank as f64).sqrt();
+        let task_length =
+            ((TASK_WORK / (2.0 * point_cost(form))) as usize).next_multiple_of(4).max(4)
+                * (rank + 1);
+        while let Some(depth) = self.levels.iter().rposition(|level| !level.boxes.is_empty()) {
+            self.levels.resize_with(self.levels.len().max(depth + 2), Level::default);
+            let first = self.levels[depth].boxes.len().saturating_sub(task_length * TASKS_IN_ROUND);
+            if first > 0
+                && !self.levels[depth].sorted
+                && self.levels[..depth].iter().all(|level| level.boxes.is_empty())
+            {
+                self.put_best_last(depth, rank);
+            }
+            let mut half_widths = self.levels[depth].half_widths;
+            let axis = (0..rank)
+                .fold(0, |widest, j| if half_widths[j] > half_widths[widest] { j } else { widest });
+            half_widths[axis] /= 2.0;
+            let radius_squared: f64 = half_widths.iter().map(|h| h * h).sum();
+            let (bound, error) = (run.bound(), run.collector.error());
+            let least_prior =
+                radius_squared - (typical - bound + 0.5 * deviation).max(2.0 * deviation);
+            let split = Split {
+                form,
+                rows: &self.rows,
+                axis,
+                half_widths,
+                radius_squared,
+                least_prior,
+                bound,
+                error,
+            };
+            let parents = &self.levels[depth].boxes[first..];
+            let tasks = parents.len().div_ceil(task_length);
+            self.tasks.resize_with(self.tasks.len().max(tasks), Halves::default);
+            share(&split, parents, task_length, &mut self.tasks[..tasks], run);
+
+            let tasks = &self.tasks[..tasks];
+            let lowest = tasks.iter().map(|task| &task.lowest).min_by(|x, y| x.0.total_cmp(&y.0));
+            if let Some((_, x)) = lowest.filter(|lowest| lowest.0 - radius_squared <= bound) {
+                descent.round_at(form, &x[..rank], run);
+                descent.consider(form, run)?;
+            }
+            let evaluated: usize = tasks.iter().map(|task| task.evaluated).sum();
+            run.spend(evaluated as f64 * point_cost(form) + Descent::cost(form))?;
+
+            let small = radius_squared.sqrt() * crossings <= FEW_BOUNDARIES
+                || radius_squared <= 1e-6 * bound;
+            let next = &mut self.levels[depth + 1];
+            (next.half_widths, next.sorted) = (half_widths, false);
+            for task in tasks {
+                if !small {
+                    next.boxes.extend_from_slice(&task.kept);
+                    continue;
+                }
+                for record in task.kept.chunks_exact(rank + 1) {
+                    let open = record[rank] <= run.bound()
+                        && !settle(
+                            form,
+                            &self.slopes,
+                            &record[..rank],
+                            radius_squared,
+                            descent,
+                            run,
+                        )?;
+                    if open {
+                        next.boxes.extend_from_slice(record);
+                    }
+                }
+            }
+            self.levels[depth].boxes.truncate(first);
+        }
+        Ok(())
+    }
+
+    fn put_best_last(&mut self, depth: usize, rank: usize) {
+        let (level, unsorted) = (&mut self.levels[depth], &mut self.tasks[0].kept);
+        copy_into(unsorted, &level.boxes);
+        self.order.clear();
+        self.order.extend(unsorted.chunks_exact(rank + 1).map(|record| record[rank]).zip(0..));
+        self.order.sort_unstable_by(|x, y| y.0.total_cmp(&x.0));
+        for (record, &(_, from)) in level.boxes.chunks_exact_mut(rank + 1).zip(&self.order) {
+            record.copy_from_slice(&unsorted[from * (rank + 1)..][..rank + 1]);
+        }
+        level.sorted = true;
+    }
+}
+
+/// Runs a round's tasks, on several threads if there are enough to pay for starting them.
+fn share(
+    split: &Split<'_>,
+    parents: &[f64],
+    task_length: usize,
+    tasks: &mut [Halves],
+    run: &Run<'_>,
+) {
+    let (threads, token) = (run.options.threads.min(tasks.len() / 2), run.token);
+    let queue = std::sync::Mutex::new(parents.chunks(task_length).zip(tasks));
+    let work = || {
+        while let Some((parents, halves)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
+            split.run(token, parents, halves);
+        }
+    };
+    if threads < 2 {
+        return work();
+    }
+    std::thread::scope(|scope| {
+        for _ in 1..threads {
+            // If the system has no thread to give, the others do its share.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, work);
+        }
+        work();
+    });
+}
+
+/// Considers the vector a that `x` rounds to. Returns whether no other local minimum within the
+/// bound can have its minimiser in the box of that radius about `x`.
+fn settle(
+    form: &Whitened,
+    slopes: &[f64],
+    x: &[f64],
+    radius_squared: f64,
+    descent: &mut Descent,
+    run: &mut Run<'_>,
+) -> Result<bool, Stop> {
+    let (radius, error) = (radius_squared.sqrt(), run.collector.error());
+    let value = descent.round_at(form, x, run);
+    let hexagonal = form.ring == Ring::Eisenstein;
+    // A wrong rounding that costs less than the model's error is found again as a neighbour.
+    let harmless = 0.5 * error * run.bound() / form.size as f64;
+    // Over the coordinates that another local minimum could round differently: the cheapest such
+    // step, and how far all of them together can move the minimiser.
+    let (mut cheapest_step, mut pull) = (f64::INFINITY, 0.0);
+    for i in (0..form.size).step_by(1 + usize::from(hexagonal)) {
+        let mut edge = descent.residual[i].abs();
+        if hexagonal {
+            edge = edge.max(0.5 * edge + HALF_ROOT_3 * descent.residual[i + 1].abs());
+        }
+        let (reach, d) = (slopes[i] * radius, form.weights[i]);
+        if edge + reach >= 0.5 + 0.25 * form.leverages[i] && d * reach > harmless {
+            cheapest_step = cheapest_step.min(d * (1.0 - 2.0 * edge));
+            pull += d * slopes[i] * if hexagonal { reach + 1.2 } else { reach.ceil() };
+        }
+    }
+    let objective = descent.evaluate(form, run);
+    let offset_squared: f64 = descent.minimiser.iter().zip(x).map(|(m, x)| (m - x).powi(2)).sum();
+    if objective <= run.bound() {
+        descent.descend(form, run)?;
+    }
+    run.spend(2.0 * Descent::cost(form))?;
+    Ok((value + cheapest_step) * (1.0 - 2.0 * error) - radius_squared > run.bound()
+        || offset_squared.sqrt() > radius + pull + error * value.sqrt()
+        || radius_squared <= 0.25 * error * run.bound())
+}

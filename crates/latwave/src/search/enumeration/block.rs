@@ -1,0 +1,72 @@
+//! Block Korkine–Zolotarev reduction (Schnorr and Euchner, 1994).
+//!
+//! It flattens the Gram–Schmidt lengths further than LLL does, which shrinks a large tree by orders
+//! of magnitude. Any basis gives the same optimum, so how far it goes affects only the time.
+
+use super::super::run::{Run, Stop};
+use super::explicit::{Explicit, NODE_COST, coefficient};
+use super::reduced::reduce;
+use super::walk::{Visitor, Walk};
+use crate::numeric::{Field, copy_into};
+use crate::reduce::Basis;
+
+/// Later tours gain less than a larger block does.
+pub(super) const TOURS: usize = 3;
+
+/// The shortest vector of one block, if it is clearly shorter than the block's first.
+struct Shortest<'a, 'run> {
+    bound: f64,
+    z: &'a mut Vec<f64>,
+    run: &'a mut Run<'run>,
+}
+
+impl Visitor for Shortest<'_, '_> {
+    fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
+        if value > 0.0 {
+            self.bound = 0.999 * value;
+            copy_into(self.z, z);
+        }
+        Ok(())
+    }
+
+    fn report(&mut self, nodes: usize) -> Result<(), Stop> {
+        self.run.spend(nodes as f64 * NODE_COST)
+    }
+}
+
+/// Reduces an LLL-reduced basis with blocks of `levels` real dimensions.
+pub(super) fn reduce_blocks<F: Field>(
+    basis: &mut Basis,
+    levels: usize,
+    run: &mut Run<'_>,
+) -> Result<(), Stop> {
+    let n = basis.size();
+    let (mut tree, mut walk, mut z) = (Explicit::default(), Walk::default(), Vec::new());
+    for _ in 0..TOURS {
+        let mut improved = false;
+        for start in 0..n - 1 {
+            let end = (start + levels / F::WIDTH).min(n);
+            reduce::<F>(basis, end - 1, end, run)?;
+            tree.prepare::<F>(basis, start..end, &mut walk);
+            z.clear();
+            let mut shortest = Shortest { bound: 0.99 * basis.gso.pivots[start], z: &mut z, run };
+            walk.run(&mut tree, &mut shortest, Some(basis.ring), (0, 0.0, 0.0))?;
+            if !z.is_empty() {
+                let mut pairs: Vec<F> = (0..end - start).map(|i| coefficient(&z, i)).collect();
+                basis.insert(start, &mut pairs);
+                reduce::<F>(basis, start, end, run)?;
+                improved = true;
+            }
+        }
+        if !improved {
+            break;
+        }
+    }
+    // Every further rotation adds its rounding.
+    basis.error = 2.0 * basis.error + 1e-12;
+    reduce::<F>(basis, 0, n, run)
+}

@@ -1,0 +1,231 @@
+//! Enumeration on the low-rank form itself, in O(nk) memory and O(k) time for each node.
+//!
+//! f is the negative log-likelihood of observing aᵢ = tᵢ + uᵢ·s + noise, with a standard normal s.
+//! So a level's center and weight are a Kalman filter's prediction and inverse variance, and the
+//! Cholesky factor is never formed. The variances do not depend on a, and are found once.
+
+use super::super::run::{Run, Stop};
+use super::walk::{Tree, Visitor, Walk};
+use crate::Ring;
+use crate::lattice::{Center, LowRank};
+use crate::numeric::{dot_conjugate, refill};
+
+/// The filter along one order of the coordinates.
+#[derive(Clone, Debug, Default)]
+struct Filter {
+    rank: usize,
+    /// For each level: uᵢ, the gain of the level before, and the mean of s, k numbers each.
+    vectors: Vec<f64>,
+    centers: Vec<f64>,
+    /// The share of q in the center of p: ½ for Eisenstein integers.
+    skew: f64,
+}
+
+/// The filter, with its rank known to the compiler unless `RANK` is 0.
+struct FilterOfRank<'a, const RANK: usize>(&'a mut Filter);
+
+impl<const RANK: usize> Tree for FilterOfRank<'_, RANK> {
+    #[inline(always)]
+    fn center(&mut self, depth: usize, z: &[f64], miss: f64) -> f64 {
+        let rank = if RANK == 0 { self.0.rank } else { RANK };
+        let mut center = self.0.centers[depth];
+        if depth == 0 {
+            return center;
+        }
+        let window = &mut self.0.vectors[(3 * depth - 1) * rank..][..4 * rank];
+        let mut prediction = 0.0;
+        for j in 0..rank {
+            let mean = window[j] + window[2 * rank + j] * miss;
+            window[3 * rank + j] = mean;
+            prediction += window[rank + j] * mean;
+        }
+        if self.0.skew != 0.0 && depth % 2 == 1 {
+            center += self.0.skew * z[depth - 1];
+        }
+        center + prediction
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in super::super) struct Implicit {
+    ring: Ring,
+    filter: Filter,
+    walk: Walk,
+    /// The coordinates, in the order of the levels.
+    pub sites: Vec<usize>,
+    /// The real coordinate of each level.
+    coordinates: Vec<usize>,
+    weights: Vec<f64>,
+    /// Each coordinate's variance given those already placed, and the coordinate.
+    waiting: Vec<(f64, usize)>,
+    /// A square root of the covariance of s, k × k, then two vectors of scratch.
+    root: Vec<f64>,
+    a: Vec<i64>,
+}
+
+impl Implicit {
+    /// The estimated nanoseconds of one node.
+    fn node_cost(&self) -> f64 {
+        7.0 + 0.8 * self.filter.rank as f64
+    }
+
+    pub fn expected_cost(&self, bound: f64, symmetry: Option<Ring>) -> f64 {
+        2.0 * self.node_cost() * self.walk.expected_nodes(bound, symmetry).sum::<f64>()
+    }
+
+    /// The expected nodes at the last level of each coordinate.
+    pub fn expected_nodes(&self, bound: f64) -> impl Iterator<Item = f64> {
+        let width = self.ring.width();
+        self.walk.expected_nodes(bound, Some(self.ring)).skip(width - 1).step_by(width)
+    }
+
+    /// Orders the coordinates, least conditional variance first, which keeps the top of the tree thin.
+    pub fn prepare(&mut self, form: &LowRank) {
+        let (n, width) = (form.size(), form.ring.width());
+        let rank = form.rank * width;
+        self.ring = form.ring;
+        (self.filter.rank, self.filter.skew) = (rank, -form.ring.generator().0);
+        refill(&mut self.filter.vectors, 3 * rank * (n * width + 1), 0.0);
+        refill(&mut self.root, rank * (rank + 2), 0.0);
+        (0..rank).for_each(|j| self.root[j * rank + j] = 1.0);
+        refill(&mut self.a, n * width, 0);
+        let row = |i: usize| &form.factor[i * rank..][..rank];
+        self.waiting.clear();
+        self.waiting
+            .extend((0..n).map(|i| (1.0 / form.weights[i] + dot_conjugate(row(i), row(i)), i)));
+        self.sites.clear();
+        self.coordinates.clear();
+        self.weights.clear();
+        // Once s is roughly known, placing a coordinate hardly changes the order of the others.
+        let greedy = if form.rank > 1 { (4 * form.rank).min(n) } else { 0 };
+        let by_variance = |x: &(f64, usize), y: &(f64, usize)| x.0.total_cmp(&y.0);
+        for placed in 0..n {
+            if placed < greedy {
+                let least =
+                    (placed..n).min_by(|&p, &q| by_variance(&self.waiting[p], &self.waiting[q]));
+                self.waiting.swap(placed, least.unwrap_or(placed));
+            } else if placed == greedy {
+                self.waiting[placed..].sort_unstable_by(by_variance);
+            }
+            let site = self.waiting[placed].1;
+            self.sites.push(site);
+            for coordinate in (site * width..(site + 1) * width).rev() {
+                let variance = self.observe(form, coordinate);
+                if placed < greedy {
+                    let gain = &self.filter.vectors[(3 * self.weights.len() + 1) * rank..][..rank];
+                    for (remaining, i) in &mut self.waiting[placed + 1..] {
+                        let shared: f64 =
+                            (0..rank).map(|j| form.real_entry(*i * width, j) * gain[j]).sum();
+                        *remaining -= shared * shared * variance;
+                    }
+                }
+            }
+        }
+        self.walk.set_weights(self.weights.iter().copied());
+    }
+
+    /// The length of a step of this real coordinate's integer.
+    fn step_length(&self, coordinate: usize) -> f64 {
+        if self.ring.is_complex() && coordinate % 2 == 1 { self.ring.generator().1 } else { 1.0 }
+    }
+
+    /// Appends a level by Potter's square-root update, and returns its variance.
+    fn observe(&mut self, form: &LowRank, coordinate: usize) -> f64 {
+        let (rank, step) = (self.filter.rank, self.step_length(coordinate));
+        let vectors = &mut self.filter.vectors[3 * rank * self.weights.len()..];
+        let (u, gain) = vectors[..5 * rank].split_at_mut(4 * rank);
+        let (root, spread) = self.root.split_at_mut(rank * rank);
+        let spread = &mut spread[..rank];
+        spread.fill(0.0);
+        for (j, row) in root.chunks_exact(rank.max(1)).enumerate() {
+            u[j] = form.real_entry(coordinate, j) / step;
+            spread.iter_mut().zip(row).for_each(|(sum, entry)| *sum += entry * u[j]);
+        }
+        let noise = 1.0 / (form.weights[coordinate / self.ring.width()] * step * step);
+        let variance = noise + dot_conjugate(spread, spread);
+        let (weight, damping) = (1.0 / variance, 1.0 / (1.0 + (noise / variance).sqrt()));
+        for (gain, row) in gain.iter_mut().zip(root.chunks_exact_mut(rank.max(1))) {
+            *gain = dot_conjugate(row, spread) * weight;
+            row.iter_mut()
+                .zip(&*spread)
+                .for_each(|(entry, spread)| *entry -= damping * *gain * spread);
+        }
+        self.coordinates.push(coordinate);
+        self.weights.push(weight);
+        variance
+    }
+
+    pub fn set_center(&mut self, center: Option<&Center>) {
+        refill(&mut self.filter.centers, self.coordinates.len(), 0.0);
+        let Some(center) = center else { return };
+        let width = self.ring.width();
+        for (depth, &i) in self.coordinates.iter().enumerate() {
+            let t = center.fraction[i / width * 2 * width + i % width];
+            self.filter.centers[depth] = t / self.step_length(i);
+        }
+    }
+
+    pub fn search(&mut self, symmetry: Option<Ring>, run: &mut Run<'_>) -> Result<(), Stop> {
+        let result = self.search_below(&[], 0.0, symmetry, run);
+        if result.is_err() {
+            run.prove_floor(
+                self.walk.floor(&mut FilterOfRank::<0>(&mut self.filter), symmetry.is_some()),
+            );
+        }
+        result
+    }
+
+    /// The least weight of a level after the first `skipped` levels.
+    pub fn least_weight(&self, skipped: usize) -> f64 {
+        self.walk.weights().skip(skipped).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Searches the vectors whose first coordinates in the order are `prefix`, which costs `partial`.
+    pub fn search_below(
+        &mut self,
+        prefix: &[f64],
+        partial: f64,
+        symmetry: Option<Ring>,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        let mut miss = 0.0;
+        for depth in 0..prefix.len() {
+            self.walk.z[depth] = prefix[depth ^ (self.ring.width() - 1)];
+            miss = self.walk.z[depth]
+                - FilterOfRank::<0>(&mut self.filter).center(depth, &self.walk.z, miss);
+        }
+        let start = (prefix.len(), partial, miss);
+        let node_cost = self.node_cost();
+        let mut offers = Offers { coordinates: &self.coordinates, a: &mut self.a, node_cost, run };
+        let filter = &mut self.filter;
+        match filter.rank {
+            1 => self.walk.run(&mut FilterOfRank::<1>(filter), &mut offers, symmetry, start),
+            2 => self.walk.run(&mut FilterOfRank::<2>(filter), &mut offers, symmetry, start),
+            4 => self.walk.run(&mut FilterOfRank::<4>(filter), &mut offers, symmetry, start),
+            _ => self.walk.run(&mut FilterOfRank::<0>(filter), &mut offers, symmetry, start),
+        }
+    }
+}
+
+struct Offers<'a, 'run> {
+    coordinates: &'a [usize],
+    a: &'a mut [i64],
+    node_cost: f64,
+    run: &'a mut Run<'run>,
+}
+
+impl Visitor for Offers<'_, '_> {
+    fn bound(&self) -> f64 {
+        self.run.bound()
+    }
+
+    fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
+        self.coordinates.iter().zip(z).for_each(|(&i, &z)| self.a[i] = z as i64);
+        self.run.offer(self.a, value)?;
+        self.run.spend(z.len() as f64)
+    }
+
+    fn report(&mut self, nodes: usize) -> Result<(), Stop> {
+        self.run.spend(nodes as f64 * self.node_cost)
+    }
+}

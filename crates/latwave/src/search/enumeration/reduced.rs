@@ -1,0 +1,305 @@
+//! Enumeration on a reduced basis.
+//!
+//! On a large low-rank form only the top of the tree is thick. So only the first coordinates of the
+//! [`Implicit`] order are reduced, as a lattice of their own, and each of its leaves is continued
+//! implicitly. That keeps the n × n matrices small.
+
+use super::super::problem::{Model, Problem};
+use super::super::run::{Run, Stop};
+use super::Implicit;
+use super::block::{TOURS, reduce_blocks};
+use super::explicit::{Explicit, NODE_COST, coefficient};
+use super::walk::{Visitor, Walk};
+use crate::Ring;
+use crate::lattice::{Center, MAX_MODEL_ERROR};
+use crate::numeric::{Field, MAX_INTEGER, Wide, refill};
+use crate::reduce::Basis;
+use crate::ring::over_field;
+use crate::simd::vectorize;
+
+/// The block sizes of ever stronger reductions, in real dimensions. The first is LLL.
+const BLOCK_SIZES: [usize; 6] = [2, 10, 18, 24, 30, 36];
+pub(in super::super) const STAGES: usize = BLOCK_SIZES.len();
+
+/// A dense basis is refreshed until its error is this small, or stops falling.
+const WANTED_ERROR: f64 = 1e-10;
+
+/// LLL, with its work counted.
+pub(super) fn reduce<F: Field>(
+    basis: &mut Basis,
+    start: usize,
+    end: usize,
+    run: &mut Run<'_>,
+) -> Result<(), Stop> {
+    let token = run.token;
+    let spend = |operations: usize| run.spend(10.0 + (operations * F::WIDTH) as f64);
+    // Rows shorter than a vector only lose by the wider loops' set-up.
+    if basis.size() < 8 {
+        basis.lll::<F, Stop>(start, end, spend)?;
+    } else {
+        vectorize!(token, _ => basis.lll::<F, Stop>(start, end, spend))?;
+    }
+    if basis.is_exact() { Ok(()) } else { Err(Stop::Precision) }
+}
+
+#[derive(Clone, Debug, Default)]
+struct Stage {
+    basis: Basis,
+    tree: Explicit,
+    walk: Walk,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(in super::super) struct Reduced {
+    /// Each stage is made from the one before, and kept for the next target.
+    stages: Vec<Stage>,
+    ready: usize,
+    /// The coordinates that are reduced, and whether closest vectors were provided for.
+    sites: Vec<usize>,
+    closest: bool,
+    /// The center in the reduced basis.
+    center: Center,
+    scratch: Vec<f64>,
+    /// The vector that the reduced center's integer part stands for.
+    base: Vec<f64>,
+    a: Vec<i64>,
+}
+
+impl Reduced {
+    pub fn forget(&mut self) {
+        self.ready = 0;
+    }
+
+    /// The estimated nanoseconds of making a stage of `levels` real dimensions from the one before.
+    /// `log_spread` is the logarithm of the determinant's ratio to that of the diagonal.
+    pub fn stage_cost(stage: usize, levels: usize, log_spread: f64) -> f64 {
+        let (n, block) = (levels as f64, BLOCK_SIZES[stage] as f64);
+        if stage == 0 {
+            return 0.25 * n.powi(3) + log_spread * n * (10.0 + 0.6 * n);
+        }
+        if BLOCK_SIZES[stage] >= levels {
+            return f64::INFINITY;
+        }
+        let nodes = 2f64.powf(0.0115 * block * block + 0.12 * block + 3.5);
+        TOURS as f64 * n * (nodes * NODE_COST + 4.0 * block * n)
+    }
+
+    pub fn expected_cost(&self, stage: usize, bound: f64, symmetry: Option<Ring>) -> f64 {
+        2.0 * NODE_COST * self.stages[stage].walk.expected_nodes(bound, symmetry).sum::<f64>()
+    }
+
+    /// Chooses the coordinates to reduce: the first of `order`, or all of them in their own order.
+    pub fn choose(&mut self, problem: &Problem<'_>, order: Option<&[usize]>) {
+        let closest = problem.center.is_some();
+        let same =
+            order.map_or(self.sites.len() == problem.model.size(), |order| self.sites == order);
+        if self.ready == 0 || !same || closest != self.closest {
+            self.sites.clear();
+            match order {
+                Some(order) => self.sites.extend_from_slice(order),
+                None => self.sites.extend(0..problem.model.size()),
+            }
+            (self.ready, self.closest) = (0, closest);
+        }
+    }
+
+    /// Makes a stage, given the one before. If a limit ends that, the stage is still a valid basis.
+    pub fn prepare(
+        &mut self,
+        stage: usize,
+        problem: &Problem<'_>,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        if stage < self.ready {
+            return Ok(());
+        }
+        self.stages.resize_with(self.stages.len().max(stage + 1), Stage::default);
+        let (earlier, rest) = self.stages.split_at_mut(stage);
+        let Stage { basis, tree, walk } = &mut rest[0];
+        let result = over_field!(problem.model.ring(), F => {
+            let result = match (earlier.last(), problem.model) {
+                (Some(previous), _) => {
+                    basis.clone_from(&previous.basis);
+                    reduce_blocks::<F>(basis, BLOCK_SIZES[stage], run)
+                }
+                (None, Model::LowRank(form)) => {
+                    basis.set_marginal::<F>(form, &self.sites, self.closest);
+                    reduce::<F>(basis, 0, self.sites.len(), run)
+                }
+                (None, Model::Dense(dense)) => {
+                    basis.set_dense::<F>(dense);
+                    reduce::<F>(basis, 0, dense.size, run)
+                }
+            };
+            let result = result.and_then(|()| restore_accuracy::<F>(basis, problem, run));
+            tree.prepare::<F>(basis, 0..basis.size(), walk);
+            result
+        });
+        self.ready += usize::from(result.is_ok());
+        result
+    }
+
+    /// Enumerates a stage. `rest` must be prepared if not all coordinates were reduced.
+    pub fn search(
+        &mut self,
+        stage: usize,
+        problem: &Problem<'_>,
+        rest: &mut Implicit,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        over_field!(problem.model.ring(), F => self.search_over::<F>(stage, problem, rest, run))
+    }
+
+    fn search_over<F: Field>(
+        &mut self,
+        stage: usize,
+        problem: &Problem<'_>,
+        rest: &mut Implicit,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        let error = self.stages[stage].basis.error;
+        if !(..=MAX_MODEL_ERROR).contains(&error) {
+            return Err(Stop::Precision);
+        }
+        run.collector.use_model(error, problem.model.gap());
+        let levels = self.sites.len() * F::WIDTH;
+        refill(&mut self.base, levels, 0.0);
+        refill(&mut self.a, levels, 0);
+        if let Some(center) = problem.center {
+            vectorize!(run.token, _ => self.move_center::<F>(stage, center))?;
+        }
+        let Stage { basis, tree, walk } = &mut self.stages[stage];
+        let (symmetry, partial) = (problem.symmetry(), self.sites.len() < problem.model.size());
+        let mut leaves = Leaves::<F> {
+            basis,
+            sites: &self.sites,
+            base: F::view(&self.base),
+            sum: &mut self.scratch,
+            a: &mut self.a,
+            rest: partial.then_some(rest),
+            symmetry,
+            run,
+        };
+        let result = walk.run(tree, &mut leaves, symmetry, (0, 0.0, 0.0));
+        if result.is_err() {
+            let below = if partial && symmetry.is_some() {
+                rest.least_weight(levels)
+            } else {
+                f64::INFINITY
+            };
+            run.prove_floor(walk.floor(tree, symmetry.is_some()).min(below));
+        }
+        result
+    }
+
+    /// Expresses the center in the reduced basis, and takes its integer part out again.
+    #[inline(always)]
+    fn move_center<F: Field>(&mut self, stage: usize, center: &Center) -> Result<(), Stop> {
+        let Stage { basis, tree, .. } = &mut self.stages[stage];
+        let (ring, n) = (basis.ring, basis.size());
+        let fractions = F::view(&center.fraction).as_chunks::<2>().0;
+        let mut rows = F::view(&basis.inverse).chunks_exact(n);
+        refill(&mut self.scratch, 2 * n * F::WIDTH, 0.0);
+        for slot in F::view_mut(&mut self.scratch).as_chunks_mut::<2>().0 {
+            let mut sum = Wide::ZERO;
+            for (&pair, &site) in rows.next().unwrap_or_default().iter().zip(&self.sites) {
+                let [hi, lo] = fractions[site];
+                sum = sum.add_wide_product(ring.wide_value(pair), Wide { hi, lo });
+            }
+            *slot = [sum.normalised().hi, sum.normalised().lo];
+        }
+        self.center.set(ring, Wide::<F>::iter(&self.scratch)).map_err(|_| Stop::Precision)?;
+
+        // The terms can be far larger than their sum, so they are added as wide integers.
+        for (i, slot) in F::view_mut(&mut self.base).iter_mut().enumerate() {
+            let (mut p, mut q) = (0, 0);
+            for (l, row) in F::view(&basis.transform).chunks_exact(n).enumerate() {
+                let parts = |x: F| (i128::from(x.re() as i64), i128::from(x.im() as i64));
+                let (x, y) = (parts(F::pair(&self.center.shift, l)), parts(row[i]));
+                p += x.0 * y.0 - x.1 * y.1;
+                q += x.0 * y.1 + x.1 * y.0 - if ring == Ring::Eisenstein { x.1 * y.1 } else { 0 };
+            }
+            if p.abs().max(q.abs()) > MAX_INTEGER as i128 {
+                return Err(Stop::Precision);
+            }
+            *slot = F::new(p as i64 as f64, q as i64 as f64);
+        }
+        let (skew, height) = ring.generator();
+        self.scratch.clear();
+        for t in Wide::<F>::iter(&self.center.fraction) {
+            let q = if F::COMPLEX { t.hi.im() / height } else { 0.0 };
+            self.scratch.extend([t.hi.re() - skew * q, q].iter().take(F::WIDTH));
+        }
+        self.scratch.reverse();
+        tree.set_center(&self.scratch);
+        Ok(())
+    }
+}
+
+/// Refreshes and reduces a dense basis in turn. Each round is as accurate as the basis it starts from.
+fn restore_accuracy<F: Field>(
+    basis: &mut Basis,
+    problem: &Problem<'_>,
+    run: &mut Run<'_>,
+) -> Result<(), Stop> {
+    let Model::Dense(dense) = problem.model else { return Ok(()) };
+    let mut previous = f64::INFINITY;
+    while basis.error > WANTED_ERROR && basis.error < 0.25 * previous {
+        previous = basis.error;
+        vectorize!(run.token, _ => basis.refresh::<F>(dense));
+        reduce::<F>(basis, 0, dense.size, run)?;
+    }
+    Ok(())
+}
+
+/// Turns leaves back into the original coefficients.
+struct Leaves<'a, 'run, F> {
+    basis: &'a Basis,
+    sites: &'a [usize],
+    base: &'a [F],
+    sum: &'a mut Vec<f64>,
+    a: &'a mut [i64],
+    rest: Option<&'a mut Implicit>,
+    symmetry: Option<Ring>,
+    run: &'a mut Run<'run>,
+}
+
+impl<F: Field> Visitor for Leaves<'_, '_, F> {
+    fn bound(&self) -> f64 {
+        self.run.bound()
+    }
+
+    fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
+        if value == 0.0 && self.symmetry.is_some() && self.rest.is_none() {
+            return Ok(());
+        }
+        let total: f64 = z.iter().map(|z| z.abs()).sum();
+        if !self.basis.combines_exactly(total) {
+            return Err(Stop::Precision);
+        }
+        self.sum.clear();
+        self.sum.extend_from_slice(bytemuck::cast_slice(self.base));
+        let sum = F::view_mut(self.sum);
+        for (l, row) in F::view(&self.basis.transform).chunks_exact(sum.len()).enumerate() {
+            let z = coefficient::<F>(z, l);
+            if z != F::ZERO {
+                sum.iter_mut()
+                    .zip(row)
+                    .for_each(|(sum, &entry)| *sum += self.basis.ring.product(z, entry));
+            }
+        }
+        if let Some(rest) = &mut self.rest {
+            rest.search_below(self.sum, value, self.symmetry, self.run)?;
+        } else {
+            for (pair, &site) in self.sum.chunks_exact(F::WIDTH).zip(self.sites) {
+                (0..F::WIDTH).for_each(|part| self.a[site * F::WIDTH + part] = pair[part] as i64);
+            }
+            self.run.offer(self.a, value)?;
+        }
+        self.run.spend(z.len() as f64 * (8.0 + 0.2 * z.len() as f64))
+    }
+
+    fn report(&mut self, nodes: usize) -> Result<(), Stop> {
+        self.run.spend(nodes as f64 * NODE_COST)
+    }
+}

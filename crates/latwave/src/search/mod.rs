@@ -1,0 +1,24 @@
+//! The searches, the collector that they feed, and the planner that chooses among them.
+//!
+//! A search works in doubles on a *model* of the lattice, and offers every vector that the model
+//! puts within the collector's bound. The collector ranks the offers on the input as given, and
+//! widens its bound by the model's error. So rounding can cost time, but not the optimum.
+
+mod arrangement;
+pub(crate) mod batch;
+mod collector;
+mod cost;
+mod cover;
+mod descent;
+mod enumeration;
+mod march;
+mod planner;
+mod problem;
+mod run;
+mod searcher;
+mod sweep;
+mod whitened;
+
+pub(crate) use problem::{Model, Problem};
+pub(crate) use run::Objective;
+pub(crate) use searcher::Searcher;

@@ -1,0 +1,102 @@
+//! The choice of vector instructions, made at run time.
+
+use crate::Error;
+use crate::names::named_variants;
+use fearless_simd::{Fallback, Level};
+
+/// A set of vector instructions. Every level gives the same optimum.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum SimdLevel {
+    /// Portable code, for any processor.
+    Scalar,
+    /// 128-bit vectors on 64-bit Arm.
+    Neon,
+    /// 256-bit vectors with fused multiply-add on x86.
+    Avx2,
+    /// 512-bit vectors on x86, from Ice Lake and Zen 4 on.
+    Avx512,
+}
+
+named_variants!(SimdLevel, "SIMD level", {
+    Scalar => "scalar", Neon => "neon", Avx2 => "avx2", Avx512 => "avx512",
+});
+
+impl SimdLevel {
+    /// The levels that this processor has, narrowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(|level| level.token().is_some())
+    }
+
+    /// The widest level that this processor has, which is the default.
+    pub fn best() -> Self {
+        Self::available().last().unwrap_or(Self::Scalar)
+    }
+
+    fn token(self) -> Option<Token> {
+        match self {
+            Self::Scalar => Some(Token::Scalar(Fallback::new())),
+            #[cfg(target_arch = "aarch64")]
+            Self::Neon => Level::new().as_neon().map(Token::Neon),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => Level::new().as_avx2().map(Token::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => Level::new().as_avx512().map(Token::Avx512),
+            _ => None,
+        }
+    }
+}
+
+/// Proof that this processor has a [`SimdLevel`].
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Token {
+    Scalar(Fallback),
+    #[cfg(target_arch = "aarch64")]
+    Neon(fearless_simd::Neon),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
+}
+
+impl Token {
+    pub fn best() -> Self {
+        let widest = SimdLevel::ALL.iter().rev().find_map(|level| level.token());
+        widest.unwrap_or(Self::Scalar(Fallback::new()))
+    }
+
+    pub fn new(level: Option<SimdLevel>) -> Result<Self, Error> {
+        let Some(level) = level else { return Ok(Self::best()) };
+        level.token().ok_or_else(|| Error::UnknownName {
+            kind: "SIMD level for this processor",
+            name: level.name().to_owned(),
+            valid: SimdLevel::available().map(SimdLevel::name).collect::<Vec<_>>().join(", "),
+        })
+    }
+}
+
+/// Compiles `$body` once for each level and runs the one that `$token` proves.
+///
+/// Only code that is inlined into the body gets the wider instructions, so kernels and all that
+/// they call are `#[inline(always)]`.
+macro_rules! vectorize {
+    (@arm $proof:ident, $simd:pat, $body:expr) => {
+        fearless_simd::Simd::vectorize($proof, #[inline(always)] || {
+            let $simd = $proof;
+            $body
+        })
+    };
+    ($token:expr, $simd:pat => $body:expr) => {
+        match $token {
+            $crate::simd::Token::Scalar(proof) => $crate::simd::vectorize!(@arm proof, $simd, $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Token::Neon(proof) => $crate::simd::vectorize!(@arm proof, $simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Avx2(proof) => $crate::simd::vectorize!(@arm proof, $simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Avx512(proof) => $crate::simd::vectorize!(@arm proof, $simd, $body),
+        }
+    };
+}
+
+pub(crate) use vectorize;

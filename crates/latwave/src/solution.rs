@@ -1,0 +1,127 @@
+//! What a search returns.
+
+use crate::Method;
+use crate::names::named_variants;
+
+/// How a search ended.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// The search ran to its end: no vector is better by more than a relative 1e-9.
+    #[default]
+    Optimal,
+    /// A [`Limit`] ended the search. The vector is the best that was found.
+    Limit,
+}
+
+named_variants!(Status, "status", { Optimal => "optimal", Limit => "limit" });
+
+/// What ended a search early.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Limit {
+    /// [`Options::time_limit`](crate::Options::time_limit) passed.
+    Time,
+    /// [`Monitor::cancel`](crate::Monitor::cancel) was called.
+    Cancelled,
+    /// More vectors qualify than a list may hold.
+    ListLength,
+}
+
+named_variants!(Limit, "limit", {
+    Time => "time", Cancelled => "cancelled", ListLength => "list-length",
+});
+
+/// One vector of a list.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Candidate<'a> {
+    /// The coefficients: one integer each, or `p, q` over a complex [`Ring`](crate::Ring).
+    pub a: &'a [i64],
+    /// f(a), evaluated on the input as given.
+    pub objective: f64,
+}
+
+/// How a search went, apart from the vectors that it found.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Outcome {
+    pub method: Method,
+    pub limit: Option<Limit>,
+}
+
+impl Outcome {
+    pub fn status(self) -> Status {
+        if self.limit.is_some() { Status::Limit } else { Status::Optimal }
+    }
+}
+
+/// The best vector of one problem, and the list if one was asked for.
+///
+/// Vectors are ordered by objective. Of those that tie, the lexicographically greatest comes first.
+/// A shortest vector's first nonzero coefficient is positive, or over a complex ring has the least
+/// angle that is not negative.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Solution {
+    /// The vectors, best first and end to end. There is at least one.
+    pub(crate) vectors: Vec<i64>,
+    pub(crate) objectives: Vec<f64>,
+    /// How many of the vectors belong to the list.
+    pub(crate) listed: usize,
+    pub(crate) lower_bound: f64,
+    pub(crate) point: Vec<f64>,
+    pub(crate) outcome: Outcome,
+}
+
+impl Solution {
+    fn vector(&self, index: usize) -> &[i64] {
+        let length = self.vectors.len() / self.objectives.len().max(1);
+        &self.vectors[index * length..][..length]
+    }
+
+    /// The best coefficients: one integer each, or `p, q` over a complex [`Ring`](crate::Ring).
+    pub fn a(&self) -> &[i64] {
+        self.vector(0)
+    }
+
+    /// f(a), evaluated on the input as given, to a relative 1e-9 or better.
+    pub fn objective(&self) -> f64 {
+        self.objectives.first().copied().unwrap_or(f64::INFINITY)
+    }
+
+    /// Whether the search proved its result.
+    pub fn status(&self) -> Status {
+        self.outcome.status()
+    }
+
+    /// What ended the search, if the status is [`Status::Limit`].
+    pub fn limit(&self) -> Option<Limit> {
+        self.outcome.limit
+    }
+
+    /// The search that ran last. It is never [`Method::Auto`].
+    pub fn method(&self) -> Method {
+        self.outcome.method
+    }
+
+    /// A value that the optimum is proved not to lie below. It equals an optimal objective.
+    pub fn lower_bound(&self) -> f64 {
+        self.lower_bound
+    }
+
+    /// The objective is at most this times the optimum. It is 1 for an optimal result, and infinite
+    /// if the lower bound is 0.
+    pub fn factor(&self) -> f64 {
+        if self.lower_bound >= self.objective() { 1.0 } else { self.objective() / self.lower_bound }
+    }
+
+    /// The lattice point Aa, if the lattice was given by a basis A.
+    pub fn point(&self) -> Option<&[f64]> {
+        (!self.point.is_empty()).then_some(&self.point)
+    }
+
+    /// The list that the options asked for, best first. It is empty if they asked for none, or if
+    /// even the optimum lies outside [`Options::within`](crate::Options::within).
+    pub fn candidates(&self) -> impl ExactSizeIterator<Item = Candidate<'_>> {
+        (0..self.listed).map(|i| Candidate { a: self.vector(i), objective: self.objectives[i] })
+    }
+}

@@ -1,0 +1,186 @@
+//! Compute-and-forward (Nazer and Gastpar, 2011): the best equation of each channel.
+
+use super::channel::Channel;
+use super::{Channels, Equations};
+use crate::error::{require_positive, require_size};
+use crate::lattice::{LowRank, require_moderate};
+use crate::numeric::refill;
+use crate::search::batch::{Answers, RankOneBatch};
+use crate::search::{Model, Problem, Searcher};
+use crate::simd::Token;
+use crate::solution::Outcome;
+use crate::{Error, Options, Ring, Solution};
+
+/// A group of lanes costs as much for one channel as for sixteen. Large channels that are fewer than
+/// this put the lanes along their coefficients instead.
+const FEWEST_IN_LANES: usize = 3;
+const LARGE: usize = 32;
+
+/// A compute-and-forward receiver: its settings, and storage that it reuses from batch to batch.
+///
+/// It works on the calling thread. To use several, give each a clone and a part of the batch.
+///
+/// ```
+/// use latwave::{Channels, ComputeAndForward};
+///
+/// let h = [5f64.sqrt(), 1.0];
+/// let equations = ComputeAndForward::at_snr_db(15.0)?.solve(Channels::real(1, 2, &h)?)?;
+/// let best = equations.get(0).unwrap();
+/// assert_eq!(best.a(), [2, 1]);
+/// assert!((best.rate() - 2.409).abs() < 5e-4);
+/// # Ok::<(), latwave::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ComputeAndForward {
+    power: f64,
+    ring: Option<Ring>,
+    scaling: Option<Vec<f64>>,
+    options: Options,
+    work: Box<Work>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Work {
+    scaling: Vec<f64>,
+    channel: Channel,
+    form: LowRank,
+    batch: RankOneBatch,
+    searcher: Searcher,
+    solution: Solution,
+}
+
+impl ComputeAndForward {
+    /// A receiver whose transmitters each have this power, with noise of power 1.
+    pub fn new(power: f64) -> Result<Self, Error> {
+        if !(1e-250..=1e250).contains(&power) {
+            return Err(Error::out_of_range("the power", power, "positive, from 1e-250 to 1e250"));
+        }
+        Ok(Self {
+            power,
+            ring: None,
+            scaling: None,
+            options: Options::default(),
+            work: Box::default(),
+        })
+    }
+
+    /// A receiver whose power is 10^(`snr_db`/10).
+    pub fn at_snr_db(snr_db: f64) -> Result<Self, Error> {
+        Self::new(10f64.powf(snr_db / 10.0))
+            .map_err(|_| Error::out_of_range("the SNR in dB", snr_db, "between -2500 and 2500"))
+    }
+
+    /// The ring of the coefficients. The default is the integers for real channels, and the Gaussian
+    /// integers for complex ones. With a complex ring, a real channel counts as complex.
+    pub fn ring(self, ring: Ring) -> Self {
+        Self { ring: Some(ring), ..self }
+    }
+
+    /// Asymmetric rates (Zhu and Gastpar, 2014): the diagonal of B, one entry for each transmitter.
+    pub fn scaling(self, scaling: &[f64]) -> Result<Self, Error> {
+        require_positive("the scaling", scaling)?;
+        scaling.iter().try_for_each(|scale| require_moderate(scale * scale))?;
+        Ok(Self { scaling: Some(scaling.to_vec()), ..self })
+    }
+
+    /// The options of each channel's search.
+    pub fn options(self, options: Options) -> Self {
+        Self { options, ..self }
+    }
+
+    /// Finds the best equation of every channel.
+    pub fn solve(&mut self, channels: Channels<'_>) -> Result<Equations, Error> {
+        let mut equations = Equations::default();
+        self.solve_into(channels, &mut equations)?;
+        Ok(equations)
+    }
+
+    /// As [`solve`](Self::solve), into storage that is reused. Once the storage has grown to fit, the
+    /// default method allocates nothing. After an error, `equations` is empty.
+    pub fn solve_into(
+        &mut self,
+        channels: Channels<'_>,
+        equations: &mut Equations,
+    ) -> Result<(), Error> {
+        self.fill(channels, equations).inspect_err(|_| *equations = Equations::default())
+    }
+
+    fn fill(&mut self, channels: Channels<'_>, equations: &mut Equations) -> Result<(), Error> {
+        let (n, options, work) = (channels.transmitters, &self.options, &mut *self.work);
+        let ring =
+            self.ring.unwrap_or(if channels.complex { Ring::Gaussian } else { Ring::Integers });
+        if channels.complex && !ring.is_complex() {
+            return Err(Error::ComplexOverIntegers { array: "H" });
+        }
+        if let Some(scaling) = &self.scaling {
+            require_size(
+                ("the length of the scaling", scaling.len()),
+                ("the number of transmitters", n),
+            )?;
+        }
+        options.validate(n.saturating_mul(ring.width()))?;
+        let token = Token::new(options.simd)?;
+        if channels.is_empty() {
+            equations.reshape(0, channels.antennas, ring, &[]);
+            return Ok(());
+        }
+        match &self.scaling {
+            Some(scaling) => work.scaling.clone_from(scaling),
+            None => refill(&mut work.scaling, n, 1.0),
+        }
+        work.channel.configure(ring, self.power, &work.scaling, token, &mut work.form);
+        equations.reshape(channels.len(), channels.antennas, ring, &work.form.weights);
+
+        let suits_lanes = !ring.is_complex()
+            && channels.antennas == 1
+            && !options.wants_list()
+            && (channels.len() >= FEWEST_IN_LANES || n < LARGE);
+        let amplitude = self.power.sqrt();
+        let gains = work.scaling.iter().map(|scale| amplitude / scale);
+        match suits_lanes
+            .then(|| work.batch.prepare(&work.form.weights, gains, options.method))
+            .flatten()
+        {
+            Some(method) => {
+                let mut answers = Answers {
+                    vectors: &mut equations.vectors,
+                    objectives: &mut equations.objectives,
+                    minimisers: &mut equations.equalizers,
+                    minimiser_scale: amplitude,
+                };
+                work.batch.solve(channels.values, method, token, &mut answers);
+                equations.outcomes.fill(Outcome { method, limit: None });
+            }
+            None => equations.objectives.fill(f64::NAN),
+        }
+        let mut index = 0;
+        while let Some(skipped) =
+            equations.objectives[index..].iter().position(|objective| objective.is_nan())
+        {
+            index += skipped;
+            work.solve_one(channels, index, (options, token), equations)
+                .map_err(|cause| Error::InChannel { index, cause: Box::new(cause) })?;
+            index += 1;
+        }
+        Ok(())
+    }
+}
+
+impl Work {
+    fn solve_one(
+        &mut self,
+        channels: Channels<'_>,
+        index: usize,
+        settings: (&Options, Token),
+        equations: &mut Equations,
+    ) -> Result<(), Error> {
+        self.channel.load(channels.matrix(index), &mut self.form)?;
+        self.searcher.forget_lattice();
+        let problem = Problem { model: Model::LowRank(&self.form), center: None, uses: 1 };
+        self.searcher.solve(&problem, &mut self.channel, settings, &mut self.solution)?;
+        let equalizer = equations.store(index, &self.solution, settings.0.wants_list());
+        self.channel.equalizer(self.solution.a(), equalizer);
+        Ok(())
+    }
+}

@@ -1,0 +1,172 @@
+//! The results of compute-and-forward on a batch of channels.
+
+use crate::solution::Outcome;
+use crate::{Candidate, Limit, Method, Ring, Solution, Status};
+
+/// The best equation of each channel of a batch, in the order of the channels.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Equations {
+    ring: Ring,
+    /// Each transmitter's Bₗ², and the least of them.
+    weights: Vec<f64>,
+    least_weight: f64,
+    equalizer_length: usize,
+    pub(super) vectors: Vec<i64>,
+    pub(super) objectives: Vec<f64>,
+    pub(super) equalizers: Vec<f64>,
+    pub(super) outcomes: Vec<Outcome>,
+    /// The lists, end to end, and where each channel's ends. Empty if none were asked for.
+    listed_vectors: Vec<i64>,
+    listed_objectives: Vec<f64>,
+    list_ends: Vec<usize>,
+}
+
+impl Equations {
+    /// Makes room for `count` results, which are left as they happen to be.
+    pub(super) fn reshape(&mut self, count: usize, antennas: usize, ring: Ring, weights: &[f64]) {
+        crate::numeric::copy_into(&mut self.weights, weights);
+        self.least_weight = weights.iter().copied().fold(f64::INFINITY, f64::min);
+        (self.ring, self.equalizer_length) = (ring, antennas * ring.width());
+        self.vectors.resize(count * self.vector_length(), 0);
+        self.objectives.resize(count, 0.0);
+        self.equalizers.resize(count * self.equalizer_length, 0.0);
+        self.outcomes.resize(count, Outcome::default());
+        self.listed_vectors.clear();
+        self.listed_objectives.clear();
+        self.list_ends.clear();
+    }
+
+    fn vector_length(&self) -> usize {
+        self.weights.len() * self.ring.width()
+    }
+
+    /// Stores a channel's solution, and returns the place for its equalizer. With lists, the channels
+    /// must come in order.
+    pub(super) fn store(
+        &mut self,
+        index: usize,
+        solution: &Solution,
+        with_list: bool,
+    ) -> &mut [f64] {
+        let length = self.vector_length();
+        self.vectors[index * length..][..length].copy_from_slice(solution.a());
+        (self.objectives[index], self.outcomes[index]) = (solution.objective(), solution.outcome);
+        if with_list {
+            self.listed_vectors.extend_from_slice(&solution.vectors[..solution.listed * length]);
+            self.listed_objectives.extend_from_slice(&solution.objectives[..solution.listed]);
+            self.list_ends.push(self.listed_objectives.len());
+        }
+        &mut self.equalizers[index * self.equalizer_length..][..self.equalizer_length]
+    }
+
+    /// The number of channels.
+    pub fn len(&self) -> usize {
+        self.objectives.len()
+    }
+
+    /// Whether there were no channels.
+    pub fn is_empty(&self) -> bool {
+        self.objectives.is_empty()
+    }
+
+    /// The result for one channel.
+    pub fn get(&self, index: usize) -> Option<Equation<'_>> {
+        (index < self.len()).then_some(Equation { batch: self, index })
+    }
+
+    /// The results, in the order of the channels.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Equation<'_>> {
+        (0..self.len()).map(|index| Equation { batch: self, index })
+    }
+}
+
+/// The equation Σ aₗxₗ that one receiver can decode at the highest rate.
+///
+/// Ties are broken as for a [`Solution`].
+#[derive(Clone, Copy)]
+pub struct Equation<'a> {
+    batch: &'a Equations,
+    index: usize,
+}
+
+impl<'a> Equation<'a> {
+    /// The coefficients: one integer for each transmitter, or `p, q` over a complex [`Ring`].
+    #[inline]
+    pub fn a(&self) -> &'a [i64] {
+        let length = self.batch.vector_length();
+        &self.batch.vectors[self.index * length..][..length]
+    }
+
+    /// f(a): the power of the effective noise, relative to that of the transmitters.
+    #[inline]
+    pub fn objective(&self) -> f64 {
+        self.batch.objectives[self.index]
+    }
+
+    /// The row b, one entry for each antenna, for which b·y is the best estimate of the equation.
+    /// Over a complex ring each entry is two doubles.
+    #[inline]
+    pub fn equalizer(&self) -> &'a [f64] {
+        let length = self.batch.equalizer_length;
+        &self.batch.equalizers[self.index * length..][..length]
+    }
+
+    #[inline]
+    fn rate_at(&self, weight: f64) -> f64 {
+        let (objective, dimensions) = (self.objective(), self.batch.ring.width() as f64);
+        if objective < weight { 0.5 * dimensions * (weight / objective).log2() } else { 0.0 }
+    }
+
+    /// The computation rate in bits for each channel use: the least of [`rates`](Self::rates).
+    #[inline]
+    pub fn rate(&self) -> f64 {
+        self.rate_at(self.batch.least_weight)
+    }
+
+    /// Each transmitter's rate: max(0, ½ log₂(Bₗ²/f)), or twice that over a complex ring.
+    pub fn rates(&self) -> impl ExactSizeIterator<Item = f64> + use<'a> {
+        let equation = *self;
+        self.batch.weights.iter().map(move |&weight| equation.rate_at(weight))
+    }
+
+    /// Whether the search proved its result.
+    #[inline]
+    pub fn status(&self) -> Status {
+        self.batch.outcomes[self.index].status()
+    }
+
+    /// What ended the search, if the status is [`Status::Limit`].
+    #[inline]
+    pub fn limit(&self) -> Option<Limit> {
+        self.batch.outcomes[self.index].limit
+    }
+
+    /// The search that ran last. It is never [`Method::Auto`].
+    #[inline]
+    pub fn method(&self) -> Method {
+        self.batch.outcomes[self.index].method
+    }
+
+    /// The list that the options asked for, best first; empty if they asked for none.
+    pub fn candidates(&self) -> impl ExactSizeIterator<Item = Candidate<'a>> + use<'a> {
+        let (batch, length) = (self.batch, self.batch.vector_length());
+        let end_of =
+            |index: Option<usize>| index.and_then(|i| batch.list_ends.get(i)).map_or(0, |&end| end);
+        (end_of(self.index.checked_sub(1))..end_of(Some(self.index))).map(move |i| Candidate {
+            a: &batch.listed_vectors[i * length..][..length],
+            objective: batch.listed_objectives[i],
+        })
+    }
+}
+
+impl std::fmt::Debug for Equation<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter
+            .debug_struct("Equation")
+            .field("a", &self.a())
+            .field("objective", &self.objective())
+            .field("rate", &self.rate())
+            .field("status", &self.status())
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,279 @@
+//! Compute-and-forward.
+
+use crate::generate::{Random, methods, numbers, seeds};
+use crate::oracle::{Oracle, assert_close, owned};
+use latwave::{Channels, ComputeAndForward, Equations, Method, Options, Ring, SimdLevel, Status};
+use num_complex::Complex64;
+
+struct Batch {
+    h: Vec<f64>,
+    antennas: usize,
+    scaling: Vec<f64>,
+    power: f64,
+    ring: Ring,
+}
+
+impl Batch {
+    fn rank_one(h: Vec<f64>, n: usize, power: f64) -> Self {
+        Self { h, antennas: 1, scaling: vec![1.0; n], power, ring: Ring::Integers }
+    }
+
+    fn solve(&self, options: Options) -> Equations {
+        let make = if self.ring.is_complex() { Channels::complex } else { Channels::real };
+        let receiver = ComputeAndForward::new(self.power).unwrap().ring(self.ring);
+        let mut receiver = receiver.scaling(&self.scaling).unwrap().options(options);
+        receiver.solve(make(self.antennas, self.scaling.len(), &self.h).unwrap()).unwrap()
+    }
+
+    fn oracle(&self) -> Oracle {
+        Oracle::channel(&self.h, self.power, &self.scaling, self.ring)
+    }
+
+    fn small(random: &mut Random, powers: &[f64]) -> Self {
+        let ring = random.pick(&[Ring::Integers, Ring::Integers, Ring::Gaussian, Ring::Eisenstein]);
+        let n = random.between(1, 5 / ring.width());
+        let antennas = random.pick(&[1, 1, 2, 3]);
+        let h = match random.between(0, 3) {
+            0 => random.awkward_rows(antennas * n, ring.width()),
+            1 => random.awkward_rows(antennas, n * ring.width()),
+            _ => random.normals(antennas * n * ring.width()),
+        };
+        let scaling =
+            if random.between(0, 2) == 0 { random.uniform(n, 0.3, 3.0) } else { vec![1.0; n] };
+        Self { h, antennas, scaling, power: random.pick(powers), ring }
+    }
+}
+
+#[test]
+fn every_method_matches_brute_force_and_breaks_ties_alike() {
+    for seed in seeds(250) {
+        let mut random = Random::new(seed);
+        let batch = Batch::small(&mut random, &[0.05, 1.0, 8.0]);
+        let count = random.pick(&[1, 1, 4]);
+        let expected =
+            owned(batch.solve(Options::default().top(count)).get(0).unwrap().candidates());
+        batch.oracle().assert_best(&expected, &format!("seed {seed}"));
+        let is_slow = |method: &Method| {
+            matches!(method, Method::Cells | Method::Vertices)
+                && batch.antennas * batch.ring.width() > 2
+        };
+        for method in methods(batch.antennas, batch.ring).filter(|method| !is_slow(method)) {
+            let listed = batch.solve(Options::default().method(method).top(count));
+            assert_eq!(
+                owned(listed.get(0).unwrap().candidates()),
+                expected,
+                "seed {seed}, {method}"
+            );
+            let single = batch.solve(Options::default().method(method));
+            assert_close(
+                single.get(0).unwrap().objective(),
+                expected[0].1,
+                &format!("seed {seed}, {method}"),
+            );
+            assert_eq!(single.get(0).unwrap().status(), Status::Optimal);
+        }
+    }
+}
+
+#[test]
+fn extreme_snr_stays_exact() {
+    for seed in seeds(150) {
+        let batch = Batch::small(&mut Random::new(seed), &[1e4, 1e8, 1e12, 1e16, 1e20]);
+        let equations = batch.solve(Options::default());
+        let best = equations.get(0).unwrap();
+        batch
+            .oracle()
+            .assert_best(&[(best.a().to_vec(), best.objective())], &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn rank_one_searches_stay_exact_where_the_printed_sums_cancel() {
+    for seed in seeds(30) {
+        let n = 2 + seed as usize % 2;
+        let batch =
+            Batch::rank_one(Random::new(seed).normals(n), n, if n == 2 { 1e16 } else { 1e12 });
+        for method in [Method::Sweep, Method::March, Method::Cover] {
+            let equations = batch.solve(Options::default().method(method));
+            let best = equations.get(0).unwrap();
+            batch.oracle().assert_best(
+                &[(best.a().to_vec(), best.objective())],
+                &format!("seed {seed}, {method}"),
+            );
+        }
+    }
+}
+
+/// A list of one goes through the general searches, so it checks the lanes independently.
+fn assert_lanes_match_general_search(batch: &Batch, method: Method, context: &str) {
+    let expected = batch.solve(Options::default().method(method).simd(SimdLevel::Scalar).top(1));
+    for level in SimdLevel::available() {
+        for method in [Method::Auto, Method::March] {
+            let found = batch.solve(Options::default().method(method).simd(level));
+            assert_eq!(found.len(), expected.len());
+            for (index, (found, expected)) in found.iter().zip(expected.iter()).enumerate() {
+                let context = format!("{context}, {method} on {level}, channel {index}");
+                assert_eq!(found.a(), expected.a(), "{context}");
+                assert_close(found.objective(), expected.objective(), &context);
+                assert_close(found.equalizer()[0], expected.equalizer()[0], &context);
+            }
+        }
+    }
+}
+
+#[test]
+fn lanes_match_enumeration_at_every_simd_level() {
+    for seed in seeds(1) {
+        let mut random = Random::new(seed);
+        for n in [1, 2, 3, 4, 5, 7, 8, 9, 20, 33, 47, 48, 70, 150, 600] {
+            for power in [0.01, 3.0, 100.0, 1e4, 1e6] {
+                let count = if n < 20 { 531 } else { 35 };
+                let mut batch = Batch::rank_one(random.normals(n * count), n, power);
+                assert_lanes_match_general_search(
+                    &batch,
+                    Method::Enumeration,
+                    &format!("n {n}, P {power}"),
+                );
+                batch.scaling = random.uniform(n, 0.4, 2.5);
+                assert_lanes_match_general_search(
+                    &batch,
+                    Method::Enumeration,
+                    &format!("scaled n {n}, P {power}"),
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn lanes_match_the_sweep_on_ties_and_near_integer_channels() {
+    for seed in seeds(1) {
+        let mut random = Random::new(seed);
+        for (n, power) in
+            [2, 3, 4, 8, 21, 64, 140].into_iter().flat_map(|n| [1.0, 300.0, 1e5].map(|p| (n, p)))
+        {
+            let count = if n < 20 { 200 } else { 17 };
+            let awkward = Batch::rank_one(random.awkward_rows(n * count, 1), n, power);
+            assert_lanes_match_general_search(
+                &awkward,
+                Method::Sweep,
+                &format!("awkward n {n}, P {power}"),
+            );
+            // A long vector hidden in a large channel is what a screen could wrongly jump over.
+            let (whole, noise) = (random.normals(n * count), random.normals(n * count));
+            let spread = 0.3 * power.sqrt();
+            let h = whole
+                .iter()
+                .zip(noise)
+                .map(|(x, e)| ((x * spread).round() + e * 0.6 / (n as f64).sqrt()) / spread);
+            assert_lanes_match_general_search(
+                &Batch::rank_one(h.collect(), n, power),
+                Method::Sweep,
+                &format!("hidden n {n}, P {power}"),
+            );
+        }
+    }
+}
+
+#[test]
+fn larger_channels_agree_between_enumeration_and_cover() {
+    for seed in seeds(40) {
+        let mut random = Random::new(seed);
+        let (ring, antennas) = random.pick(&[
+            (Ring::Integers, 2),
+            (Ring::Integers, 3),
+            (Ring::Gaussian, 1),
+            (Ring::Eisenstein, 1),
+        ]);
+        let n = random.between(5, 40);
+        let h = random.normals(3 * antennas * n * ring.width());
+        let batch = Batch {
+            h,
+            antennas,
+            scaling: random.uniform(n, 0.8, 1.2),
+            power: random.pick(&[3.0, 100.0]),
+            ring,
+        };
+        let [auto, enumeration, cover] =
+            [Method::Auto, Method::Enumeration, Method::Cover].map(|method| {
+                let equations = batch.solve(Options::default().method(method).top(3));
+                equations.iter().map(|equation| owned(equation.candidates())).collect::<Vec<_>>()
+            });
+        assert_eq!(auto, cover, "seed {seed}");
+        assert_eq!(enumeration, cover, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_equalizer_attains_the_objective_and_the_rates_follow_from_it() {
+    for seed in seeds(100) {
+        let batch = Batch::small(&mut Random::new(seed), &[0.3, 50.0, 1e7]);
+        let equations = batch.solve(Options::default());
+        let (best, n) = (equations.get(0).unwrap(), batch.scaling.len());
+        let (h, b) = (numbers(&batch.h, batch.ring), numbers(best.equalizer(), batch.ring));
+        let angle = if batch.ring == Ring::Eisenstein { 120f64 } else { 90.0 };
+        let pairs = numbers(&best.a().iter().map(|&a| a as f64).collect::<Vec<_>>(), batch.ring);
+        let mut noise: f64 = b.iter().map(|b| b.norm_sqr() / batch.power).sum();
+        for (i, pair) in pairs.iter().enumerate() {
+            let a = pair.re + Complex64::from_polar(pair.im, angle.to_radians());
+            let received: Complex64 = b.iter().enumerate().map(|(j, b)| b * h[j * n + i]).sum();
+            noise += (received - a * batch.scaling[i]).norm_sqr();
+        }
+        assert_close(noise, best.objective(), &format!("seed {seed}"));
+        for (rate, scale) in best.rates().zip(&batch.scaling) {
+            let bits =
+                (scale * scale / noise).log2() * if batch.ring.is_complex() { 1.0 } else { 0.5 };
+            assert!((rate - bits.max(0.0)).abs() < 1e-9, "seed {seed}");
+        }
+        assert_eq!(Some(best.rate()), best.rates().reduce(f64::min));
+    }
+}
+
+/// The example of Ordentlich, Erez and Nazer (2014).
+#[test]
+fn root_five_and_one_at_15_db() {
+    let batch = Batch::rank_one(vec![5f64.sqrt(), 1.0], 2, 10f64.powf(1.5));
+    for method in methods(1, Ring::Integers) {
+        let equations = batch.solve(Options::default().method(method));
+        assert_eq!(equations.get(0).unwrap().a(), [2, 1]);
+        assert!((equations.get(0).unwrap().rate() - 2.409).abs() < 5e-4);
+    }
+}
+
+/// The paper's update of T₁ is wrong for a negative gain.
+#[test]
+fn negating_a_gain_negates_its_coefficient() {
+    let sweep = |h: [f64; 3]| {
+        Batch::rank_one(h.to_vec(), 3, 300.0).solve(Options::default().method(Method::Sweep))
+    };
+    assert_eq!(sweep([0.98, 2.03, 3.01]).get(0).unwrap().a(), [1, 2, 3]);
+    assert_eq!(sweep([0.98, -2.03, -3.01]).get(0).unwrap().a(), [1, -2, -3]);
+}
+
+#[test]
+fn a_zero_channel_has_rate_zero_and_the_first_unit_vector() {
+    for n in [1, 2, 5, 1000] {
+        let equations = Batch::rank_one(vec![0.0; 4 * n], n, 100.0).solve(Options::default());
+        for equation in equations.iter() {
+            assert_eq!((equation.rate(), equation.objective()), (0.0, 1.0));
+            assert_eq!((equation.a()[0], equation.a().iter().map(|a| a.abs()).sum()), (1, 1));
+        }
+    }
+}
+
+#[test]
+fn a_reused_receiver_gives_what_a_fresh_one_does() {
+    let mut random = Random::new(1);
+    let mut receiver = ComputeAndForward::new(200.0).unwrap();
+    let mut reused = Equations::default();
+    for (antennas, n, count) in
+        [(1, 60, 20), (1, 2, 300), (3, 12, 4), (1, 9, 50), (2, 2, 7), (1, 300, 1), (1, 4, 0)]
+    {
+        for make in [Channels::real, Channels::complex] {
+            let h = random.normals(2 * antennas * n * count);
+            let channels = make(antennas, n, h.leak()).unwrap();
+            receiver.solve_into(channels, &mut reused).unwrap();
+            assert_eq!(reused, ComputeAndForward::new(200.0).unwrap().solve(channels).unwrap());
+        }
+    }
+}

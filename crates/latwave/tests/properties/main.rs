@@ -1,0 +1,10 @@
+//! Seeded property tests of the public interface, against exact arithmetic and brute force.
+
+mod cof;
+mod generate;
+mod known;
+mod lattice;
+mod limits;
+mod oracle;
+mod refusals;
+mod structure;
