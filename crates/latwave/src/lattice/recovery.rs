@@ -17,6 +17,8 @@ const ROUNDING_MISFIT: f64 = 1e-14;
 const WORST_MISFIT: f64 = 1e-4;
 /// A misfit within this factor of the least that any rank reaches is noise, not structure.
 const NOISE_FACTOR: f64 = 30.0;
+/// The largest entry among fewer indices than this can lie far below the noise by chance.
+const FEWEST_FOR_NOISE: usize = 8;
 
 pub(super) fn fit<F: Field>(dense: &Dense) -> Option<LowRank> {
     let n = dense.size;
@@ -95,16 +97,19 @@ impl<F: Field> Fit<F> {
     /// never fall to one.
     fn eliminate(&mut self) -> Option<f64> {
         let mut elimination = Elimination::new(self.n, &self.target);
-        let mut pivots = Vec::new();
+        let (mut pivots, mut noise) = (Vec::new(), f64::INFINITY);
         while elimination.unused.len() >= 2 && pivots.len() <= MAX_RANK {
             let (size, row, column) = elimination.largest();
+            if size <= ROUNDING_MISFIT || elimination.unused.len() >= FEWEST_FOR_NOISE {
+                noise = noise.min(size.max(ROUNDING_MISFIT));
+            }
             pivots.push((size, row, column));
             if size <= ROUNDING_MISFIT {
                 break;
             }
             elimination.pivot_on(row, column);
         }
-        let noise = pivots.iter().map(|pivot| pivot.0).reduce(f64::min)?.max(ROUNDING_MISFIT);
+
         if noise > WORST_MISFIT {
             return None;
         }

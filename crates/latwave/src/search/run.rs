@@ -1,7 +1,7 @@
 //! What every search shares while it runs: the collector, the clock and the work budget.
 
 use super::collector::Collector;
-use crate::numeric::Wide;
+use crate::numeric::{MAX_INTEGER, Wide};
 use crate::simd::Token;
 use crate::{Limit, Method, Options, Progress};
 use std::time::Instant;
@@ -70,7 +70,13 @@ impl<'a> Run<'a> {
 
     /// Offers a vector whose objective in the model is `model`, and may change it by a unit.
     pub fn offer(&mut self, a: &mut [i64], model: f64) -> Result<(), Stop> {
-        if model <= self.bound() && self.collector.offer(a, model, self.objective)? {
+        if model > self.bound() {
+            return Ok(());
+        }
+        if a.iter().any(|a| a.unsigned_abs() > MAX_INTEGER as u64) {
+            return Err(Stop::Precision);
+        }
+        if self.collector.offer(a, model, self.objective)? {
             self.spent += self.objective.cost();
         }
         Ok(())

@@ -112,21 +112,26 @@ impl<'a> Equation<'a> {
     }
 
     #[inline]
-    fn rate_at(&self, weight: f64) -> f64 {
-        let (objective, dimensions) = (self.objective(), self.batch.ring.width() as f64);
+    fn bits(&self, weight: f64, objective: f64) -> f64 {
+        let dimensions = self.batch.ring.width() as f64;
         if objective < weight { 0.5 * dimensions * (weight / objective).log2() } else { 0.0 }
     }
 
     /// The computation rate in bits for each channel use: the least of [`rates`](Self::rates).
     #[inline]
     pub fn rate(&self) -> f64 {
-        self.rate_at(self.batch.least_weight)
+        self.bits(self.batch.least_weight, self.objective())
+    }
+
+    /// The computation rate of one of the [`candidates`](Self::candidates).
+    pub fn rate_of(&self, candidate: Candidate<'_>) -> f64 {
+        self.bits(self.batch.least_weight, candidate.objective)
     }
 
     /// Each transmitter's rate: max(0, ½ log₂(Bₗ²/f)), or twice that over a complex ring.
     pub fn rates(&self) -> impl ExactSizeIterator<Item = f64> + use<'a> {
         let equation = *self;
-        self.batch.weights.iter().map(move |&weight| equation.rate_at(weight))
+        self.batch.weights.iter().map(move |&weight| equation.bits(weight, equation.objective()))
     }
 
     /// Whether the search proved its result.

@@ -246,55 +246,43 @@ impl March {
         vectors: &mut [Doubles],
         decided: &mut [u64; MAX_GROUPS],
     ) {
-        let Self { weights, slopes, screens } = self;
-        if weights.is_empty() {
-            solve_groups(simd, n, (&[], slopes, screens), signed, vectors, decided);
-        } else {
-            solve_groups(simd, n, (&weights[..n], slopes, screens), signed, vectors, decided);
-        }
-    }
-}
-
-#[inline(always)]
-fn solve_groups<S: Simd>(
-    simd: S,
-    n: usize,
-    (weights, slopes, screens): (&[f32], &mut [Singles], &mut Screens),
-    signed: &[Doubles],
-    vectors: &mut [Doubles],
-    decided: &mut [u64; MAX_GROUPS],
-) {
-    let count = signed.len() / n;
-    let mut groups = [const { None }; MAX_GROUPS];
-    for (group, slot) in groups.iter_mut().enumerate().take(count) {
-        let slopes = &mut slopes[group * n..][..n];
-        let mut lanes = Lanes::start(simd, &signed[group * n..][..n], slopes, weights);
-        if n >= screen::LEAST_SIZE {
-            screens.march(simd, &mut lanes, slopes, weights);
-        } else {
-            lanes.give_up(simd, lanes.curvature.root.simd_gt(max_curvature(n).sqrt()));
-        }
-        *slot = Some(lanes);
-    }
-    // The list of unfinished groups is updated without a branch, which could not be predicted.
-    let (mut unfinished, mut remaining): ([usize; MAX_GROUPS], _) =
-        (std::array::from_fn(|group| group), count);
-    while remaining > 0 {
-        for place in 0..std::mem::take(&mut remaining) {
-            let group = unfinished[place];
-            let Some(lanes) = &mut groups[group] else { continue };
-            let live = lanes.open_at(lanes.frontier);
-            if n >= screen::LEAST_SIZE && !live.any_true() {
-                continue;
+        let mut groups = [const { None }; MAX_GROUPS];
+        let (mut unfinished, mut remaining) = ([0; MAX_GROUPS], 0);
+        for (group, (signed, slopes)) in
+            signed.chunks_exact(n).zip(self.slopes.chunks_exact_mut(n)).enumerate()
+        {
+            let lanes = groups[group].insert(Lanes::start(simd, signed, slopes, &self.weights));
+            if n >= screen::LEAST_SIZE {
+                self.screens.march(simd, lanes, slopes, &self.weights);
+            } else {
+                lanes.give_up(simd, lanes.curvature.root.simd_gt(max_curvature(n).sqrt()));
             }
-            lanes.step(simd, live, &slopes[group * n..][..n], weights);
             unfinished[remaining] = group;
             remaining += usize::from(lanes.open_at(lanes.frontier).any_true());
         }
-    }
-    for (group, lanes) in groups.iter().flatten().enumerate() {
-        let range = group * n..(group + 1) * n;
-        decided[group] =
-            lanes.finish(simd, &signed[range.clone()], &slopes[range.clone()], &mut vectors[range]);
+        // The list of unfinished groups is updated without a branch, which could not be predicted.
+        while remaining > 0 {
+            for place in 0..std::mem::take(&mut remaining) {
+                let group = unfinished[place];
+                let Some(lanes) = &mut groups[group] else { continue };
+                lanes.step(
+                    simd,
+                    lanes.open_at(lanes.frontier),
+                    &self.slopes[group * n..][..n],
+                    &self.weights,
+                );
+                unfinished[remaining] = group;
+                remaining += usize::from(lanes.open_at(lanes.frontier).any_true());
+            }
+        }
+        for (group, lanes) in groups.iter().flatten().enumerate() {
+            let range = group * n..(group + 1) * n;
+            decided[group] = lanes.finish(
+                simd,
+                &signed[range.clone()],
+                &self.slopes[range.clone()],
+                &mut vectors[range],
+            );
+        }
     }
 }

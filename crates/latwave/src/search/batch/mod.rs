@@ -93,12 +93,12 @@ impl RankOneBatch {
 
     /// `method` is what [`RankOneBatch::prepare`] returned.
     pub fn solve(&mut self, rows: &[f64], method: Method, token: Token, answers: &mut Answers<'_>) {
-        // With the size known to the compiler, the short loops over coordinates disappear.
-        vectorize!(token, simd => match (self.weights.len(), method) {
-            (_, Method::Enumeration) => self.solve_blocks::<_, true>(simd, 2, rows, answers),
-            (4, _) => self.solve_blocks::<_, false>(simd, 4, rows, answers),
-            (n, _) => self.solve_blocks::<_, false>(simd, n, rows, answers),
-        });
+        if method == Method::Enumeration {
+            vectorize!(token, simd => self.solve_blocks::<_, true>(simd, 2, rows, answers));
+        } else {
+            let n = self.weights.len();
+            vectorize!(token, simd => self.solve_blocks::<_, false>(simd, n, rows, answers));
+        }
     }
 
     #[inline(always)]

@@ -107,7 +107,7 @@ fn curvature_of<S: Simd>(simd: S, screen: &[Singles]) -> Curvature<S> {
 }
 
 /// Marches on all coordinates until each frontier has passed `until`.
-#[inline(always)]
+#[inline(never)]
 fn march_all<S: Simd>(
     simd: S,
     lanes: &mut Lanes<S>,
@@ -115,8 +115,13 @@ fn march_all<S: Simd>(
     slopes: &[Singles],
     weights: &[f32],
 ) {
-    // Lanes that have passed it come along for free.
-    while (lanes.open_at(lanes.frontier) & lanes.frontier.simd_le(until)).any_true() {
-        lanes.step(simd, lanes.open_at(lanes.frontier), slopes, weights);
-    }
+    simd.vectorize(
+        #[inline(always)]
+        || {
+            // Lanes that have passed it come along for free.
+            while (lanes.open_at(lanes.frontier) & lanes.frontier.simd_le(until)).any_true() {
+                lanes.step(simd, lanes.open_at(lanes.frontier), slopes, weights);
+            }
+        },
+    );
 }

@@ -5,7 +5,7 @@
 
 use super::super::run::Stop;
 use crate::Ring;
-use crate::numeric::round;
+use crate::numeric::{MAX_INTEGER, round};
 
 /// Nodes between two reports of work.
 const REPORT_INTERVAL: usize = 512;
@@ -82,6 +82,10 @@ impl Walk {
             loop {
                 nodes += 1;
                 if nodes >= next_report {
+                    // A step no longer changes so large a double, and the walk would stand still.
+                    if z[depth].abs() > MAX_INTEGER {
+                        return Err(Stop::Precision);
+                    }
                     visitor.report(std::mem::take(&mut nodes))?;
                     next_report = REPORT_INTERVAL;
                 }

@@ -1,0 +1,68 @@
+//! The benchmarks. Each prints a Markdown table, and fails if two solvers disagree on an optimum.
+
+mod algorithm_one;
+mod channels;
+mod fplll;
+mod lattices;
+mod measure;
+mod problem;
+mod sorted_enumeration;
+
+use clap::{Parser, ValueEnum};
+use latwave::{Options, SimdLevel};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Table {
+    /// Real single-antenna channels, beside Algorithm 1 and sorted Schnorr-Euchner
+    Cof,
+    /// Complex and multi-antenna channels
+    Mimo,
+    /// Shortest and closest vectors beside fplll; needs Python with fpylll
+    Fplll,
+    /// Closest vectors in large dimensions, on one and two threads
+    Large,
+    /// auto beside every method that can be forced
+    Planner,
+}
+
+#[derive(Parser)]
+struct Arguments {
+    #[arg(required = true)]
+    tables: Vec<Table>,
+    /// Force a SIMD level
+    #[arg(long, default_value_t = SimdLevel::best())]
+    simd: SimdLevel,
+    /// Keep only the rows of this dimension
+    #[arg(long)]
+    size: Option<usize>,
+    /// The Python that has fpylll
+    #[arg(long, default_value = "python3")]
+    python: String,
+}
+
+impl Arguments {
+    fn options(&self) -> Options {
+        Options::default().simd(self.simd)
+    }
+
+    fn wants(&self, size: usize) -> bool {
+        self.size.is_none_or(|wanted| wanted == size)
+    }
+}
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+fn main() -> Outcome {
+    let arguments = Arguments::parse();
+    println!("SIMD level: {}", arguments.simd);
+    for table in &arguments.tables {
+        match table {
+            Table::Cof => channels::rank_one(&arguments),
+            Table::Mimo => channels::other_shapes(&arguments),
+            Table::Fplll => lattices::beside_fplll(&arguments),
+            Table::Large => lattices::large(&arguments),
+            Table::Planner => lattices::planner(&arguments),
+        }?;
+    }
+    Ok(())
+}

@@ -1,0 +1,53 @@
+//! Timing, and printing what was timed.
+
+use crate::Outcome;
+use std::time::Instant;
+
+/// Seconds for one call: the least over repeats that last 0.15 s together, since other work on the
+/// machine only ever adds time. A call that takes longer than that is made once.
+pub fn seconds(mut call: impl FnMut() -> Outcome) -> Outcome<f64> {
+    let (mut least, began) = (f64::INFINITY, Instant::now());
+    while began.elapsed().as_secs_f64() < 0.15 || least.is_infinite() {
+        let start = Instant::now();
+        call()?;
+        least = least.min(start.elapsed().as_secs_f64());
+    }
+    Ok(least)
+}
+
+fn three_digits(value: f64) -> String {
+    format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 3.0) as usize)
+}
+
+pub fn duration(seconds: f64) -> String {
+    let units = [(1.0, "s"), (1e-3, "ms"), (1e-6, "µs")];
+    let (unit, name) = units.into_iter().find(|unit| seconds >= unit.0).unwrap_or((1e-9, "ns"));
+    format!("{} {name}", three_digits(seconds / unit))
+}
+
+pub fn ratio(value: f64) -> String {
+    format!("{}×", three_digits(value))
+}
+
+pub fn header(columns: &[&str]) {
+    println!("\n| {} |\n|{}", columns.join(" | "), "--:|".repeat(columns.len()));
+}
+
+pub fn summarise(name: &str, ratios: &[f64]) {
+    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
+    let least = ratios.iter().copied().fold(f64::INFINITY, f64::min);
+    let most = ratios.iter().copied().fold(0.0, f64::max);
+    println!(
+        "\n{name}: {} in geometric mean, from {} to {}.",
+        ratio(mean),
+        ratio(least),
+        ratio(most)
+    );
+}
+
+pub fn require_equal(name: &str, theirs: f64, ours: f64, tolerance: f64) -> Outcome {
+    if (theirs - ours).abs() <= tolerance * ours {
+        return Ok(());
+    }
+    Err(format!("{name} found {theirs:e}, but latwave {ours:e}").into())
+}

@@ -1,0 +1,185 @@
+//! What the solving commands share: their search flags, and the run from input to exit status.
+
+use crate::failure::{Failure, INTERRUPTED, Outcome};
+use crate::input::Items;
+use crate::output::{Block, Layout, OutputFlags};
+use crate::{pipeline, progress};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use latwave::{Limit, Method, Monitor, Options, Ring, SimdLevel};
+use latwave_io::Source;
+use std::num::NonZero;
+use std::str::FromStr;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// A parser that lists the library's names in the help.
+fn one_of<T>(all: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> + use<T>
+where
+    T: Copy + Send + Sync + FromStr<Err = latwave::Error> + 'static,
+{
+    PossibleValuesParser::new(all.iter().copied().map(name)).try_map(|name| name.parse::<T>())
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.ok_or("it must be a number of seconds that is not negative")
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+pub struct SearchFlags {
+    /// The coefficients' ring [default: z for real input, gaussian for complex]
+    #[arg(long, value_parser = one_of(Ring::ALL, Ring::name))]
+    ring: Option<Ring>,
+    /// List the L best vectors, in order
+    #[arg(long, value_name = "L")]
+    top: Option<usize>,
+    /// List all vectors whose objective is at most R
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    within: Option<f64>,
+    /// List all optimal vectors
+    #[arg(long)]
+    ties: bool,
+    /// The search; all are exact
+    #[arg(long, default_value = "auto", value_parser = one_of(Method::ALL, Method::name))]
+    method: Method,
+    /// Stop each search after S seconds, with the best vector so far
+    #[arg(long, value_name = "S", value_parser = seconds, allow_hyphen_values = true)]
+    time_limit: Option<Duration>,
+    /// The number of threads, which changes no result [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// Force a set of vector instructions [default: the widest there is]
+    #[arg(long, value_name = "LEVEL", value_parser = one_of(SimdLevel::ALL, SimdLevel::name))]
+    simd: Option<SimdLevel>,
+}
+
+impl SearchFlags {
+    pub fn ring(&self, complex_input: bool) -> Outcome<Ring> {
+        match self.ring {
+            Some(Ring::Integers) if complex_input => Err(Failure::bad_input(
+                "--ring z",
+                "the input is complex; use gaussian or eisenstein",
+            )),
+            Some(ring) => Ok(ring),
+            None => Ok(if complex_input { Ring::Gaussian } else { Ring::Integers }),
+        }
+    }
+
+    pub fn wants_list(&self) -> bool {
+        self.top.is_some() || self.within.is_some() || self.ties
+    }
+
+    /// How many problems make a chunk, given how many would without lists. A list is long to hold.
+    fn chunk_length(&self, without_lists: usize) -> usize {
+        let open_ended = if self.within.is_some() { 256 } else { 1 };
+        (without_lists / self.top.unwrap_or(open_ended).max(1)).max(1)
+    }
+
+    fn options(&self) -> Options {
+        let mut options = Options::default().method(self.method).ties(self.ties);
+        options = self.top.into_iter().fold(options, Options::top);
+        options = self.within.into_iter().fold(options, Options::within);
+        options = self.time_limit.into_iter().fold(options, Options::time_limit);
+        self.simd.into_iter().fold(options, Options::simd)
+    }
+}
+
+pub struct Job<'a> {
+    pub search: &'a SearchFlags,
+    pub output: &'a OutputFlags,
+    pub layout: Layout,
+    pub sources: Vec<&'a Source>,
+    pub items: Items,
+    /// Problems in a chunk: enough to outweigh passing it around, and few enough to share out evenly.
+    pub chunk_length: usize,
+}
+
+impl Job<'_> {
+    /// `worker` makes one thread's solver, which adds a record to the block for each item of a chunk.
+    pub fn run<S>(mut self, worker: impl Fn(Options) -> S + Sync) -> Outcome
+    where
+        S: FnMut(&[f64], &mut Block) -> Outcome,
+    {
+        let (count, chunk_length) = (self.items.count, self.search.chunk_length(self.chunk_length));
+        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
+        let threads = self.search.threads.map_or_else(cores, usize::from);
+        let workers = threads.min(count.div_ceil(chunk_length));
+        let monitor = cancel_on_ctrl_c();
+        let options = self.search.options().threads(threads / workers).monitor(monitor.clone());
+
+        let mut sink = self.output.open(self.layout, &self.sources)?;
+        let empty = sink.block();
+        let (mut solved, mut limits) = (0, Vec::new());
+        progress::showing(count, &monitor, |bar| {
+            pipeline::run(
+                workers,
+                // The first chunk is always read, so that even an early Ctrl-C leaves a result.
+                |values| match monitor.is_cancelled() && self.items.has_started() {
+                    true => Ok(0),
+                    false => self.items.read(chunk_length, values),
+                },
+                || {
+                    let (mut solve, empty) = (worker(options.clone()), &empty);
+                    move |first: usize, values: &[f64]| {
+                        let mut block = empty.starting_at(first);
+                        solve(values, &mut block).map(|()| block)
+                    }
+                },
+                |block: Block| {
+                    solved = block.next_index();
+                    limits.extend_from_slice(block.limits());
+                    bar.set_position(solved as u64);
+                    if sink.shares_terminal() {
+                        bar.suspend(|| sink.write(block))
+                    } else {
+                        sink.write(block)
+                    }
+                },
+                || monitor.cancel(),
+            )
+        })?;
+        let written = sink.finish(solved == count)?;
+        if solved < count {
+            let fate = if written { "" } else { "; the output file was left as it was" };
+            return Err(Failure::Interrupted(format!(
+                "after {solved} of {count} {}s{fate}",
+                self.layout.item
+            )));
+        }
+        report_limits(&limits, count)
+    }
+}
+
+/// The first Ctrl-C ends the searches with their best vectors; the second ends the process.
+fn cancel_on_ctrl_c() -> Arc<Monitor> {
+    let monitor = Arc::new(Monitor::default());
+    let shared = monitor.clone();
+    // Without a handler Ctrl-C still ends the process, only without the best vector so far.
+    let _ = ctrlc::set_handler(move || {
+        if shared.is_cancelled() {
+            std::process::exit(INTERRUPTED.into());
+        }
+        shared.cancel();
+    });
+    monitor
+}
+
+fn report_limits(limits: &[Limit], count: usize) -> Outcome {
+    let searches = if count == 1 {
+        "the search".into()
+    } else {
+        format!("{} of {count} searches", limits.len())
+    };
+    let result = "status 'limit' marks the best found, which is not proved optimal";
+    if limits.contains(&Limit::Cancelled) {
+        Err(Failure::Interrupted(format!("{searches} ended early; {result}")))
+    } else if limits.contains(&Limit::ListLength) {
+        let cause = "more vectors qualify, or tie, than a list can hold (--top bounds a list)";
+        Err(Failure::Limit(format!("{searches} ended because {cause}; {result}")))
+    } else if limits.is_empty() {
+        Ok(())
+    } else {
+        Err(Failure::Limit(format!("--time-limit ended {searches}; {result}")))
+    }
+}

@@ -1,0 +1,43 @@
+//! The `latwave` command.
+
+mod commands;
+mod failure;
+mod input;
+mod job;
+mod output;
+mod pipeline;
+mod progress;
+
+use clap::{Parser, Subcommand};
+use commands::{cof, show, vectors};
+use std::process::ExitCode;
+
+/// Exact shortest and closest lattice vectors, and the wireless receivers built on them.
+#[derive(Parser)]
+#[command(name = "latwave", version, after_help = failure::EXIT_STATUSES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Compute-and-forward: the integer equation with the highest rate, for each channel
+    Cof(cof::Arguments),
+    /// The shortest nonzero vector of a lattice
+    Svp(vectors::Shortest),
+    /// The lattice vector closest to each center or target
+    Cvp(vectors::Closest),
+    /// How a file is read: its format, its arrays and their first values
+    Show(show::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Cof(arguments) => arguments.run(),
+        Command::Svp(arguments) => arguments.run(),
+        Command::Cvp(arguments) => arguments.run(),
+        Command::Show(arguments) => arguments.run(),
+    };
+    outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,68 @@
+//! The encoded results of one chunk of problems.
+
+use super::arrays::Arrays;
+use super::{Format, Layout, Record, csv, json, table};
+use latwave::Limit;
+
+pub struct Block {
+    layout: Layout,
+    /// Nothing if only a summary is wanted.
+    format: Option<Format>,
+    next_index: usize,
+    limits: Vec<Limit>,
+    pub(super) summarised: Vec<f64>,
+    pub(super) text: Vec<u8>,
+    pub(super) arrays: Arrays,
+}
+
+impl Block {
+    pub(super) fn new(layout: Layout, format: Option<Format>, next_index: usize) -> Self {
+        Self {
+            layout,
+            format,
+            next_index,
+            limits: Vec::new(),
+            summarised: Vec::new(),
+            text: Vec::new(),
+            arrays: Arrays::default(),
+        }
+    }
+
+    /// An empty block of the same kind, for the problems from index `first` on.
+    pub fn starting_at(&self, first: usize) -> Self {
+        Self::new(self.layout, self.format, first)
+    }
+
+    pub fn next_index(&self) -> usize {
+        self.next_index
+    }
+
+    /// What ended each search that was ended early.
+    pub fn limits(&self) -> &[Limit] {
+        &self.limits
+    }
+
+    /// Counts the next problem. Returns whether its record must follow, through [`Block::push`].
+    #[inline]
+    pub fn count(&mut self, summarised: f64, limit: Option<Limit>) -> bool {
+        self.next_index += 1;
+        self.limits.extend(limit);
+        if self.format.is_none() {
+            self.summarised.push(summarised);
+        }
+        self.format.is_some()
+    }
+
+    pub fn push(&mut self, record: &Record<'_>) {
+        let number = (self.layout.item, self.next_index);
+        match self.format {
+            Some(Format::Table) => {
+                table::write_cells(&mut self.text, number, self.layout.table, record)
+            }
+            Some(Format::Csv) => csv::write(&mut self.text, Some(number), record),
+            Some(Format::Json) => json::write(&mut self.text, record),
+            Some(Format::Npz | Format::Mat) => self.arrays.push(self.next_index, record),
+            None => {}
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! CSV, with a column for each number. No cell ever needs quotes.
+
+use super::json::{write_float, write_integer};
+use super::{FORMAT_VERSION, Field, Record, Value};
+
+/// The names of a field's columns.
+fn headings((name, value): Field<'_>) -> Vec<String> {
+    let numbered = |length: usize, parts: &[&str]| {
+        let entries = 1..=length / parts.len();
+        entries
+            .flat_map(|entry| parts.iter().map(move |part| format!("{name}_{entry}{part}")))
+            .collect()
+    };
+    match value {
+        Value::Integers(integers, ring) if ring.is_complex() => {
+            numbered(integers.len(), &["_p", "_q"])
+        }
+        Value::Integers(integers, _) => numbered(integers.len(), &[""]),
+        Value::Numbers(numbers, true) => numbered(numbers.len(), &["_re", "_im"]),
+        Value::Numbers(numbers, false) => numbered(numbers.len(), &[""]),
+        Value::Named(entries) => {
+            entries.iter().map(|(entry, _)| format!("{name}_{entry}")).collect()
+        }
+        _ => vec![name.into()],
+    }
+}
+
+fn write_cells<T>(
+    out: &mut Vec<u8>,
+    cells: impl IntoIterator<Item = T>,
+    write: impl Fn(&mut Vec<u8>, T),
+) {
+    for cell in cells {
+        write(out, cell);
+        out.push(b',');
+    }
+}
+
+fn write_text(out: &mut Vec<u8>, text: impl AsRef<str>) {
+    out.extend_from_slice(text.as_ref().as_bytes());
+}
+
+/// `number` is what a problem is called, and which one this is. The first comes with the header.
+pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &Record<'_>) {
+    if number.is_none_or(|(_, number)| number == 1) {
+        write_cells(
+            out,
+            number.map(|(item, _)| item).into_iter().chain(record.list.map(|_| "place")),
+            write_text,
+        );
+        write_cells(out, record.fields.iter().copied().flat_map(headings), write_text);
+        write_text(out, "format_version\n");
+    }
+    for row in record.rows() {
+        write_cells(out, number.map(|(_, number)| number), write_integer);
+        write_cells(out, record.list.map(|_| row.place), |out, place| {
+            place.into_iter().for_each(|place| write_integer(out, place))
+        });
+        for (index, &(_, best)) in record.fields.iter().enumerate() {
+            match (row.value(index), best) {
+                (Some(Value::Count(count)), _) => write_cells(out, [count], write_integer),
+                (Some(Value::Number(number)), _) => write_cells(out, [number], write_float),
+                (Some(Value::Text(text)), _) => write_cells(out, [text], write_text),
+                (Some(Value::Integers(integers, _)), _) => {
+                    write_cells(out, integers.iter().copied(), write_integer)
+                }
+                (Some(Value::Numbers(numbers, _)), _) => {
+                    write_cells(out, numbers.iter().copied(), write_float)
+                }
+                (Some(Value::Named(entries)), _) => {
+                    write_cells(out, entries.iter().map(|entry| entry.1), write_float)
+                }
+                (None, Value::Numbers(numbers, _)) => write_cells(out, numbers, |_, _| ()),
+                (None, _) => out.push(b','),
+            }
+        }
+        write_integer(out, FORMAT_VERSION);
+        out.push(b'\n');
+    }
+}

@@ -1,0 +1,84 @@
+//! JSON Lines. Numbers are written with the fewest digits that read back exactly.
+
+use super::{FORMAT_VERSION, Field, Record, Value};
+
+pub(super) fn write_integer(out: &mut Vec<u8>, integer: impl itoa::Integer) {
+    out.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
+}
+
+pub(super) fn write_float(out: &mut Vec<u8>, number: f64) {
+    out.extend_from_slice(zmij::Buffer::new().format(number).as_bytes());
+}
+
+fn write_number(out: &mut Vec<u8>, number: f64) {
+    if number.is_finite() { write_float(out, number) } else { out.extend_from_slice(b"null") }
+}
+
+fn write_joined<T>(
+    out: &mut Vec<u8>,
+    [open, close]: &[u8; 2],
+    items: impl Iterator<Item = T>,
+    mut write: impl FnMut(&mut Vec<u8>, T),
+) {
+    out.push(*open);
+    for (index, item) in items.enumerate() {
+        if index > 0 {
+            out.push(b',');
+        }
+        write(out, item);
+    }
+    out.push(*close);
+}
+
+fn write_vector<T: Copy>(out: &mut Vec<u8>, values: &[T], pairs: bool, write: fn(&mut Vec<u8>, T)) {
+    if pairs {
+        write_joined(out, b"[]", values.chunks(2), |out, pair| {
+            write_vector(out, pair, false, write)
+        });
+    } else {
+        write_joined(out, b"[]", values.iter().copied(), write);
+    }
+}
+
+fn write_string(out: &mut Vec<u8>, text: &str) {
+    out.push(b'"');
+    out.extend_from_slice(text.as_bytes());
+    out.push(b'"');
+}
+
+fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
+    write_string(out, name);
+    out.push(b':');
+    match value {
+        Value::Count(count) => write_integer(out, count),
+        Value::Number(number) => write_number(out, number),
+        Value::Text(text) => write_string(out, text),
+        Value::Integers(integers, ring) => {
+            write_vector(out, integers, ring.is_complex(), write_integer)
+        }
+        Value::Numbers(numbers, complex) => write_vector(out, numbers, complex, write_number),
+        Value::Named(entries) => write_joined(
+            out,
+            b"{}",
+            entries.iter().map(|&(name, x)| (name, Value::Number(x))),
+            write_field,
+        ),
+    }
+}
+
+pub(super) fn write(out: &mut Vec<u8>, record: &Record<'_>) {
+    out.push(b'{');
+    for &field in record.fields {
+        write_field(out, field);
+        out.push(b',');
+    }
+    if record.list.is_some() {
+        out.extend_from_slice(b"\"candidates\":");
+        write_joined(out, b"[]", record.candidates(), |out, fields| {
+            write_joined(out, b"{}", fields.iter().copied(), write_field)
+        });
+        out.push(b',');
+    }
+    write_field(out, ("format_version", Value::Count(FORMAT_VERSION)));
+    out.extend_from_slice(b"}\n");
+}

@@ -1,0 +1,34 @@
+//! From results to a table, CSV, JSON Lines, .npz or .mat.
+//!
+//! A command describes each result as a [`Record`]. The thread that solved it encodes it into a
+//! [`Block`], and the [`Sink`] writes the blocks in input order.
+
+mod arrays;
+mod block;
+mod csv;
+mod json;
+mod record;
+mod sink;
+mod summary;
+mod table;
+
+pub use block::Block;
+pub use record::{Field, Layout, Record, Value};
+pub use sink::OutputFlags;
+pub use table::{readable_numbers, significant};
+
+/// Stored with every result. It rises only if a field changes its meaning; new fields leave it alone.
+const FORMAT_VERSION: u64 = 1;
+
+#[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
+enum Format {
+    Table,
+    Csv,
+    /// JSON Lines: one object for each problem
+    #[value(alias = "jsonl")]
+    Json,
+    #[value(skip)]
+    Npz,
+    #[value(skip)]
+    Mat,
+}
