@@ -2,6 +2,7 @@
 
 mod algorithm_one;
 mod channels;
+mod command;
 mod fplll;
 mod lattices;
 mod measure;
@@ -17,6 +18,8 @@ enum Table {
     Cof,
     /// Complex and multi-antenna channels
     Mimo,
+    /// The cof command on large .npy files: threads and memory
+    Command,
     /// Shortest and closest vectors beside fplll; needs Python with fpylll
     Fplll,
     /// Closest vectors in large dimensions, on one and two threads
@@ -59,6 +62,7 @@ fn main() -> Outcome {
         match table {
             Table::Cof => channels::rank_one(&arguments),
             Table::Mimo => channels::other_shapes(&arguments),
+            Table::Command => command::streaming(&arguments),
             Table::Fplll => lattices::beside_fplll(&arguments),
             Table::Large => lattices::large(&arguments),
             Table::Planner => lattices::planner(&arguments),

@@ -78,7 +78,8 @@ impl Token {
 /// Compiles `$body` once for each level and runs the one that `$token` proves.
 ///
 /// Only code that is inlined into the body gets the wider instructions, so kernels and all that
-/// they call are `#[inline(always)]`.
+/// they call are `#[inline(always)]`. The large kernels ask for that only without debug assertions:
+/// unoptimised and inlined, their temporaries would overflow a thread's stack.
 macro_rules! vectorize {
     (@arm $proof:ident, $simd:pat, $body:expr) => {
         fearless_simd::Simd::vectorize($proof, #[inline(always)] || {

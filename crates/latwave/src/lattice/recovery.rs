@@ -14,9 +14,11 @@ const MAX_RANK: usize = 16;
 const SMALL_SIZE: usize = 16;
 /// Misfits of entries, on the scale of a unit diagonal: the noise of doubles, and the most accepted.
 const ROUNDING_MISFIT: f64 = 1e-14;
-const WORST_MISFIT: f64 = 1e-4;
-/// A misfit within this factor of the least that any rank reaches is noise, not structure.
-const NOISE_FACTOR: f64 = 30.0;
+const WORST_MISFIT: f64 = 2e-3;
+/// Structure ends, and noise begins, where the pivots last fall by this factor.
+const STEEP_FALL: f64 = 40.0;
+/// A misfit within this factor of the first pivot after that fall is noise too.
+const NOISE_FACTOR: f64 = 5.0;
 /// The largest entry among fewer indices than this can lie far below the noise by chance.
 const FEWEST_FOR_NOISE: usize = 8;
 
@@ -35,11 +37,16 @@ pub(super) fn fit<F: Field>(dense: &Dense) -> Option<LowRank> {
         None if n <= SMALL_SIZE => 1e-7,
         None => return None,
     };
-    while fit.polish() > accepted.min(WORST_MISFIT) {
-        if fit.columns.len() >= MAX_RANK.min(n - 1) {
-            return None;
-        }
+    let mut misfit = fit.polish();
+    while misfit > accepted && fit.columns.len() < MAX_RANK.min(n - 1) {
+        let fewer = fit.columns.clone();
         fit.add_column();
+        let before = std::mem::replace(&mut misfit, fit.polish());
+        // A column that only fits noise is not structure.
+        if before <= WORST_MISFIT && misfit > before / NOISE_FACTOR {
+            fit.columns = fewer;
+            break;
+        }
     }
     fit.lower_model(dense, &roots, sign)
 }
@@ -97,25 +104,25 @@ impl<F: Field> Fit<F> {
     /// never fall to one.
     fn eliminate(&mut self) -> Option<f64> {
         let mut elimination = Elimination::new(self.n, &self.target);
-        let (mut pivots, mut noise) = (Vec::new(), f64::INFINITY);
+        let (mut pivots, mut previous, mut last_fall) = (Vec::new(), 1.0, None);
         while elimination.unused.len() >= 2 && pivots.len() <= MAX_RANK {
             let (size, row, column) = elimination.largest();
-            if size <= ROUNDING_MISFIT || elimination.unused.len() >= FEWEST_FOR_NOISE {
-                noise = noise.min(size.max(ROUNDING_MISFIT));
-            }
-            pivots.push((size, row, column));
             if size <= ROUNDING_MISFIT {
+                last_fall = Some((pivots.len(), ROUNDING_MISFIT));
                 break;
             }
+            if size <= WORST_MISFIT.min(previous / STEEP_FALL)
+                && elimination.unused.len() >= FEWEST_FOR_NOISE
+            {
+                last_fall = Some((pivots.len(), size));
+            }
+            pivots.push((row, column));
+            previous = size;
             elimination.pivot_on(row, column);
         }
-
-        if noise > WORST_MISFIT {
-            return None;
-        }
-        let rank = pivots.iter().position(|pivot| pivot.0 <= NOISE_FACTOR * noise)?;
+        let (rank, noise) = last_fall?;
         let mut elimination = Elimination::new(self.n, &self.target);
-        pivots[..rank].iter().for_each(|&(_, row, column)| elimination.pivot_on(row, column));
+        pivots[..rank].iter().for_each(|&(row, column)| elimination.pivot_on(row, column));
         // On the unused indices the missing diagonal is now known: it is what was eliminated.
         // A pivoted Cholesky factor of that block is the first factor.
         let Elimination { n, rest, unused } = elimination;

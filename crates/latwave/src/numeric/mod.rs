@@ -11,6 +11,9 @@ pub(crate) use wide::Wide;
 /// Adding and subtracting 1.5 × 2⁵² rounds a double below 2⁵¹ to the nearest integer.
 pub(crate) const ROUNDER: f64 = 6_755_399_441_055_744.0;
 
+/// Likewise 1.5 × 2²³, for a single below 2²².
+pub(crate) const SINGLE_ROUNDER: f32 = 12_582_912.0;
+
 /// The largest coefficient that is handled: well inside the range where [`round`] is exact.
 pub(crate) const MAX_INTEGER: f64 = (1u64 << 50) as f64;
 

@@ -16,8 +16,9 @@ pub(crate) struct Basis {
     pub inverse: Vec<f64>,
     /// The relative error of an objective computed from `gso`.
     pub error: f64,
-    /// The largest square of a multiplier or a transform entry so far.
-    largest_square: f64,
+    /// Bounds on the entries in each row of the transform, then of the inverse.
+    sizes: Vec<f64>,
+    overflowed: bool,
     covariance: Ldl,
     column: Vec<f64>,
 }
@@ -26,6 +27,16 @@ impl Basis {
     #[inline(always)]
     pub fn size(&self) -> usize {
         self.gso.size()
+    }
+
+    /// Becomes a copy of `other`, in the storage that it has.
+    pub fn copy_from(&mut self, other: &Self) {
+        (self.ring, self.error, self.overflowed) = (other.ring, other.error, other.overflowed);
+        self.gso.lower.clone_from(&other.gso.lower);
+        self.gso.pivots.clone_from(&other.gso.pivots);
+        self.transform.clone_from(&other.transform);
+        self.inverse.clone_from(&other.inverse);
+        self.sizes.clone_from(&other.sizes);
     }
 
     /// The lattice of the coordinates `sites` alone, with all others free to take real values.
@@ -64,7 +75,8 @@ impl Basis {
 
     fn start_transform<F: Field>(&mut self, ring: Ring, reversed: bool, with_inverse: bool) {
         let n = self.size();
-        (self.ring, self.largest_square) = (ring, 1.0);
+        (self.ring, self.overflowed) = (ring, false);
+        refill(&mut self.sizes, 2 * n, 1.0);
         refill(&mut self.transform, n * n * F::WIDTH, 0.0);
         for (l, row) in F::view_mut(&mut self.transform).chunks_exact_mut(n).enumerate() {
             row[if reversed { n - 1 - l } else { l }] = F::ONE;
@@ -77,14 +89,15 @@ impl Basis {
 
     /// Whether every integer met so far was small enough for doubles to hold exactly.
     pub fn is_exact(&self) -> bool {
-        self.combines_exactly(1.0)
+        !self.overflowed
     }
 
-    /// Whether doubles hold a combination of the transform's rows, whose coefficients' sizes sum to
-    /// `total`.
+    /// Adds z × the transform's row `l` to `sum`, and returns a bound on the terms.
     #[inline(always)]
-    pub fn combines_exactly(&self, total: f64) -> bool {
-        total * total * self.largest_square <= MAX_INTEGER * MAX_INTEGER
+    pub fn add_row<F: Field>(&self, sum: &mut [F], z: F, l: usize) -> f64 {
+        let row = &F::view(&self.transform)[l * sum.len()..];
+        sum.iter_mut().zip(row).for_each(|(sum, &entry)| *sum += self.ring.product(z, entry));
+        (z.re().abs() + 2.0 * z.im().abs()) * self.sizes[l]
     }
 
     /// b_l ← b_l − q b_j, for j < l and a pair q.
@@ -94,18 +107,12 @@ impl Basis {
         let (source, row) = two_rows::<F>(&mut self.gso.lower, n, j, l);
         row.iter_mut().zip(&source[..j]).for_each(|(entry, &mu)| *entry -= value * mu);
         row[j] -= value;
-        let (source, row) = two_rows::<F>(&mut self.transform, n, j, l);
-        let mut sizes = q.norm_sqr() + add_multiple(ring, row, -q, source);
+        let (sizes, inverse_sizes) = self.sizes.split_at_mut(n);
+        let mut size = add_multiple(ring, (&mut self.transform, sizes), l, -q, j);
         if !self.inverse.is_empty() {
-            let (row, source) = two_rows::<F>(&mut self.inverse, n, j, l);
-            sizes += add_multiple(ring, row, q, source);
+            size += add_multiple(ring, (&mut self.inverse, inverse_sizes), j, q, l);
         }
-        // A NaN must count as too large.
-        self.largest_square = if sizes <= self.largest_square {
-            self.largest_square
-        } else {
-            sizes.min(f64::INFINITY)
-        };
+        self.overflowed |= !(..=MAX_INTEGER).contains(&size);
     }
 
     /// Exchanges b_(l−1) and b_l. The update is a scaled Givens rotation, which is stable.
@@ -124,6 +131,8 @@ impl Basis {
             let (x, y) = (row[l - 1], row[l]);
             (row[l - 1], row[l]) = (new_mu * x + y.scaled(kept), x - mu * y);
         }
+        self.sizes.swap(l - 1, l);
+        self.sizes.swap(n + l - 1, n + l);
         for matrix in [&mut self.transform, &mut self.inverse] {
             if !matrix.is_empty() {
                 let (upper, lower) = two_rows::<F>(matrix, n, l - 1, l);
@@ -160,11 +169,24 @@ fn two_rows<F: Field>(
     (&mut above[upper * n..][..n], &mut below[..n])
 }
 
-/// row += q × source, on pairs. Returns the square of a number that is large if any entry now is.
+/// Adds q × row `source` to row `target` of a matrix of pairs, and updates `sizes`, which bound the
+/// entries of each row. Returns the new bound.
 #[inline(always)]
-fn add_multiple<F: Field>(ring: Ring, row: &mut [F], q: F, source: &[F]) -> f64 {
-    row.iter_mut().zip(source).for_each(|(entry, &x)| *entry += ring.product(q, x));
-    // The bits of positive doubles order as integers do, and an integer maximum is vectorised.
-    let sizes = bytemuck::cast_slice::<F, f64>(row).iter().map(|entry| entry.abs().to_bits() >> 32);
-    f64::from_bits(u64::from(sizes.fold(0, |most, size| most.max(size as u32))) << 32).powi(2)
+fn add_multiple<F: Field>(
+    ring: Ring,
+    (matrix, sizes): (&mut [f64], &mut [f64]),
+    target: usize,
+    q: F,
+    source: usize,
+) -> f64 {
+    let (upper, lower) = two_rows::<F>(matrix, sizes.len(), target.min(source), target.max(source));
+    let (row, added) = if target < source { (upper, lower) } else { (lower, upper) };
+    row.iter_mut().zip(added).for_each(|(entry, x)| *entry += ring.product(q, *x));
+    let mut size = sizes[target] + (q.re().abs() + 2.0 * q.im().abs()) * sizes[source];
+    // The bound ignores cancellation, so it is measured afresh well before it matters.
+    if size > 1e5 && size <= MAX_INTEGER {
+        size = row.iter().fold(0.0, |most, x| x.re().abs().max(x.im().abs()).max(most));
+    }
+    sizes[target] = size;
+    size
 }

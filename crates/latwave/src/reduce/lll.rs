@@ -26,6 +26,7 @@ impl Basis {
                 self.swap::<F>(l);
                 l = (l - 1).max(1);
             } else {
+                // Putting this off is faster, but lets the transform and the rounding grow exponentially.
                 for j in (0..l - 1).rev() {
                     rows_changed += self.shorten::<F>(l, j);
                 }

@@ -22,6 +22,8 @@ pub(super) struct Costs<'a> {
     typical: (f64, f64),
     /// Where the bound is likely to end up, whatever it is now.
     likely_bound: f64,
+    /// ln det K.
+    pub log_spread: f64,
 }
 
 impl<'a> Costs<'a> {
@@ -32,10 +34,14 @@ impl<'a> Costs<'a> {
         // the optimum is longer than that: the least of √det K nearly normal values of F.
         let count = options.top.unwrap_or(1) as f64 * if shortest { 2.0 } else { 1.0 };
         let log_radius = (count.ln() - 0.5 * log_spread - log_ball_volume(form.size)) / n;
-        let by_volume = 1.15 * 12.0 * typical.0 / n * (2.0 * log_radius).exp();
+        let by_volume = 1.05 * 12.0 * typical.0 / n * (2.0 * log_radius).exp();
         let by_extremes = typical.0 - typical.1 * (log_spread + 2.0).sqrt();
         let likely_bound = by_volume.max(by_extremes).max(options.within.unwrap_or(0.0));
-        Self { form, shortest, typical, likely_bound }
+        Self { form, shortest, typical, likely_bound, log_spread }
+    }
+
+    pub fn mean_weight(&self) -> f64 {
+        12.0 * self.typical.0 / self.form.size as f64
     }
 
     /// The bound to plan with.

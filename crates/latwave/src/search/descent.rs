@@ -14,7 +14,7 @@ use num_complex::Complex64;
 #[derive(Clone, Debug, Default)]
 pub(super) struct Descent {
     /// The current vector, as real coordinates.
-    point: Vec<f64>,
+    pub point: Vec<f64>,
     /// t + Wx, at the last x.
     position: Vec<f64>,
     /// The position less the point.

@@ -22,7 +22,8 @@ struct Probe {
 
 /// The estimated nanoseconds of one jump.
 pub(super) fn step_cost(size: usize) -> f64 {
-    22.0 + 0.28 * size as f64
+    // Beyond the second-level cache, a pass waits for memory.
+    22.0 + size as f64 * if size > 50_000 { 1.0 } else { 0.3 }
 }
 
 pub(super) fn search(
@@ -60,7 +61,12 @@ fn march<S: Simd>(
         let probe = probe(simd, form, x, direction);
         let value = probe.value * (1.0 - 2.0 * error);
         if value - probe.gradient * probe.gradient <= run.bound() {
-            descent.round_at(form, &[x], run);
+            // On a boundary, only the probe's own rounding names the vector that the jump leaves out.
+            for (point, [.., nearest]) in
+                descent.point.as_chunks_mut::<PADDING>().0.iter_mut().zip(residuals(simd, form, x))
+            {
+                *point = nearest.to_array();
+            }
             descent.consider(form, run)?;
         }
         let room = value + probe.cheapest_step * (1.0 - error) - run.bound();
@@ -74,16 +80,17 @@ fn march<S: Simd>(
     }
 }
 
-/// The slopes, the weights and the residuals at x, a vector of each at a time.
+/// The slopes, the weights, the residuals and the nearest integers at x, a vector of each at a time.
 #[inline(always)]
-fn residuals<S: Simd>(simd: S, form: &Whitened, x: f64) -> impl Iterator<Item = [f64x8<S>; 3]> {
+fn residuals<S: Simd>(simd: S, form: &Whitened, x: f64) -> impl Iterator<Item = [f64x8<S>; 4]> {
     let blocks = |values| <[f64]>::as_chunks::<PADDING>(values).0.iter();
     blocks(form.column(0)).zip(blocks(&form.weights)).zip(blocks(&form.center)).map(
         #[inline(always)]
         move |((w, d), t)| {
             let w = f64x8::load_array_ref(simd, w);
             let position = w.mul_add(x, f64x8::load_array_ref(simd, t));
-            [w, f64x8::load_array_ref(simd, d), position - ((position + ROUNDER) - ROUNDER)]
+            let nearest = (position + ROUNDER) - ROUNDER;
+            [w, f64x8::load_array_ref(simd, d), position - nearest, nearest]
         },
     )
 }
@@ -92,7 +99,7 @@ fn residuals<S: Simd>(simd: S, form: &Whitened, x: f64) -> impl Iterator<Item = 
 fn probe<S: Simd>(simd: S, form: &Whitened, x: f64, direction: f64) -> Probe {
     let zero = f64x8::splat(simd, 0.0);
     let (mut squares, mut gradient, mut cheapest) = (zero, zero, f64x8::splat(simd, f64::INFINITY));
-    for [w, d, residual] in residuals(simd, form, x) {
+    for [w, d, residual, _] in residuals(simd, form, x) {
         let weighted = d * residual;
         squares = weighted.mul_add(residual, squares);
         gradient = weighted.mul_add(w, gradient);
@@ -112,7 +119,7 @@ fn probe<S: Simd>(simd: S, form: &Whitened, x: f64, direction: f64) -> Probe {
 #[inline(always)]
 fn distance_past_boundary<S: Simd>(simd: S, form: &Whitened, x: f64, direction: f64) -> f64 {
     let mut nearest = f64x8::splat(simd, f64::INFINITY);
-    for [w, d, residual] in residuals(simd, form, x) {
+    for [w, d, residual, _] in residuals(simd, form, x) {
         let ahead = f64x8::splat(simd, 1.0).copysign(w).mul_add(residual * -direction, 0.5);
         let distance = (d * 0.25).mul_add(w.abs(), ahead / w.abs());
         nearest = w.simd_eq(0.0).select(nearest, nearest.min(distance));

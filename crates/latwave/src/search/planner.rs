@@ -7,11 +7,12 @@
 
 use super::cost::Costs;
 use super::cover::MAX_RANK;
-use super::enumeration::{Reduced, STAGES};
+use super::enumeration::Forecast;
 use super::problem::{Model, Problem};
 use super::run::{Run, Stop};
 use super::searcher::Searches;
 use crate::lattice::LowRank;
+use crate::simd::Token;
 use crate::{Limit, Method};
 
 /// Up to this many real dimensions, LLL and its tree cost less than estimating anything else.
@@ -20,13 +21,13 @@ const TINY: usize = 8;
 const LEAST_FOR_RECOVERY: usize = 20;
 /// The most real dimensions of a low-rank form that are reduced. No tree in more could be walked.
 const MOST_REDUCED: usize = 256;
-/// A budget is this many times the estimate.
+/// A budget is at least this many times the estimate.
 const PATIENCE: f64 = 4.0;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Step {
-    /// `march` for rank one, and otherwise `cover`.
-    Exclusion,
+    March,
+    Cover,
     /// `sweep` for rank one, and otherwise `vertices`.
     Guarantee,
     /// Order the coordinates; after that, enumerate on the implicit factor.
@@ -37,8 +38,8 @@ enum Step {
     Explicit,
 }
 
-const STEPS: [Step; 5] =
-    [Step::Exclusion, Step::Guarantee, Step::Implicit, Step::Reduce, Step::Explicit];
+const STEPS: [Step; 6] =
+    [Step::March, Step::Cover, Step::Guarantee, Step::Implicit, Step::Reduce, Step::Explicit];
 
 pub(super) struct Planner<'a, 'run> {
     problem: Problem<'a>,
@@ -47,17 +48,31 @@ pub(super) struct Planner<'a, 'run> {
     form: Option<&'a LowRank>,
     searches: &'a mut Searches,
     run: &'a mut Run<'run>,
-    /// The estimates of the searches on the whitened form, and the bound to plan with.
-    exclusion: f64,
-    guarantee: f64,
+    /// The estimates that the survey made, by step.
+    surveyed: [f64; STEPS.len()],
+    /// For each step, what it is now known to cost at least.
+    floors: [f64; STEPS.len()],
     likely_bound: f64,
+    mean_weight: f64,
+    /// The part of the lattice that is reduced.
+    forecast: Forecast,
     /// Whether the collector is still as [`Searches::seed`] left it.
     seeded: bool,
     ordered: bool,
+    /// Whether the next tree is only probed: its first leaves are cheap, and tell the bound better
+    /// than any forecast.
+    probing: bool,
     stages: usize,
-    reduced_sites: usize,
-    /// For each step, what it is now known to cost at least.
-    floors: [f64; STEPS.len()],
+}
+
+/// The form that the structured searches could use, unless enumeration is sure to beat them.
+fn useful_form<'a>(problem: &Problem<'a>, automatic: bool) -> Option<&'a LowRank> {
+    let form = match problem.model {
+        _ if problem.levels() <= TINY => None,
+        Model::Dense(_) if !automatic || problem.levels() <= LEAST_FOR_RECOVERY => None,
+        model => model.low_rank(),
+    };
+    form.filter(|form| form.rank * form.ring.width() < 3 || form.size() > 4 * form.rank)
 }
 
 impl<'a, 'run> Planner<'a, 'run> {
@@ -66,14 +81,10 @@ impl<'a, 'run> Planner<'a, 'run> {
         searches: &'a mut Searches,
         run: &'a mut Run<'run>,
     ) -> Result<(), Stop> {
-        let automatic = run.method == Method::Auto;
-        run.method = Method::Enumeration;
-        let form = match problem.model {
-            _ if problem.levels() <= TINY => None,
-            Model::Dense(_) if !automatic || problem.levels() <= LEAST_FOR_RECOVERY => None,
-            _ => problem.model.low_rank(),
-        };
-        let stand_in = form.filter(|form| form.gap <= 1e-9 && problem.levels() > MOST_REDUCED / 2);
+        let automatic = std::mem::replace(&mut run.method, Method::Enumeration) == Method::Auto;
+        let (form, levels) = (useful_form(problem, automatic), problem.levels());
+        let stand_in = form.filter(|form| form.gap <= 1e-9 && levels > MOST_REDUCED / 2);
+        let in_lanes = !matches!(run.token, Token::Scalar(_));
         let mut planner = Self {
             problem: *problem,
             reducible: stand_in
@@ -81,51 +92,86 @@ impl<'a, 'run> Planner<'a, 'run> {
             form,
             searches,
             run,
-            exclusion: f64::INFINITY,
-            guarantee: f64::INFINITY,
+            surveyed: [f64::INFINITY; STEPS.len()],
+            floors: [0.0; STEPS.len()],
             likely_bound: f64::INFINITY,
+            mean_weight: 1.0,
+            forecast: Forecast {
+                levels,
+                log_spread: 0.0,
+                share: 1.0 / problem.uses.max(1) as f64,
+                in_lanes,
+            },
             seeded: false,
             ordered: false,
+            probing: false,
             stages: 0,
-            reduced_sites: problem.model.size(),
-            floors: [0.0; STEPS.len()],
         };
-        if problem.levels() <= TINY {
+        if levels <= TINY {
             return planner.reduce().and_then(|()| planner.enumerate_reduced());
         }
         planner.survey(automatic)?;
         planner.follow_estimates()
     }
 
-    /// Seeds the collector from the low-rank form, and estimates the searches on it.
+    /// Seeds the collector from the low-rank form, and estimates the steps from its spectrum.
     fn survey(&mut self, automatic: bool) -> Result<(), Stop> {
-        let Some(form) = self.form.filter(|form| form.rank * form.ring.width() <= 2 * MAX_RANK)
-        else {
+        let (levels, width) = (self.problem.levels(), self.problem.model.ring().width());
+        if self.form.is_some() && matches!(self.reducible.model, Model::LowRank(_)) {
+            self.forecast.levels = levels.min(MOST_REDUCED);
+        }
+        let Some(form) = self.form.filter(|form| form.rank * width <= 2 * MAX_RANK) else {
+            self.surveyed[Step::Reduce as usize] = 0.0;
             return Ok(());
         };
         self.searches.whiten(form, &self.problem, self.run)?;
         // A loose fit can have a flood of near ties, which the dense matrix itself does not.
-        self.run.allow(if form.gap > 0.0 {
-            1e6 + (form.size() as f64).powi(3)
-        } else {
-            f64::INFINITY
-        });
+        self.run.allow(if form.gap > 0.0 { 1e6 + (levels as f64).powi(3) } else { f64::INFINITY });
         let result = self.searches.seed(form, &self.problem, self.run);
         self.seeded = result.is_ok();
-        self.absorb(result, Step::Exclusion, 0.0)?;
+        self.absorb(result, Step::Cover, 0.0)?;
+
         let (whitened, bound) = (&self.searches.whitened, self.run.bound());
         let costs = Costs::new(whitened, self.problem.is_shortest(), self.run.options);
         self.likely_bound = costs.expected_bound(bound);
         if automatic && whitened.rank() <= MAX_RANK {
-            self.exclusion =
-                if self.is_rank_one() { costs.march(bound) } else { costs.cover(bound) };
-            self.guarantee = costs.guarantee(bound).max(2.0 * self.exclusion);
+            let march = if self.is_rank_one() { costs.march(bound) } else { f64::INFINITY };
+            let cover = costs.cover(bound);
+            self.surveyed[..3].copy_from_slice(&[
+                march,
+                cover,
+                costs.guarantee(bound).max(march.min(cover)),
+            ]);
         }
+        (self.mean_weight, self.forecast.log_spread) = (costs.mean_weight(), costs.log_spread);
+        let ordering = levels as f64
+            * ((30.0 + 6.0 * (form.rank * width).pow(2) as f64) * self.forecast.share + 10.0);
+        // Both kinds of enumeration begin by ordering, which then sharpens their estimates.
+        let outlook = if self.problem.is_shortest() {
+            0.0
+        } else {
+            self.reduction_outlook() - 1.3 * self.forecast.stage_cost(0)
+        };
+        self.surveyed[Step::Implicit as usize] = ordering + outlook.max(0.0);
+        self.surveyed[Step::Reduce as usize] = f64::MAX;
         Ok(())
+    }
+
+    /// The estimate of reducing as far as pays, and then enumerating. It is hopeful about all but LLL,
+    /// because a forecast can be far off, and LLL replaces it by a real tree at little cost.
+    fn reduction_outlook(&self) -> f64 {
+        let nodes = |stage| self.forecast.nodes(stage, self.likely_bound / self.mean_weight);
+        let total = self.forecast.least_total(0, |stage| nodes(stage) / self.units());
+        0.1 * total + 1.2 * self.forecast.stage_cost(0)
     }
 
     fn is_rank_one(&self) -> bool {
         self.searches.whitened.rank() == 1 && !self.problem.model.ring().is_complex()
+    }
+
+    /// By how much the symmetry divides a tree.
+    fn units(&self) -> f64 {
+        self.problem.symmetry().map_or(1, |ring| ring.units().len()) as f64
     }
 
     fn follow_estimates(&mut self) -> Result<(), Stop> {
@@ -137,7 +183,8 @@ impl<'a, 'run> Planner<'a, 'run> {
             if estimate == f64::INFINITY {
                 return Err(Stop::Precision);
             }
-            let budget = (PATIENCE * estimate).max(runner_up);
+            let probing = step == Step::Explicit && self.probing;
+            let budget = (PATIENCE * estimate).max(if probing { 0.0 } else { runner_up });
             self.run.allow(budget);
             let result = match step {
                 Step::Implicit if !self.ordered => {
@@ -148,8 +195,10 @@ impl<'a, 'run> Planner<'a, 'run> {
                     Ok(()) => continue,
                     stopped => stopped,
                 },
-                Step::Exclusion => self.search_whitened([Method::Cover, Method::March]),
-                Step::Guarantee => self.search_whitened([Method::Vertices, Method::Sweep]),
+                Step::March => self.search_whitened(Method::March),
+                Step::Cover => self.search_whitened(Method::Cover),
+                Step::Guarantee if self.is_rank_one() => self.search_whitened(Method::Sweep),
+                Step::Guarantee => self.search_whitened(Method::Vertices),
                 Step::Implicit => self.enumerate_implicit(),
                 Step::Explicit => self.enumerate_reduced(),
             };
@@ -175,85 +224,51 @@ impl<'a, 'run> Planner<'a, 'run> {
     }
 
     fn estimate(&self, step: Step) -> f64 {
-        let (bound, symmetry) = (self.run.bound().min(self.likely_bound), self.problem.symmetry());
-        let (levels, shared) =
-            (self.problem.levels() as f64, 1.0 / self.problem.uses.max(1) as f64);
-        // With no vector yet, a tree cannot be estimated; its first leaves are cheap and give one.
-        let probe = 10.0 * levels;
-        match (step, self.form) {
-            (Step::Exclusion | Step::Guarantee | Step::Implicit, None) => f64::INFINITY,
-            (Step::Exclusion, _) => self.exclusion,
-            (Step::Guarantee, _) => self.guarantee,
-            (Step::Implicit, Some(form)) if !self.ordered => {
-                let rank = (form.rank * form.ring.width()) as f64;
-                levels * ((60.0 + 10.0 * rank * rank) * shared + 40.0)
+        let bound = self.run.bound().min(self.likely_bound);
+        let Searches { implicit, reduced, .. } = &*self.searches;
+        let nodes = || reduced.expected_nodes(self.stages - 1, bound) / self.units();
+        match step {
+            Step::Explicit if self.stages == 0 => f64::INFINITY,
+            Step::Explicit if self.probing => 50.0 * self.forecast.levels as f64,
+            Step::Explicit => self.forecast.tree_cost(nodes()),
+            Step::Reduce if self.stages == 0 => self.surveyed[step as usize],
+            Step::Reduce if self.probing => f64::INFINITY,
+            Step::Reduce => {
+                let (nodes, forecast) = (nodes(), &self.forecast);
+                forecast.least_total(self.stages, |later| {
+                    nodes * forecast.shrinkage(self.stages - 1, later)
+                })
             }
-            (Step::Implicit, _) if bound.is_finite() => {
-                self.searches.implicit.expected_cost(bound, symmetry).min(f64::MAX)
+            _ if self.form.is_none() => f64::INFINITY,
+            Step::Implicit if self.ordered => {
+                (2.0 * implicit.node_cost() * implicit.expected_nodes(bound).sum::<f64>()
+                    / self.units())
+                .min(f64::MAX)
             }
-            (Step::Implicit, _) => probe,
-            (Step::Reduce, _) if self.stages == STAGES => f64::INFINITY,
-            (Step::Reduce, _) if self.stages > 0 => {
-                3.0 * shared * self.reduction_cost(self.reduced_sites)
-            }
-            // How much of a low-rank form to reduce is known once it is ordered.
-            (Step::Reduce, Some(_)) if !self.ordered => f64::MAX,
-            (Step::Reduce, _) => (1.3 * shared + 0.02) * self.reduction_cost(self.reduced_sites),
-            (Step::Explicit, _) if self.stages == 0 => f64::INFINITY,
-            (Step::Explicit, _) if self.floors[Step::Explicit as usize] == 0.0 => probe,
-            (Step::Explicit, _) => {
-                self.searches.reduced.expected_cost(self.stages - 1, bound, symmetry).min(f64::MAX)
-            }
+            _ => self.surveyed[step as usize],
         }
-    }
-
-    /// The estimate of the next stage of reduction, on this many coordinates.
-    fn reduction_cost(&self, sites: usize) -> f64 {
-        let width = self.problem.model.ring().width();
-        let log_spread = match (self.form, self.problem.model) {
-            (Some(form), _) | (None, Model::LowRank(form)) => {
-                let rank = form.rank.clamp(1, sites) as f64;
-                rank * (form.spread / rank).ln_1p()
-            }
-            (None, Model::Dense(dense)) => sites as f64 * dense.condition.ln(),
-        };
-        Reduced::stage_cost(self.stages, sites * width, log_spread)
     }
 
     /// Orders the coordinates, and decides how many of the first ones a reduction would take.
     fn order(&mut self) {
-        let Some(form) = self.form else { return };
+        let Some(form) = self.form.filter(|_| !self.ordered) else { return };
         self.searches.prepare_implicit(form, &self.problem);
         self.ordered = true;
-        if let Model::Dense(_) = self.reducible.model {
+        if !self.likely_bound.is_finite() {
+            self.surveyed[Step::Reduce as usize] = 0.0;
             return;
         }
-        let width = form.ring.width();
-        self.reduced_sites = form.size().min(MOST_REDUCED / width);
-        if self.problem.is_shortest() && self.likely_bound.is_finite() {
-            // Past its thickest level, the tree soon has too few nodes to pay for more reduction.
-            let mut previous = 0.0;
-            let thin = self
-                .searches
-                .implicit
-                .expected_nodes(self.likely_bound)
-                .zip(1..self.reduced_sites)
-                .find(|&(nodes, sites)| {
-                    let falling = nodes <= std::mem::replace(&mut previous, nodes);
-                    let leaf_cost = (sites * width) as f64 * (20.0 + 0.2 * (sites * width) as f64);
-                    falling
-                        && sites > form.rank
-                        && nodes * leaf_cost <= 0.2 * self.reduction_cost(sites)
-                });
-            self.reduced_sites = thin.map_or(self.reduced_sites, |(_, sites)| sites);
+        if self.problem.is_shortest() && matches!(self.reducible.model, Model::LowRank(_)) {
+            let weights = self.searches.implicit.weights().map(|weight| weight / self.mean_weight);
+            self.forecast = self.forecast.falling_part(weights, form.ring.width());
         }
+        self.surveyed[Step::Reduce as usize] = self.reduction_outlook();
     }
 
-    fn search_whitened(&mut self, by_rank_one: [Method; 2]) -> Result<(), Stop> {
+    fn search_whitened(&mut self, method: Method) -> Result<(), Stop> {
         if let Some(form) = self.form.filter(|_| !self.seeded) {
             self.searches.seed(form, &self.problem, self.run)?;
         }
-        let method = by_rank_one[usize::from(self.is_rank_one())];
         self.searches.search_whitened(method, &self.problem, self.run)
     }
 
@@ -269,22 +284,23 @@ impl<'a, 'run> Planner<'a, 'run> {
     fn reduce(&mut self) -> Result<(), Stop> {
         self.run.method = Method::Enumeration;
         self.run.allow(f64::INFINITY);
+        let in_order = self.form.is_some() && matches!(self.reducible.model, Model::LowRank(_));
+        if in_order {
+            self.order();
+        }
         let Searches { reduced, implicit, .. } = &mut *self.searches;
         if self.stages == 0 {
-            let low_rank = self.ordered && matches!(self.reducible.model, Model::LowRank(_));
-            reduced
-                .choose(&self.reducible, low_rank.then(|| &implicit.sites[..self.reduced_sites]));
+            let sites = self.forecast.levels / self.problem.model.ring().width();
+            reduced.choose(&self.reducible, in_order.then(|| &implicit.sites[..sites]));
         }
         let result = reduced.prepare(self.stages, &self.reducible, self.run);
         if let Err(Stop::Limit(_)) = result {
             // The basis so far gives a vector and a floor before the limit is noticed again.
-            return reduced
-                .search(self.stages, &self.reducible, implicit, self.run)
-                .or(result)
-                .and(result);
+            let _ = reduced.search((self.stages, true), &self.reducible, implicit, self.run);
         }
         result?;
         self.stages += 1;
+        self.probing = self.run.bound() > self.likely_bound || !self.likely_bound.is_finite();
         self.floors[Step::Explicit as usize] = 0.0;
         Ok(())
     }
@@ -292,6 +308,11 @@ impl<'a, 'run> Planner<'a, 'run> {
     fn enumerate_reduced(&mut self) -> Result<(), Stop> {
         (self.run.method, self.seeded) = (Method::Enumeration, false);
         let Searches { reduced, implicit, .. } = &mut *self.searches;
-        reduced.search(self.stages - 1, &self.reducible, implicit, self.run)
+        reduced.search(
+            (self.stages - 1, std::mem::take(&mut self.probing)),
+            &self.reducible,
+            implicit,
+            self.run,
+        )
     }
 }

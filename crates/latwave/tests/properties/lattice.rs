@@ -63,6 +63,23 @@ fn every_method_matches_brute_force_on_degenerate_forms() {
     }
 }
 
+/// Every search then starts on all the rounding boundaries at once.
+#[test]
+fn a_center_of_halves_loses_no_vector() {
+    for seed in seeds(1500) {
+        let mut random = Random::new(seed);
+        let n = random.between(2, 4);
+        let lattice = LowRank::gaussian(&mut random, (n, 1), 0.7, Ring::Integers).lattice();
+        let center: Vec<f64> = (0..n).map(|_| random.pick(&[0.5, 1.5, -0.5, 0.5, 0.45])).collect();
+        let best = |method| {
+            solve(&lattice, Some(&center), &Options::default().method(method)).a().to_vec()
+        };
+        methods(1, Ring::Integers).for_each(|method| {
+            assert_eq!(best(method), best(Method::Enumeration), "seed {seed}, {method}")
+        });
+    }
+}
+
 #[test]
 fn dense_forms_match_brute_force_at_any_scale_and_condition() {
     for seed in seeds(240) {
@@ -214,5 +231,29 @@ fn threads_and_a_used_workspace_change_nothing() {
             *solver.shortest(lattice, &Options::default()).unwrap(),
             lattice.shortest(&Options::default()).unwrap()
         );
+    }
+}
+
+/// Only the scalar level walks a large tree depth first.
+#[test]
+fn large_trees_give_the_same_lists_in_lanes_as_depth_first() {
+    for seed in seeds(12) {
+        let mut random = Random::new(seed);
+        let ring = Ring::ALL[seed as usize % 3];
+        let n = random.between(26, 34) / ring.width();
+        // One long row mixes the vectors thoroughly, which makes the reduced basis's tree thick.
+        let mut basis = random.uniform(n * n * ring.width(), 0.0, 1.0);
+        basis[..n * ring.width()].iter_mut().for_each(|x| *x *= 1e9);
+        let lattice = Lattice::basis(matrix(&basis, n, ring), ring).unwrap();
+        let center = (seed % 2 == 0).then(|| random.uniform(n * ring.width(), -1.0, 1.0));
+        let list = |level| {
+            owned(
+                solve(&lattice, center.as_deref(), &Options::default().top(40).simd(level))
+                    .candidates(),
+            )
+        };
+        let expected = list(SimdLevel::Scalar);
+        SimdLevel::available()
+            .for_each(|level| assert_eq!(list(level), expected, "seed {seed} on {level}"));
     }
 }

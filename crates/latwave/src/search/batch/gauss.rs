@@ -32,7 +32,7 @@ struct Plane<S: Simd> {
 }
 
 impl<S: Simd> Plane<S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn inner(&self, weights: &[f64], x: Vector<S>, y: Vector<S>) -> f64x8<S> {
         let x_cross = self.slopes[1].mul_sub(x.p, self.slopes[0] * x.q);
         let y_cross = self.slopes[1].mul_sub(y.p, self.slopes[0] * y.q);
@@ -40,7 +40,7 @@ impl<S: Simd> Plane<S> {
     }
 
     /// Shortens basis vector `long` by the other, and returns the lanes that changed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn shorten(&mut self, weights: &[f64], long: usize) -> u64 {
         let (x, y) = (self.basis[1 - long], self.basis[long]);
         let multiple =
@@ -51,7 +51,7 @@ impl<S: Simd> Plane<S> {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn solve<S: Simd>(
     simd: S,
     weights: &[f64],

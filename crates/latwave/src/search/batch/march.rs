@@ -6,10 +6,9 @@
 
 use super::screen::{self, Screens};
 use super::{Doubles, LANES, MAX_GROUPS};
+use crate::numeric::SINGLE_ROUNDER;
 use fearless_simd::{f32x16, f64x8, mask32x16, prelude::*};
 
-/// Adding and subtracting 1.5 × 2²³ rounds a single below 2²² to the nearest integer.
-const ROUNDER: f32 = 12_582_912.0;
 const UNIT_ROUNDOFF: f32 = f32::EPSILON / 2.0;
 
 /// The largest K = 1 + Σ dᵢuᵢ² that is marched. The jumps grow as √K, and beyond this LLL is faster.
@@ -22,7 +21,7 @@ pub(super) fn max_curvature(n: usize) -> f32 {
 pub(super) struct Singles(pub [f32; LANES]);
 
 impl Singles {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
         f32x16::load_array_ref(simd, &self.0)
     }
@@ -36,7 +35,7 @@ pub(super) struct Curvature<S: Simd> {
 }
 
 impl<S: Simd> Curvature<S> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new(curvature: f32x16<S>) -> Self {
         Self { inverse: curvature.recip(), root: curvature.sqrt() }
     }
@@ -55,7 +54,7 @@ pub(super) struct Probe<S: Simd> {
 
 impl<S: Simd> Probe<S> {
     /// `weights` is empty if all are 1.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn at(
         simd: S,
         s: f32x16<S>,
@@ -69,7 +68,7 @@ impl<S: Simd> Probe<S> {
             let mut farthest = f32x16::splat(simd, -0.5);
             for u in slopes {
                 let u = u.load(simd);
-                let a = u.mul_add(s, ROUNDER) - ROUNDER;
+                let a = u.mul_add(s, SINGLE_ROUNDER) - SINGLE_ROUNDER;
                 let residual = u.mul_sub(s, a);
                 squares = residual.mul_add(residual, squares);
                 gradient = residual.mul_add(u, gradient);
@@ -80,7 +79,7 @@ impl<S: Simd> Probe<S> {
             let mut cheapest = f32x16::splat(simd, f32::INFINITY);
             for (u, &d) in slopes.iter().zip(weights) {
                 let u = u.load(simd);
-                let a = u.mul_add(s, ROUNDER) - ROUNDER;
+                let a = u.mul_add(s, SINGLE_ROUNDER) - SINGLE_ROUNDER;
                 let residual = u.mul_sub(s, a);
                 squares = (residual * d).mul_add(residual, squares);
                 gradient = (residual * d).mul_add(u, gradient);
@@ -98,7 +97,7 @@ impl<S: Simd> Probe<S> {
 
     /// How far no other vector within `bound` has its minimiser, and the lanes in which the margin
     /// leaves that too short to make progress.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn jump(&self, bound: f32x16<S>, curvature: Curvature<S>) -> (f32x16<S>, mask32x16<S>) {
         let room = self.next_best - bound;
         ((room.max(0.0) * curvature.inverse).sqrt(), !room.simd_gt(self.margin))
@@ -124,7 +123,7 @@ pub(super) struct Lanes<S: Simd> {
 
 impl<S: Simd> Lanes<S> {
     /// Fills `slopes` with |u|, and tries the unit vectors.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn start(simd: S, signed: &[Doubles], slopes: &mut [Singles], weights: &[f32]) -> Self {
         let (zero, infinity) = (f32x16::splat(simd, 0.0), f32x16::splat(simd, f32::INFINITY));
         let (mut curvature, mut largest, mut second) = (zero + 1.0, zero, zero);
@@ -166,20 +165,20 @@ impl<S: Simd> Lanes<S> {
         lanes
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn give_up(&mut self, simd: S, lanes: mask32x16<S>) {
         self.frontier = lanes.select(f32x16::splat(simd, f32::INFINITY), self.frontier);
         self.rival_low = lanes.select(f32x16::splat(simd, f32::NEG_INFINITY), self.rival_low);
     }
 
     /// The lanes in which a minimiser can still lie beyond `s`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn open_at(&self, s: f32x16<S>) -> mask32x16<S> {
         (s * s).simd_le(self.best_high)
     }
 
     /// Probes and jumps once in the lanes that are `live`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn step(&mut self, simd: S, live: mask32x16<S>, slopes: &[Singles], weights: &[f32]) {
         let s = self.frontier;
         let probe = Probe::at(simd, s, slopes, weights, self.curvature);
@@ -198,7 +197,7 @@ impl<S: Simd> Lanes<S> {
     }
 
     /// Writes the best vectors with the signs of the slopes, and returns the lanes that are decided.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish(
         &self,
         simd: S,
@@ -208,7 +207,7 @@ impl<S: Simd> Lanes<S> {
     ) -> u64 {
         let unit = self.best_at.simd_eq(0.0).select(self.best_unit, f32x16::splat(simd, -1.0));
         for (i, ((signed, u), vector)) in signed.iter().zip(slopes).zip(vectors).enumerate() {
-            let rounded = u.load(simd).mul_add(self.best_at, ROUNDER) - ROUNDER;
+            let rounded = u.load(simd).mul_add(self.best_at, SINGLE_ROUNDER) - SINGLE_ROUNDER;
             let (low, high): (f64x8<S>, _) =
                 unit.simd_eq(i as f32).select(f32x16::splat(simd, 1.0), rounded).widen();
             vector.0 = [
@@ -237,7 +236,7 @@ impl March {
         self.slopes.resize(groups * weights.len(), Singles::default());
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn solve<S: Simd>(
         &mut self,
         simd: S,

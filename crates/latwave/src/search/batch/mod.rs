@@ -33,7 +33,7 @@ const MAX_WEIGHT_RATIO: f64 = 1e4;
 struct Doubles([[f64; 8]; 2]);
 
 impl Doubles {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn half<S: Simd>(&self, simd: S, half: usize) -> f64x8<S> {
         f64x8::load_array_ref(simd, &self.0[half])
     }
@@ -101,7 +101,7 @@ impl RankOneBatch {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn solve_blocks<S: Simd, const GAUSS: bool>(
         &mut self,
         simd: S,
@@ -145,7 +145,7 @@ impl RankOneBatch {
 }
 
 /// Makes each vector's first nonzero coefficient positive. Returns the objectives and the minimisers.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn evaluate<S: Simd>(
     simd: S,
     weights: &[f64],

@@ -30,7 +30,7 @@ pub(super) struct Screens {
 
 impl Screens {
     /// Marches the lanes to their end. The screens take all weights as 1, which is the least.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn march<S: Simd>(
         &mut self,
         simd: S,
@@ -60,7 +60,7 @@ impl Screens {
     }
 
     /// Gives each place of the next screen the least useful slope among those that fall to it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn lower_next<S: Simd>(&mut self, simd: S, slopes: &[Singles]) {
         for candidates in slopes.chunks(SCREEN_SIZE) {
             for (place, candidate) in self.next.iter_mut().zip(candidates) {
@@ -73,7 +73,7 @@ impl Screens {
 
     /// Advances each frontier to `until` or to its last clean probe. Returns how far all coordinates
     /// must then march, which is 0 in a lane that had no failure.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn march_screen<S: Simd>(
         &self,
         simd: S,
@@ -97,7 +97,7 @@ impl Screens {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn curvature_of<S: Simd>(simd: S, screen: &[Singles]) -> Curvature<S> {
     let mut curvature = f32x16::splat(simd, 1.0);
     for u in screen {
@@ -116,7 +116,7 @@ fn march_all<S: Simd>(
     weights: &[f32],
 ) {
     simd.vectorize(
-        #[inline(always)]
+        #[cfg_attr(not(debug_assertions), inline(always))]
         || {
             // Lanes that have passed it come along for free.
             while (lanes.open_at(lanes.frontier) & lanes.frontier.simd_le(until)).any_true() {

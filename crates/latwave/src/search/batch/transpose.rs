@@ -6,7 +6,7 @@ use fearless_simd::{f64x8, prelude::*};
 
 /// One round of a perfect shuffle of `N` vectors, read as one long array. log₂ r rounds turn an array
 /// of r rows into its transpose.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn shuffle<S: Simd, const N: usize>(vectors: [f64x8<S>; N]) -> [f64x8<S>; N] {
     let mut shuffled = vectors;
     for i in 0..N / 2 {
@@ -15,7 +15,7 @@ fn shuffle<S: Simd, const N: usize>(vectors: [f64x8<S>; N]) -> [f64x8<S>; N] {
     shuffled
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn unshuffle<S: Simd, const N: usize>(vectors: [f64x8<S>; N]) -> [f64x8<S>; N] {
     let mut unshuffled = vectors;
     for i in 0..N / 2 {
@@ -25,7 +25,7 @@ fn unshuffle<S: Simd, const N: usize>(vectors: [f64x8<S>; N]) -> [f64x8<S>; N] {
 }
 
 /// Reads `N` coordinates of eight rows. Rows shorter than a vector must be whole.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn gather_tile<S: Simd, const N: usize>(
     simd: S,
     rows: &[f64],
@@ -47,7 +47,7 @@ fn gather_tile<S: Simd, const N: usize>(
 }
 
 /// Fills the lanes with up to [`LANES`] rows times the gains, and the lanes left over with zeros.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn gather<S: Simd>(simd: S, rows: &[f64], gains: &[f64], slopes: &mut [Doubles]) {
     let n = gains.len();
     if rows.len() < LANES * n || !has_tiles(n) {
@@ -71,24 +71,24 @@ pub(super) fn gather<S: Simd>(simd: S, rows: &[f64], gains: &[f64], slopes: &mut
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn has_tiles(n: usize) -> bool {
     n == 2 || n == 4 || n >= 8
 }
 
 /// The last tile overlaps the one before it, unless 8 divides n.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn tile_starts(n: usize) -> impl Iterator<Item = usize> {
     (0..n.div_ceil(8)).map(move |tile| (8 * tile).min(n - 8))
 }
 
 /// The integer in a double. Unlike a cast, this needs no instruction that AVX2 lacks.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn integer(x: f64) -> i64 {
     ((x + ROUNDER).to_bits() as i64).wrapping_sub(ROUNDER.to_bits() as i64)
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn scatter_tile<S: Simd, const N: usize>(
     simd: S,
     vectors: &[Doubles],
@@ -112,7 +112,7 @@ fn scatter_tile<S: Simd, const N: usize>(
 }
 
 /// Writes as many lanes as `rows` has room for.
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(super) fn scatter<S: Simd>(simd: S, vectors: &[Doubles], rows: &mut [i64]) {
     let n = vectors.len();
     if rows.len() < LANES * n || !has_tiles(n) {

@@ -32,7 +32,7 @@ impl Rows {
     }
 
     /// Σ dᵢ dist(tᵢ + wᵢ·x, ring)² for [`LANES`] points; `x[j]` holds their coordinate j.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn distances<S: Simd>(&self, simd: S, x: &[[f64; LANES]]) -> [f64; LANES] {
         // With the rank known to the compiler, the point stays in registers.
         match (self.rank, self.hexagonal) {
@@ -45,7 +45,7 @@ impl Rows {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sum<S: Simd, const HEXAGONAL: bool>(&self, simd: S, x: &[[f64; LANES]]) -> [f64; LANES] {
         let (mut even, mut odd) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 0.0));
         for pair in self.values.chunks_exact(2 * (x.len() + 2)) {
@@ -65,7 +65,7 @@ impl Rows {
     }
 }
 
-#[inline(always)]
+#[cfg_attr(not(debug_assertions), inline(always))]
 fn residual<S: Simd>(simd: S, row: &[f64], x: &[[f64; LANES]]) -> f64x8<S> {
     let mut position = f64x8::splat(simd, row[0]);
     for (x, &w) in x.iter().zip(&row[2..]) {

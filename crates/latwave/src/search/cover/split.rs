@@ -49,7 +49,7 @@ impl Split<'_> {
         });
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn halve<S: Simd>(&self, simd: S, rank: usize, parents: &[f64], halves: &mut Halves) {
         halves.kept.clear();
         (halves.evaluated, halves.lowest.0) = (0, f64::INFINITY);
@@ -95,7 +95,7 @@ impl Split<'_> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn evaluate<S: Simd>(&self, simd: S, rank: usize, pending: &mut Pending, halves: &mut Halves) {
         let distances = self.rows.distances(simd, &pending.x);
         for (lane, distance) in distances.iter().enumerate().take(pending.count) {
@@ -114,7 +114,7 @@ impl Split<'_> {
 }
 
 impl Pending {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn keep(&self, rank: usize, lane: usize, floor: f64, halves: &mut Halves) {
         halves.kept.extend(self.x[..rank].iter().map(|x| x[lane]));
         halves.kept.push(floor);

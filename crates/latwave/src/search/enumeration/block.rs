@@ -4,7 +4,8 @@
 //! of magnitude. Any basis gives the same optimum, so how far it goes affects only the time.
 
 use super::super::run::{Run, Stop};
-use super::explicit::{Explicit, NODE_COST, coefficient};
+use super::breadth::Breadth;
+use super::explicit::{Explicit, NODE_COST};
 use super::reduced::reduce;
 use super::walk::{Visitor, Walk};
 use crate::numeric::{Field, copy_into};
@@ -38,35 +39,47 @@ impl Visitor for Shortest<'_, '_> {
     }
 }
 
-/// Reduces an LLL-reduced basis with blocks of `levels` real dimensions.
-pub(super) fn reduce_blocks<F: Field>(
-    basis: &mut Basis,
-    levels: usize,
-    run: &mut Run<'_>,
-) -> Result<(), Stop> {
-    let n = basis.size();
-    let (mut tree, mut walk, mut z) = (Explicit::default(), Walk::default(), Vec::new());
-    for _ in 0..TOURS {
-        let mut improved = false;
-        for start in 0..n - 1 {
-            let end = (start + levels / F::WIDTH).min(n);
-            reduce::<F>(basis, end - 1, end, run)?;
-            tree.prepare::<F>(basis, start..end, &mut walk);
-            z.clear();
-            let mut shortest = Shortest { bound: 0.99 * basis.gso.pivots[start], z: &mut z, run };
-            walk.run(&mut tree, &mut shortest, Some(basis.ring), (0, 0.0, 0.0))?;
-            if !z.is_empty() {
-                let mut pairs: Vec<F> = (0..end - start).map(|i| coefficient(&z, i)).collect();
-                basis.insert(start, &mut pairs);
-                reduce::<F>(basis, start, end, run)?;
-                improved = true;
+/// The storage of the blocks' searches.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Blocks {
+    tree: Explicit,
+    walk: Walk,
+    z: Vec<f64>,
+}
+
+impl Blocks {
+    /// Reduces an LLL-reduced basis with blocks of `levels` real dimensions.
+    pub fn reduce<F: Field>(
+        &mut self,
+        basis: &mut Basis,
+        levels: usize,
+        breadth: &mut Breadth,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        let (n, token, Self { tree, walk, z }) = (basis.size(), run.token, self);
+        // Every further rotation adds its rounding.
+        basis.error = 2.0 * basis.error + 1e-12;
+        for _ in 0..TOURS {
+            let mut improved = false;
+            for start in 0..n - 1 {
+                let end = (start + levels / F::WIDTH).min(n);
+                reduce::<F>(basis, end - 1, end, run)?;
+                tree.prepare::<F>(basis, start..end, walk);
+                z.clear();
+                let mut shortest = Shortest { bound: 0.99 * basis.gso.pivots[start], z, run };
+                breadth.run(token, (tree, walk), &mut shortest, Some(basis.ring))?;
+                if !z.is_empty() {
+                    // The levels run from the last coefficient's q to the first one's p.
+                    z.reverse();
+                    basis.insert(start, F::view_mut(z));
+                    reduce::<F>(basis, start, end, run)?;
+                    improved = true;
+                }
+            }
+            if !improved {
+                break;
             }
         }
-        if !improved {
-            break;
-        }
+        reduce::<F>(basis, 0, n, run)
     }
-    // Every further rotation adds its rounding.
-    basis.error = 2.0 * basis.error + 1e-12;
-    reduce::<F>(basis, 0, n, run)
 }

@@ -6,7 +6,7 @@ use crate::reduce::Basis;
 use std::ops::Range;
 
 /// The estimated nanoseconds of one node.
-pub(super) const NODE_COST: f64 = 9.0;
+pub(super) const NODE_COST: f64 = 12.0;
 
 /// Level 0 is the last basis vector. Each center is a sum over the earlier levels; its partial sums
 /// are kept, so that only the terms of levels that have moved are added again.
@@ -54,6 +54,19 @@ impl Explicit {
             let length = lengths[lengths.len() - 1 - depth / F::WIDTH];
             if F::COMPLEX && depth % 2 == 0 { length * height * height } else { length }
         }));
+    }
+
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// The center of level `depth` when all earlier levels are zero.
+    pub fn constant(&self, depth: usize) -> f64 {
+        self.sums[depth * self.size]
+    }
+
+    pub fn shares(&self, depth: usize) -> &[f64] {
+        &self.shares[depth * self.size..][..depth]
     }
 
     /// Moves the center to `t`, which has one real coefficient for each level.

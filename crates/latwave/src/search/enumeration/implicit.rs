@@ -5,7 +5,7 @@
 //! Cholesky factor is never formed. The variances do not depend on a, and are found once.
 
 use super::super::run::{Run, Stop};
-use super::walk::{Tree, Visitor, Walk};
+use super::walk::{Tree, Visitor, Walk, expected_nodes};
 use crate::Ring;
 use crate::lattice::{Center, LowRank};
 use crate::numeric::{dot_conjugate, refill};
@@ -65,18 +65,13 @@ pub(in super::super) struct Implicit {
 
 impl Implicit {
     /// The estimated nanoseconds of one node.
-    fn node_cost(&self) -> f64 {
-        7.0 + 0.8 * self.filter.rank as f64
+    pub fn node_cost(&self) -> f64 {
+        9.0 + 0.8 * self.filter.rank as f64
     }
 
-    pub fn expected_cost(&self, bound: f64, symmetry: Option<Ring>) -> f64 {
-        2.0 * self.node_cost() * self.walk.expected_nodes(bound, symmetry).sum::<f64>()
-    }
-
-    /// The expected nodes at the last level of each coordinate.
+    /// The expected nodes at each level, before any symmetry is used.
     pub fn expected_nodes(&self, bound: f64) -> impl Iterator<Item = f64> {
-        let width = self.ring.width();
-        self.walk.expected_nodes(bound, Some(self.ring)).skip(width - 1).step_by(width)
+        expected_nodes(self.walk.weights(), bound)
     }
 
     /// Orders the coordinates, least conditional variance first, which keeps the top of the tree thin.
@@ -166,7 +161,7 @@ impl Implicit {
     }
 
     pub fn search(&mut self, symmetry: Option<Ring>, run: &mut Run<'_>) -> Result<(), Stop> {
-        let result = self.search_below(&[], 0.0, symmetry, run);
+        let result = self.search_below(&mut [], symmetry, run);
         if result.is_err() {
             run.prove_floor(
                 self.walk.floor(&mut FilterOfRank::<0>(&mut self.filter), symmetry.is_some()),
@@ -175,34 +170,28 @@ impl Implicit {
         result
     }
 
-    /// The least weight of a level after the first `skipped` levels.
-    pub fn least_weight(&self, skipped: usize) -> f64 {
-        self.walk.weights().skip(skipped).fold(f64::INFINITY, f64::min)
+    /// The weight of each level.
+    pub fn weights(&self) -> impl Iterator<Item = f64> {
+        self.walk.weights()
     }
 
-    /// Searches the vectors whose first coordinates in the order are `prefix`, which costs `partial`.
+    /// Searches the vectors whose first coordinates in the order are `prefix`, as ring elements.
     pub fn search_below(
         &mut self,
-        prefix: &[f64],
-        partial: f64,
+        prefix: &mut [f64],
         symmetry: Option<Ring>,
         run: &mut Run<'_>,
     ) -> Result<(), Stop> {
-        let mut miss = 0.0;
-        for depth in 0..prefix.len() {
-            self.walk.z[depth] = prefix[depth ^ (self.ring.width() - 1)];
-            miss = self.walk.z[depth]
-                - FilterOfRank::<0>(&mut self.filter).center(depth, &self.walk.z, miss);
-        }
-        let start = (prefix.len(), partial, miss);
+        // The levels of a complex coefficient are q, then p.
+        prefix.chunks_exact_mut(self.ring.width()).for_each(<[f64]>::reverse);
         let node_cost = self.node_cost();
         let mut offers = Offers { coordinates: &self.coordinates, a: &mut self.a, node_cost, run };
         let filter = &mut self.filter;
         match filter.rank {
-            1 => self.walk.run(&mut FilterOfRank::<1>(filter), &mut offers, symmetry, start),
-            2 => self.walk.run(&mut FilterOfRank::<2>(filter), &mut offers, symmetry, start),
-            4 => self.walk.run(&mut FilterOfRank::<4>(filter), &mut offers, symmetry, start),
-            _ => self.walk.run(&mut FilterOfRank::<0>(filter), &mut offers, symmetry, start),
+            1 => self.walk.run_below(prefix, &mut FilterOfRank::<1>(filter), &mut offers, symmetry),
+            2 => self.walk.run_below(prefix, &mut FilterOfRank::<2>(filter), &mut offers, symmetry),
+            4 => self.walk.run_below(prefix, &mut FilterOfRank::<4>(filter), &mut offers, symmetry),
+            _ => self.walk.run_below(prefix, &mut FilterOfRank::<0>(filter), &mut offers, symmetry),
         }
     }
 }

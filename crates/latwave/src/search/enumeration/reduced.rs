@@ -7,19 +7,17 @@
 use super::super::problem::{Model, Problem};
 use super::super::run::{Run, Stop};
 use super::Implicit;
-use super::block::{TOURS, reduce_blocks};
+use super::block::Blocks;
+use super::breadth::Breadth;
 use super::explicit::{Explicit, NODE_COST, coefficient};
-use super::walk::{Visitor, Walk};
+use super::forecast::STAGES;
+use super::walk::{Visitor, Walk, expected_nodes};
 use crate::Ring;
 use crate::lattice::{Center, MAX_MODEL_ERROR};
-use crate::numeric::{Field, MAX_INTEGER, Wide, refill};
+use crate::numeric::{Field, MAX_INTEGER, Wide, copy_into, refill};
 use crate::reduce::Basis;
 use crate::ring::over_field;
 use crate::simd::vectorize;
-
-/// The block sizes of ever stronger reductions, in real dimensions. The first is LLL.
-const BLOCK_SIZES: [usize; 6] = [2, 10, 18, 24, 30, 36];
-pub(in super::super) const STAGES: usize = BLOCK_SIZES.len();
 
 /// A dense basis is refreshed until its error is this small, or stops falling.
 const WANTED_ERROR: f64 = 1e-10;
@@ -60,6 +58,8 @@ pub(in super::super) struct Reduced {
     /// The center in the reduced basis.
     center: Center,
     scratch: Vec<f64>,
+    breadth: Breadth,
+    blocks: Blocks,
     /// The vector that the reduced center's integer part stands for.
     base: Vec<f64>,
     a: Vec<i64>,
@@ -70,22 +70,9 @@ impl Reduced {
         self.ready = 0;
     }
 
-    /// The estimated nanoseconds of making a stage of `levels` real dimensions from the one before.
-    /// `log_spread` is the logarithm of the determinant's ratio to that of the diagonal.
-    pub fn stage_cost(stage: usize, levels: usize, log_spread: f64) -> f64 {
-        let (n, block) = (levels as f64, BLOCK_SIZES[stage] as f64);
-        if stage == 0 {
-            return 0.25 * n.powi(3) + log_spread * n * (10.0 + 0.6 * n);
-        }
-        if BLOCK_SIZES[stage] >= levels {
-            return f64::INFINITY;
-        }
-        let nodes = 2f64.powf(0.0115 * block * block + 0.12 * block + 3.5);
-        TOURS as f64 * n * (nodes * NODE_COST + 4.0 * block * n)
-    }
-
-    pub fn expected_cost(&self, stage: usize, bound: f64, symmetry: Option<Ring>) -> f64 {
-        2.0 * NODE_COST * self.stages[stage].walk.expected_nodes(bound, symmetry).sum::<f64>()
+    /// The expected nodes of a stage's tree, before any symmetry is used.
+    pub fn expected_nodes(&self, stage: usize, bound: f64) -> f64 {
+        expected_nodes(self.stages[stage].walk.weights(), bound).sum()
     }
 
     /// Chooses the coordinates to reduce: the first of `order`, or all of them in their own order.
@@ -119,8 +106,8 @@ impl Reduced {
         let result = over_field!(problem.model.ring(), F => {
             let result = match (earlier.last(), problem.model) {
                 (Some(previous), _) => {
-                    basis.clone_from(&previous.basis);
-                    reduce_blocks::<F>(basis, BLOCK_SIZES[stage], run)
+                    basis.copy_from(&previous.basis);
+                    self.blocks.reduce::<F>(basis, STAGES[stage].0, &mut self.breadth, run)
                 }
                 (None, Model::LowRank(form)) => {
                     basis.set_marginal::<F>(form, &self.sites, self.closest);
@@ -139,20 +126,21 @@ impl Reduced {
         result
     }
 
-    /// Enumerates a stage. `rest` must be prepared if not all coordinates were reduced.
+    /// Enumerates a stage. `rest` must be prepared if not all coordinates were reduced. Going
+    /// `depth_first` is slower on a large tree, but lowers a poor bound sooner.
     pub fn search(
         &mut self,
-        stage: usize,
+        (stage, depth_first): (usize, bool),
         problem: &Problem<'_>,
         rest: &mut Implicit,
         run: &mut Run<'_>,
     ) -> Result<(), Stop> {
-        over_field!(problem.model.ring(), F => self.search_over::<F>(stage, problem, rest, run))
+        over_field!(problem.model.ring(), F => self.search_over::<F>((stage, depth_first), problem, rest, run))
     }
 
     fn search_over<F: Field>(
         &mut self,
-        stage: usize,
+        (stage, depth_first): (usize, bool),
         problem: &Problem<'_>,
         rest: &mut Implicit,
         run: &mut Run<'_>,
@@ -180,10 +168,13 @@ impl Reduced {
             symmetry,
             run,
         };
-        let result = walk.run(tree, &mut leaves, symmetry, (0, 0.0, 0.0));
+        let result = match depth_first {
+            true => walk.run_below(&[], tree, &mut leaves, symmetry),
+            false => self.breadth.run(leaves.run.token, (tree, walk), &mut leaves, symmetry),
+        };
         if result.is_err() {
             let below = if partial && symmetry.is_some() {
-                rest.least_weight(levels)
+                rest.weights().skip(levels).fold(f64::INFINITY, f64::min)
             } else {
                 f64::INFINITY
             };
@@ -273,23 +264,16 @@ impl<F: Field> Visitor for Leaves<'_, '_, F> {
         if value == 0.0 && self.symmetry.is_some() && self.rest.is_none() {
             return Ok(());
         }
-        let total: f64 = z.iter().map(|z| z.abs()).sum();
-        if !self.basis.combines_exactly(total) {
+        copy_into(self.sum, bytemuck::cast_slice(self.base));
+        let pairs = (0..self.sites.len()).map(|l| (coefficient::<F>(z, l), l));
+        let terms = pairs.filter(|pair| pair.0 != F::ZERO);
+        if terms.map(|(z, l)| self.basis.add_row(F::view_mut(self.sum), z, l)).sum::<f64>()
+            > MAX_INTEGER
+        {
             return Err(Stop::Precision);
         }
-        self.sum.clear();
-        self.sum.extend_from_slice(bytemuck::cast_slice(self.base));
-        let sum = F::view_mut(self.sum);
-        for (l, row) in F::view(&self.basis.transform).chunks_exact(sum.len()).enumerate() {
-            let z = coefficient::<F>(z, l);
-            if z != F::ZERO {
-                sum.iter_mut()
-                    .zip(row)
-                    .for_each(|(sum, &entry)| *sum += self.basis.ring.product(z, entry));
-            }
-        }
         if let Some(rest) = &mut self.rest {
-            rest.search_below(self.sum, value, self.symmetry, self.run)?;
+            rest.search_below(self.sum, self.symmetry, self.run)?;
         } else {
             for (pair, &site) in self.sum.chunks_exact(F::WIDTH).zip(self.sites) {
                 (0..F::WIDTH).for_each(|part| self.a[site * F::WIDTH + part] = pair[part] as i64);

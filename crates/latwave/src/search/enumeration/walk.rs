@@ -8,7 +8,7 @@ use crate::Ring;
 use crate::numeric::{MAX_INTEGER, round};
 
 /// Nodes between two reports of work.
-const REPORT_INTERVAL: usize = 512;
+const REPORT_INTERVAL: usize = 128;
 
 pub(super) trait Tree {
     /// The center of level `depth`. The last call was for that level, a deeper one, or the one
@@ -36,7 +36,7 @@ struct Level {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Walk {
     levels: Vec<Level>,
-    pub z: Vec<f64>,
+    z: Vec<f64>,
 }
 
 impl Walk {
@@ -50,19 +50,24 @@ impl Walk {
         self.levels.iter().map(|level| level.weight)
     }
 
-    /// Visits every leaf within the bound below the first `start` levels, whose sum is `partial`.
-    /// With a `symmetry`, the first nonzero coefficient stays in that ring's first sector.
-    #[inline(always)]
-    pub fn run(
+    /// Visits every leaf within the bound whose first levels are `prefix`. With a `symmetry`, the
+    /// first nonzero coefficient stays in that ring's first sector.
+    pub fn run_below(
         &mut self,
+        prefix: &[f64],
         tree: &mut impl Tree,
         visitor: &mut impl Visitor,
         symmetry: Option<Ring>,
-        (start, mut partial, mut miss): (usize, f64, f64),
     ) -> Result<(), Stop> {
         let levels = &mut self.levels[..];
         let z = &mut self.z[..levels.len()];
-        let (mut depth, mut bound, mut nodes) = (start, visitor.bound(), 0);
+        let (start, mut partial, mut miss) = (prefix.len(), 0.0, 0.0);
+        z[..start].copy_from_slice(prefix);
+        for (depth, level) in levels[..start].iter().enumerate() {
+            miss = z[depth] - tree.center(depth, z, miss);
+            partial += level.weight * miss * miss;
+        }
+        let (mut depth, mut bound, mut nodes) = (start, visitor.bound(), start);
         // The first leaf is reached before any limit can end the walk.
         let mut next_report = REPORT_INTERVAL + levels.len();
         loop {
@@ -127,17 +132,19 @@ impl Walk {
         }
         if shortest { floor } else { floor.min(partial) }
     }
+}
 
-    /// The expected number of nodes at each depth, by the Gaussian heuristic: the volume of a ball
-    /// over the volume of a cell. The path that rounding takes is counted too.
-    pub fn expected_nodes(&self, bound: f64, symmetry: Option<Ring>) -> impl Iterator<Item = f64> {
-        // The ratios of the volumes of unit balls in successive dimensions.
-        let mut ratios = [2.0, std::f64::consts::FRAC_PI_2];
-        let mut count = 1.0 / symmetry.map_or(1, |ring| ring.units().len()) as f64;
-        self.levels.iter().enumerate().map(move |(depth, level)| {
-            count = (count * ratios[depth % 2] * (bound / level.weight).sqrt()).min(1e300);
-            ratios[depth % 2] *= (depth + 2) as f64 / (depth + 3) as f64;
-            count + 1.0
-        })
-    }
+/// The expected number of nodes at each depth, by the Gaussian heuristic: the volume of a ball over
+/// the volume of a cell. The path that rounding takes is counted too.
+pub(super) fn expected_nodes(
+    weights: impl Iterator<Item = f64>,
+    bound: f64,
+) -> impl Iterator<Item = f64> {
+    // The ratios of the volumes of unit balls in successive dimensions.
+    let (mut ratios, mut count) = ([2.0, std::f64::consts::FRAC_PI_2], 1.0);
+    weights.enumerate().map(move |(depth, weight)| {
+        count = (count * ratios[depth % 2] * (bound / weight).sqrt()).clamp(1e-100, 1e300);
+        ratios[depth % 2] *= (depth + 2) as f64 / (depth + 3) as f64;
+        count + 1.0
+    })
 }
