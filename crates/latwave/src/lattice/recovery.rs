@@ -107,14 +107,17 @@ impl<F: Field> Fit<F> {
         let (mut pivots, mut previous, mut last_fall) = (Vec::new(), 1.0, None);
         while elimination.unused.len() >= 2 && pivots.len() <= MAX_RANK {
             let (size, row, column) = elimination.largest();
-            if size <= ROUNDING_MISFIT {
-                last_fall = Some((pivots.len(), ROUNDING_MISFIT));
-                break;
+            let fell = match elimination.unused.len() {
+                FEWEST_FOR_NOISE.. => {
+                    size <= ROUNDING_MISFIT || size <= WORST_MISFIT.min(previous / STEEP_FALL)
+                }
+                _ => size <= ROUNDING_MISFIT && previous >= 1e6 * ROUNDING_MISFIT,
+            };
+            if fell {
+                last_fall = Some((pivots.len(), size.max(ROUNDING_MISFIT)));
             }
-            if size <= WORST_MISFIT.min(previous / STEEP_FALL)
-                && elimination.unused.len() >= FEWEST_FOR_NOISE
-            {
-                last_fall = Some((pivots.len(), size));
+            if size <= ROUNDING_MISFIT {
+                break;
             }
             pivots.push((row, column));
             previous = size;

@@ -176,7 +176,8 @@ impl Breadth {
     ) -> Option<usize> {
         // After a leading q, the least p is the start of the sector: a line in q.
         let ring = symmetry.filter(|ring| ring.is_complex() && depth.is_multiple_of(2));
-        let sector = ring.map(|ring| (ring.sector_start(1.0) - 1.0) as f32);
+        let sector =
+            ring.map_or([0.0, f32::MIN], |ring| [ring.sector_start(1.0) as f32 - 1.0, 1.0]);
         vectorize!(token, simd => self.expand_with(simd, depth, bound, sector))
     }
 
@@ -186,7 +187,7 @@ impl Breadth {
         simd: S,
         depth: usize,
         bound: f32,
-        sector_slope: Option<f32>,
+        [slope, intercept]: [f32; 2],
     ) -> Option<usize> {
         let (lanes, horizon, mut level) = (S::f32s::LEN, self.prefix.len(), self.levels[depth]);
         let shares = &self.shares[depth * horizon..][depth + 1..horizon];
@@ -217,11 +218,7 @@ impl Breadth {
             let least = load(simd, &parents[LEAST], first);
             let keep = within & z.simd_ge(least);
             largest = keep.select(largest.max(z.abs()), largest);
-            let after_leading = sector_slope.map_or(
-                free,
-                #[inline(always)]
-                |slope| z.mul_add(slope, 1.0),
-            );
+            let after_leading = z.mul_add(slope, intercept);
             let next_least =
                 (least.simd_eq(0.0)).select(z.simd_eq(0.0).select(least, after_leading), free);
             let (own, centers) = children.split_at_mut(CENTERS);
