@@ -1,6 +1,7 @@
 //! The benchmarks. Each prints a Markdown table, and fails if two solvers disagree on an optimum.
 
 mod algorithm_one;
+mod approximation;
 mod channels;
 mod command;
 mod fplll;
@@ -26,6 +27,10 @@ enum Table {
     Large,
     /// auto beside every method that can be forced
     Planner,
+    /// Time and factor against the rank of the approximation
+    Approximate,
+    /// The gamma that the search for a basis reaches, beside LLL's
+    Gamma,
 }
 
 #[derive(Parser)]
@@ -64,6 +69,8 @@ fn main() -> Outcome {
             Table::Mimo => channels::other_shapes(&arguments),
             Table::Command => command::streaming(&arguments),
             Table::Fplll => lattices::beside_fplll(&arguments),
+            Table::Approximate => approximation::by_rank(&arguments),
+            Table::Gamma => approximation::gamma(&arguments),
             Table::Large => lattices::large(&arguments),
             Table::Planner => lattices::planner(&arguments),
         }?;

@@ -20,17 +20,40 @@ where
     PossibleValuesParser::new(all.iter().copied().map(name)).try_map(|name| name.parse::<T>())
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn rank(text: &str) -> Result<usize, &'static str> {
+    text.parse().map_err(|_| "it must be a whole number from 0 to n, the dimension")
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     seconds.ok_or("it must be a number of seconds that is not negative")
 }
 
 #[derive(clap::Args)]
-#[command(next_help_heading = "Search")]
-pub struct SearchFlags {
+pub struct RingFlag {
     /// The coefficients' ring [default: z for real input, gaussian for complex]
     #[arg(long, value_parser = one_of(Ring::ALL, Ring::name))]
     ring: Option<Ring>,
+}
+
+impl RingFlag {
+    pub fn resolve(&self, complex_input: bool) -> Outcome<Ring> {
+        match self.ring {
+            Some(Ring::Integers) if complex_input => Err(Failure::bad_input(
+                "--ring z",
+                "the input is complex; use gaussian or eisenstein",
+            )),
+            Some(ring) => Ok(ring),
+            None => Ok(if complex_input { Ring::Gaussian } else { Ring::Integers }),
+        }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Search")]
+pub struct SearchFlags {
+    #[command(flatten)]
+    pub ring: RingFlag,
     /// List the L best vectors, in order
     #[arg(long, value_name = "L")]
     top: Option<usize>,
@@ -56,14 +79,7 @@ pub struct SearchFlags {
 
 impl SearchFlags {
     pub fn ring(&self, complex_input: bool) -> Outcome<Ring> {
-        match self.ring {
-            Some(Ring::Integers) if complex_input => Err(Failure::bad_input(
-                "--ring z",
-                "the input is complex; use gaussian or eisenstein",
-            )),
-            Some(ring) => Ok(ring),
-            None => Ok(if complex_input { Ring::Gaussian } else { Ring::Integers }),
-        }
+        self.ring.resolve(complex_input)
     }
 
     pub fn wants_list(&self) -> bool {
@@ -152,7 +168,7 @@ impl Job<'_> {
 }
 
 /// The first Ctrl-C ends the searches with their best vectors; the second ends the process.
-fn cancel_on_ctrl_c() -> Arc<Monitor> {
+pub fn cancel_on_ctrl_c() -> Arc<Monitor> {
     let monitor = Arc::new(Monitor::default());
     let shared = monitor.clone();
     // Without a handler Ctrl-C still ends the process, only without the best vector so far.

@@ -9,7 +9,7 @@ mod pipeline;
 mod progress;
 
 use clap::{Parser, Subcommand};
-use commands::{cof, show, vectors};
+use commands::{analyze, cof, reduce, show, vectors};
 use std::process::ExitCode;
 
 /// Exact shortest and closest lattice vectors, and the wireless receivers built on them.
@@ -28,6 +28,10 @@ enum Command {
     Svp(vectors::Shortest),
     /// The lattice vector closest to each center or target
     Cvp(vectors::Closest),
+    /// A lattice's class and spectrum, and the cost and guarantee of each rank
+    Analyze(analyze::Arguments),
+    /// A better basis: by LLL, or by a search for one that is nearer to low rank
+    Reduce(reduce::Arguments),
     /// How a file is read: its format, its arrays and their first values
     Show(show::Arguments),
 }
@@ -37,6 +41,8 @@ fn main() -> ExitCode {
         Command::Cof(arguments) => arguments.run(),
         Command::Svp(arguments) => arguments.run(),
         Command::Cvp(arguments) => arguments.run(),
+        Command::Analyze(arguments) => arguments.run(),
+        Command::Reduce(arguments) => arguments.run(),
         Command::Show(arguments) => arguments.run(),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

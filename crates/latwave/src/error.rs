@@ -119,6 +119,15 @@ pub enum Error {
     /// A point in space was given as the target of a lattice that has no basis.
     #[error("a target needs a basis; with any other form, give a center")]
     TargetWithoutBasis,
+    /// Two settings, or a setting and the problem, do not go together.
+    #[error("{first} cannot be combined with {second}")]
+    #[non_exhaustive]
+    Incompatible {
+        /// The one.
+        first: &'static str,
+        /// The other.
+        second: &'static str,
+    },
     /// A name matches none of the valid ones.
     #[error("unknown {kind} '{name}': use one of {valid}")]
     #[non_exhaustive]

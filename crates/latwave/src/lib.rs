@@ -3,6 +3,7 @@
 //! - [`ComputeAndForward`] finds the best integer equation of each channel in a batch.
 //! - [`Lattice`] finds shortest and closest vectors. On a Gram matrix that is diagonal minus low rank
 //!   it takes polynomial time, and on any other it is still exact. A [`Solver`] is its workspace.
+//!   [`Options`] can trade time for a proved factor, or ask for a proof in exact arithmetic.
 //!
 //! Bad input is an [`Error`]. How a search ended is a [`Status`]. The library reads no files and
 //! prints nothing.
@@ -10,7 +11,9 @@
 //! The mathematics starts from Sahraei and Gastpar, "Polynomially Solvable Instances of the Shortest
 //! and Closest Vector Problems with Applications to Compute-and-Forward", here called *the paper*.
 
+mod approximate;
 mod error;
+mod exact;
 mod lattice;
 mod matrix;
 mod monitor;
@@ -32,5 +35,7 @@ pub use options::{Method, Options};
 pub use ring::Ring;
 pub use simd::SimdLevel;
 pub use solution::{Candidate, Limit, Solution, Status};
-pub use solve::{Lattice, Solver};
+pub use solve::{
+    Analysis, Class, Estimate, Lattice, RankAnalysis, Reduction, ReductionOptions, Solver,
+};
 pub use wireless::{Channels, ComputeAndForward, Equation, Equations};

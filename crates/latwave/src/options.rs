@@ -31,6 +31,13 @@ named_variants!(Method, "method", {
     Vertices => "vertices", Enumeration => "enumeration",
 });
 
+/// What an approximation is asked for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Goal {
+    Rank(usize),
+    Factor(f64),
+}
+
 /// Settings for a search. The default finds one optimum, on one thread, with no time limit.
 ///
 /// ```
@@ -45,6 +52,9 @@ pub struct Options {
     pub(crate) within: Option<f64>,
     pub(crate) ties: bool,
     pub(crate) time_limit: Option<Duration>,
+    pub(crate) goal: Option<Goal>,
+    pub(crate) reduce: bool,
+    pub(crate) certify: bool,
     pub(crate) threads: usize,
     pub(crate) simd: Option<SimdLevel>,
     pub(crate) monitor: Option<Arc<Monitor>>,
@@ -71,6 +81,30 @@ impl Options {
     /// With [`top`](Self::top) or [`within`](Self::within), the list ends at whichever comes first.
     pub fn ties(self, ties: bool) -> Self {
         Self { ties, ..self }
+    }
+
+    /// Solves a [`Lattice`](crate::Lattice) through its approximation of this rank, from 0 to n. The
+    /// solution's factor is then at most 1/(1 − γ(`rank`)). It replaces [`factor`](Self::factor).
+    pub fn rank(self, rank: usize) -> Self {
+        Self { goal: Some(Goal::Rank(rank)), ..self }
+    }
+
+    /// Solves a [`Lattice`](crate::Lattice) through the smallest rank that guarantees this factor. It
+    /// replaces [`rank`](Self::rank).
+    pub fn factor(self, factor: f64) -> Self {
+        Self { goal: Some(Goal::Factor(factor)), ..self }
+    }
+
+    /// Before approximating, searches for a basis with a smaller γ. That has a time limit of its own, as
+    /// long as the search's.
+    pub fn reduce(self, reduce: bool) -> Self {
+        Self { reduce, ..self }
+    }
+
+    /// Proves the result on a real or Gaussian [`Lattice`](crate::Lattice) in exact arithmetic, taking
+    /// its doubles as exact. Lists and ties then have no tolerance.
+    pub fn certify(self, certify: bool) -> Self {
+        Self { certify, ..self }
     }
 
     /// Stops each search after this long, with the best vector so far and a lower bound.
@@ -102,7 +136,30 @@ impl Options {
         ((1 << 24) / integers.max(8)).max(64)
     }
 
+    /// For a channel, which is always solved exactly and in doubles.
     pub(crate) fn validate(&self, integers: usize) -> Result<(), Error> {
+        if self.goal.is_some() || self.reduce || self.certify {
+            return Err(Error::Incompatible {
+                first: "rank, factor, reduce and certify",
+                second: "channels",
+            });
+        }
+        self.validate_lists(integers)
+    }
+
+    pub(crate) fn validate_for_lattice(&self, integers: usize) -> Result<(), Error> {
+        let (first, second) = match self.goal {
+            Some(_) if self.certify => ("an approximation", "a proof"),
+            Some(_) if self.within.is_some() || self.ties => {
+                ("an approximation", "a complete list")
+            }
+            None if self.reduce => ("reduce", "an exact search; give a rank or a factor"),
+            _ => return self.validate_lists(integers),
+        };
+        Err(Error::Incompatible { first, second })
+    }
+
+    fn validate_lists(&self, integers: usize) -> Result<(), Error> {
         // Half of the capacity is room for the vectors that are later displaced.
         let most = Self::list_capacity(integers) / 2;
         if let Some(top) = self.top.filter(|top| !(1..=most).contains(top)) {

@@ -10,11 +10,13 @@ pub enum Status {
     /// The search ran to its end: no vector is better by more than a relative 1e-9.
     #[default]
     Optimal,
+    /// An approximation was solved to its end, and its bounds do not meet.
+    Approximate,
     /// A [`Limit`] ended the search. The vector is the best that was found.
     Limit,
 }
 
-named_variants!(Status, "status", { Optimal => "optimal", Limit => "limit" });
+named_variants!(Status, "status", { Optimal => "optimal", Approximate => "approximate", Limit => "limit" });
 
 /// What ended a search early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -47,11 +49,16 @@ pub struct Candidate<'a> {
 pub(crate) struct Outcome {
     pub method: Method,
     pub limit: Option<Limit>,
+    pub approximate: bool,
 }
 
 impl Outcome {
     pub fn status(self) -> Status {
-        if self.limit.is_some() { Status::Limit } else { Status::Optimal }
+        match self.limit {
+            Some(_) => Status::Limit,
+            None if self.approximate => Status::Approximate,
+            None => Status::Optimal,
+        }
     }
 }
 
@@ -69,6 +76,8 @@ pub struct Solution {
     pub(crate) listed: usize,
     pub(crate) lower_bound: f64,
     pub(crate) point: Vec<f64>,
+    pub(crate) rank: Option<usize>,
+    pub(crate) certified: bool,
     pub(crate) outcome: Outcome,
 }
 
@@ -112,6 +121,16 @@ impl Solution {
     /// if the lower bound is 0.
     pub fn factor(&self) -> f64 {
         if self.lower_bound >= self.objective() { 1.0 } else { self.objective() / self.lower_bound }
+    }
+
+    /// The rank that was used, if an approximation was asked for.
+    pub fn rank(&self) -> Option<usize> {
+        self.rank
+    }
+
+    /// Whether exact arithmetic proved the result: on request, or because doubles could not decide.
+    pub fn is_certified(&self) -> bool {
+        self.certified
     }
 
     /// The lattice point Aa, if the lattice was given by a basis A.

@@ -2,7 +2,7 @@
 
 use super::{Axis, Items, TextFlags, counted, describe_shape, field_name, source_parser};
 use crate::failure::{Failure, Outcome, note};
-use crate::job::SearchFlags;
+use crate::job::RingFlag;
 use latwave::{Lattice, Matrix, Ring};
 use latwave_io::{Array, ArrayReader, Document, Format, Source};
 
@@ -151,6 +151,8 @@ pub type Aims<'a> = ([&'a Option<Source>; 2], Option<Axis>);
 
 pub struct LatticeInput<'a> {
     pub lattice: Lattice,
+    /// The array that it was given by.
+    pub form: Role,
     /// The file that an error in solving is blamed on.
     pub place: &'a Source,
     pub sources: Vec<&'a Source>,
@@ -165,7 +167,7 @@ impl LatticeFlags {
     pub fn open<'a>(
         &'a self,
         text: &'a TextFlags,
-        search: &SearchFlags,
+        ring: &RingFlag,
         aims: Option<Aims<'a>>,
     ) -> Outcome<LatticeInput<'a>> {
         if let Some(file) = self.file.as_ref().filter(|file| file.name().is_some()) {
@@ -218,10 +220,11 @@ impl LatticeFlags {
         finder.note_unused();
 
         let found = || [Some(&form), diagonal.as_ref(), aim.as_ref()].into_iter().flatten();
-        let ring = search.ring(found().any(|found| found.array.is_complex()))?;
+        let ring = ring.resolve(found().any(|found| found.array.is_complex()))?;
         let sources = found().map(|found| found.source).chain(&self.file).collect();
         let (place, role) =
             (aim.as_ref().unwrap_or(&form).source, aim.as_ref().map(|aim| aim.role));
+        let form_role = form.role;
         let (lattice, description) = self.build(form, diagonal, ring)?;
         let (items, item_length) = match aim {
             Some(aim) => aim.into_items(aims.and_then(|aims| aims.1), lattice.dimension())?,
@@ -230,7 +233,7 @@ impl LatticeFlags {
         let aims =
             role.map_or(String::new(), |role| format!(", {}", counted(items.count, role.name())));
         note(format_args!("{description}{aims}"));
-        Ok(LatticeInput { lattice, place, sources, aim: role, items, item_length })
+        Ok(LatticeInput { lattice, form: form_role, place, sources, aim: role, items, item_length })
     }
 
     fn build(

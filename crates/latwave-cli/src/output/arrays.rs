@@ -42,7 +42,7 @@ impl Arrays {
     /// Adds a row to the field's array. With `rows` = 0, only makes sure that the array exists.
     fn add(&mut self, prefix: &str, (name, value): Field<'_>, rows: usize) {
         let (kind, shape): (_, &[usize]) = match value {
-            Value::Count(_) => (Kind::Integer, &[]),
+            Value::Count(_) | Value::Flag(_) => (Kind::Integer, &[]),
             Value::Number(_) => (Kind::Real, &[]),
             Value::Text(_) => (Kind::Text, &[]),
             Value::Integers(pairs, ring) if ring.is_complex() => {
@@ -62,6 +62,7 @@ impl Arrays {
         match value {
             _ if rows == 0 => {}
             Value::Count(count) => column.integers.push(count as i64),
+            Value::Flag(flag) => column.integers.push(flag.into()),
             Value::Number(number) => column.numbers.push(number),
             Value::Text(text) => column.texts.push(text),
             Value::Integers(integers, _) => column.integers.extend_from_slice(integers),

@@ -10,6 +10,7 @@ pub struct Block {
     format: Option<Format>,
     next_index: usize,
     limits: Vec<Limit>,
+    approximate: usize,
     pub(super) summarised: Vec<f64>,
     pub(super) text: Vec<u8>,
     pub(super) arrays: Arrays,
@@ -22,6 +23,7 @@ impl Block {
             format,
             next_index,
             limits: Vec::new(),
+            approximate: 0,
             summarised: Vec::new(),
             text: Vec::new(),
             arrays: Arrays::default(),
@@ -40,6 +42,16 @@ impl Block {
     /// What ended each search that was ended early.
     pub fn limits(&self) -> &[Limit] {
         &self.limits
+    }
+
+    /// Notes that a problem's status is `approximate`.
+    pub fn count_approximate(&mut self) {
+        self.approximate += 1;
+    }
+
+    /// The problems whose status is not `optimal`.
+    pub fn unproved(&self) -> usize {
+        self.limits.len() + self.approximate
     }
 
     /// Counts the next problem. Returns whether its record must follow, through [`Block::push`].

@@ -59,6 +59,7 @@ pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &R
         for (index, &(_, best)) in record.fields.iter().enumerate() {
             match (row.value(index), best) {
                 (Some(Value::Count(count)), _) => write_cells(out, [count], write_integer),
+                (Some(Value::Flag(flag)), _) => write_cells(out, [flag.to_string()], write_text),
                 (Some(Value::Number(number)), _) => write_cells(out, [number], write_float),
                 (Some(Value::Text(text)), _) => write_cells(out, [text], write_text),
                 (Some(Value::Integers(integers, _)), _) => {

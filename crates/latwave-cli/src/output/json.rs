@@ -14,7 +14,7 @@ fn write_number(out: &mut Vec<u8>, number: f64) {
     if number.is_finite() { write_float(out, number) } else { out.extend_from_slice(b"null") }
 }
 
-fn write_joined<T>(
+pub(super) fn write_joined<T>(
     out: &mut Vec<u8>,
     [open, close]: &[u8; 2],
     items: impl Iterator<Item = T>,
@@ -30,7 +30,12 @@ fn write_joined<T>(
     out.push(*close);
 }
 
-fn write_vector<T: Copy>(out: &mut Vec<u8>, values: &[T], pairs: bool, write: fn(&mut Vec<u8>, T)) {
+pub(super) fn write_vector<T: Copy>(
+    out: &mut Vec<u8>,
+    values: &[T],
+    pairs: bool,
+    write: fn(&mut Vec<u8>, T),
+) {
     if pairs {
         write_joined(out, b"[]", values.chunks(2), |out, pair| {
             write_vector(out, pair, false, write)
@@ -40,17 +45,18 @@ fn write_vector<T: Copy>(out: &mut Vec<u8>, values: &[T], pairs: bool, write: fn
     }
 }
 
-fn write_string(out: &mut Vec<u8>, text: &str) {
+pub(super) fn write_string(out: &mut Vec<u8>, text: &str) {
     out.push(b'"');
     out.extend_from_slice(text.as_bytes());
     out.push(b'"');
 }
 
-fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
+pub(super) fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
     write_string(out, name);
     out.push(b':');
     match value {
         Value::Count(count) => write_integer(out, count),
+        Value::Flag(flag) => out.extend_from_slice(flag.to_string().as_bytes()),
         Value::Number(number) => write_number(out, number),
         Value::Text(text) => write_string(out, text),
         Value::Integers(integers, ring) => {

@@ -6,14 +6,20 @@
 mod arrays;
 mod block;
 mod csv;
+mod destination;
 mod json;
+mod plot;
 mod record;
+mod report;
 mod sink;
 mod summary;
 mod table;
 
 pub use block::Block;
+pub use destination::{Destination, DestinationFlags};
+pub use plot::{Figure, PlotFile, Series};
 pub use record::{Field, Layout, Record, Value};
+pub use report::{Entry, Report};
 pub use sink::OutputFlags;
 pub use table::{readable_numbers, significant};
 

@@ -16,6 +16,7 @@ pub struct Layout {
 #[derive(Clone, Copy)]
 pub enum Value<'a> {
     Count(u64),
+    Flag(bool),
     Number(f64),
     /// One of the program's own words, which no format needs to escape.
     Text(&'static str),

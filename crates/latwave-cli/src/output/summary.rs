@@ -16,7 +16,7 @@ const DROPPED_BITS: u32 = 52 - BUCKET_BITS;
 /// Of values that are finite and not negative.
 pub(super) struct Summary {
     count: u64,
-    limited: u64,
+    unproved: u64,
     sum: f64,
     least: f64,
     most: f64,
@@ -29,7 +29,7 @@ impl Summary {
     pub fn new() -> Self {
         Self {
             count: 0,
-            limited: 0,
+            unproved: 0,
             sum: 0.0,
             least: f64::INFINITY,
             most: 0.0,
@@ -38,9 +38,9 @@ impl Summary {
         }
     }
 
-    pub fn add(&mut self, values: &[f64], limited: usize) {
-        (self.count, self.limited) =
-            (self.count + values.len() as u64, self.limited + limited as u64);
+    pub fn add(&mut self, values: &[f64], unproved: usize) {
+        (self.count, self.unproved) =
+            (self.count + values.len() as u64, self.unproved + unproved as u64);
         // A sum for each chunk keeps the rounding of the total small.
         self.sum += values.iter().sum::<f64>();
         self.kept.extend(values.iter().take(MOST_KEPT - self.kept.len()));
@@ -89,7 +89,7 @@ impl Summary {
         let [mean, least, most] = ["mean", "min", "max"].map(|prefix| format!("{prefix}_{name}"));
         let fields = [
             ("count", Value::Count(self.count)),
-            ("optimal", Value::Count(self.count - self.limited)),
+            ("optimal", Value::Count(self.count - self.unproved)),
             (&mean, Value::Number(self.sum / self.count as f64)),
             (&least, Value::Number(self.least)),
             (&most, Value::Number(self.most)),

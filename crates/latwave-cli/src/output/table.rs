@@ -52,9 +52,10 @@ pub fn readable_numbers(numbers: &[f64], complex: bool) -> String {
     }
 }
 
-fn readable(value: Value<'_>) -> String {
+pub(super) fn readable(value: Value<'_>) -> String {
     match value {
         Value::Count(count) => count.to_string(),
+        Value::Flag(flag) => if flag { "yes" } else { "no" }.into(),
         Value::Number(number) => significant(number),
         Value::Text(text) => text.into(),
         Value::Integers(integers, ring) if ring.is_complex() => {
@@ -75,12 +76,12 @@ fn readable(value: Value<'_>) -> String {
     }
 }
 
-fn heading(name: &str) -> String {
+pub(super) fn heading(name: &str) -> String {
     let unit = if name.ends_with("rate") || name == "rates" { " (bits)" } else { "" };
     format!("{}{unit}", name.replace('_', " "))
 }
 
-fn write_line(out: &mut Vec<u8>, cells: impl Iterator<Item = String>) {
+pub(super) fn write_line(out: &mut Vec<u8>, cells: impl Iterator<Item = String>) {
     out.extend_from_slice(cells.collect::<Vec<_>>().join("\t").as_bytes());
     out.push(b'\n');
 }

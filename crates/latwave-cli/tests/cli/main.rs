@@ -1,5 +1,6 @@
 //! The command line, run as users run it.
 
+mod approximate;
 mod cof;
 mod docs;
 mod output;

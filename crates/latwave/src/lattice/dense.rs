@@ -1,6 +1,6 @@
 //! A lattice given by a full matrix: its Gram matrix, the inverse of that, or a basis.
 
-use super::{Center, LowRank, recovery, require_moderate};
+use super::{Center, Form, LowRank, MAX_CANCELLATION, blocks, recovery, require_moderate};
 use crate::error::require_size;
 use crate::numeric::{Field, Ldl, Wide, WideLdl, dot_conjugate, refill};
 use crate::ring::over_field;
@@ -32,6 +32,13 @@ pub(crate) enum DenseKind {
 }
 
 impl DenseKind {
+    pub fn singular_at(self, column: usize) -> Error {
+        match self {
+            Self::Basis => Error::Dependent { vector: column },
+            _ => Error::NotPositiveDefinite { array: self.name(), column },
+        }
+    }
+
     fn name(self) -> &'static str {
         match self {
             Self::Gram => "gram",
@@ -58,6 +65,7 @@ pub(crate) struct Dense {
     /// Whether the factor was computed in double-doubles, and only then rounded.
     pub factored_wide: bool,
     structure: OnceLock<Option<LowRank>>,
+    blocks: OnceLock<Vec<(Vec<usize>, Form)>>,
 }
 
 impl Dense {
@@ -71,27 +79,50 @@ impl Dense {
         } else if size > rows {
             return Err(Error::Dependent { vector: rows });
         }
-        require_dense_size("the dimension of a dense lattice", size)?;
-        let mut by_rows = Vec::new();
+        let (mut dense, mut by_rows) = (Self::zero(kind, ring, rows, size)?, Vec::new());
         given.copy_checked(array, ring, &mut by_rows)?;
-        let mut dense = Self {
-            ring,
-            kind,
-            rows,
-            size,
-            columns: vec![0.0; by_rows.len()],
-            tails: Vec::new(),
-            factor: Ldl::default(),
-            condition: 1.0,
-            factored_wide: false,
-            structure: OnceLock::new(),
-        };
         over_field!(ring, F => {
             dense.store_columns(F::view(&by_rows))?;
             drop(by_rows);
             vectorize!(Token::best(), _ => dense.factorise::<F>())?;
         });
         Ok(dense)
+    }
+
+    /// A Gram matrix whose entries are known to more digits than doubles have.
+    pub fn from_wide_gram<F: Field>(
+        ring: Ring,
+        size: usize,
+        entry: impl Fn(usize, usize) -> Wide<F>,
+    ) -> Result<Self, Error> {
+        let mut dense = Self::zero(DenseKind::Gram, ring, size, size)?;
+        dense.tails = dense.columns.clone();
+        for (at, (head, tail)) in F::view_mut(&mut dense.columns)
+            .iter_mut()
+            .zip(F::view_mut(&mut dense.tails))
+            .enumerate()
+        {
+            Wide { hi: *head, lo: *tail } = entry(at % size, at / size);
+        }
+        vectorize!(Token::best(), _ => dense.factorise::<F>())?;
+        Ok(dense)
+    }
+
+    fn zero(kind: DenseKind, ring: Ring, rows: usize, size: usize) -> Result<Self, Error> {
+        require_dense_size("the dimension of a dense lattice", size)?;
+        Ok(Self {
+            ring,
+            kind,
+            rows,
+            size,
+            columns: vec![0.0; rows * size * ring.width()],
+            tails: Vec::new(),
+            factor: Ldl::default(),
+            condition: 1.0,
+            factored_wide: false,
+            structure: OnceLock::new(),
+            blocks: OnceLock::new(),
+        })
     }
 
     fn store_columns<F: Field>(&mut self, by_rows: &[F]) -> Result<(), Error> {
@@ -144,14 +175,29 @@ impl Dense {
             #[inline(always)]
             |i, j| self.wide_entry::<F>(i, j),
         );
-        let wide = wide.map_err(|column| match self.kind {
-            DenseKind::Basis => Error::Dependent { vector: column },
-            _ => Error::NotPositiveDefinite { array: self.kind.name(), column },
-        })?;
+        let wide = wide.map_err(|column| self.kind.singular_at(column))?;
         self.factor = wide.rounded();
         self.factored_wide = true;
         self.condition = self.factor.scaled_condition::<F>();
-        if self.condition.is_finite() { Ok(()) } else { Err(Error::ILL_CONDITIONED) }
+        // A basis is applied before it is squared, so it cancels by its condition only once.
+        let cancellation = self.condition.powi(if self.kind == DenseKind::Basis { 1 } else { 2 });
+        if cancellation <= MAX_CANCELLATION { Ok(()) } else { Err(Error::ILL_CONDITIONED) }
+    }
+
+    /// A part of entry (i, j) as two doubles, whose sum it is exactly.
+    pub fn stored(&self, i: usize, j: usize, part: usize) -> [f64; 2] {
+        let at = (j * self.rows + i) * self.ring.width() + part;
+        [self.columns[at], self.tails.get(at).copied().unwrap_or(0.0)]
+    }
+
+    /// The diagonal of G.
+    pub fn gram_diagonal<F: Field>(&self) -> Vec<f64> {
+        if self.kind != DenseKind::Covariance {
+            return self.factor.diagonal::<F>().collect();
+        }
+        let mut gram = Ldl::default();
+        gram.set_reversed_inverse::<F>(&self.factor);
+        gram.diagonal::<F>().rev().collect()
     }
 
     #[inline(always)]
@@ -169,7 +215,7 @@ impl Dense {
     }
 
     #[inline(always)]
-    fn wide_entry<F: Field>(&self, i: usize, j: usize) -> Wide<F> {
+    pub fn wide_entry<F: Field>(&self, i: usize, j: usize) -> Wide<F> {
         if self.kind != DenseKind::Basis {
             let tail = F::view(&self.tails).get(j * self.rows + i);
             return Wide { hi: self.column(j)[i], lo: tail.copied().unwrap_or(F::ZERO) };
@@ -322,6 +368,17 @@ impl Dense {
             return Ok(());
         }
         Err(Error::Precision { cause: "the target's coefficients cannot be found accurately" })
+    }
+
+    /// The orthogonal parts, if there are several. A matrix that had to be made symmetric is left whole.
+    pub fn blocks(&self) -> &[(Vec<usize>, Form)] {
+        self.blocks.get_or_init(|| {
+            if self.tails.is_empty() {
+                over_field!(self.ring, F => blocks::split::<F>(self))
+            } else {
+                Vec::new()
+            }
+        })
     }
 
     /// A diagonal-minus-low-rank form that lies just below this one, if one is found.

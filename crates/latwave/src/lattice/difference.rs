@@ -1,17 +1,19 @@
 //! A lattice given as the paper writes it: G = D − VVᴴ.
 
-use super::{Center, LowRank, require_moderate};
+use super::{Center, Dense, LowRank, require_moderate};
 use crate::error::{require_positive, require_size};
 use crate::numeric::{Field, Wide, refill};
 use crate::ring::over_field;
 use crate::simd::{Token, vectorize};
 use crate::{Error, Matrix, Ring};
+use std::sync::OnceLock;
 
 #[derive(Debug)]
 pub(crate) struct Difference {
     /// V as given, n × k by rows. D is the model's weights.
-    v: Vec<f64>,
+    pub v: Vec<f64>,
     pub model: LowRank,
+    dense: OnceLock<Result<Dense, Error>>,
 }
 
 impl Difference {
@@ -30,12 +32,29 @@ impl Difference {
             LowRank::from_difference(ring, &d, F::view(&v), given.columns)
         }))
         .map_err(|column| Error::NotPositiveDefinite { array: "diag(d) - V V'", column })?;
-        // Here ψ² multiplies the rounding of the double-double objective, which must stay small.
-        if model.spread > 1e20 {
+
+        if model.spread > super::MAX_CANCELLATION {
             return Err(Error::ILL_CONDITIONED);
         }
         model.require_precision()?;
-        Ok(Self { v, model })
+        Ok(Self { v, model, dense: OnceLock::new() })
+    }
+
+    /// Entry (i, j) of G.
+    pub fn entry<F: Field>(&self, i: usize, j: usize) -> Wide<F> {
+        let row = |i: usize| &F::view(&self.v)[i * self.model.rank..][..self.model.rank];
+        let diagonal = Wide::from(F::new(if i == j { self.model.weights[i] } else { 0.0 }, 0.0));
+        row(i)
+            .iter()
+            .zip(row(j))
+            .fold(diagonal, |sum, (&x, y)| sum.add_product(-x, y.conj()))
+            .normalised()
+    }
+
+    pub fn dense(&self) -> Result<&Dense, Error> {
+        let (ring, size) = (self.model.ring, self.model.size());
+        let multiply_out = || over_field!(ring, F => Dense::from_wide_gram(ring, size, |i, j| self.entry::<F>(i, j)));
+        self.dense.get_or_init(multiply_out).as_ref().map_err(Error::clone)
     }
 
     /// Σ dᵢ|eᵢ|² − ‖Vᴴe‖², with e = a − t.

@@ -24,6 +24,8 @@ pub(crate) struct LowRank {
     /// The true objective lies between this form's and (1 + `gap`) times it. The gap is 0 unless
     /// the form was fitted to a dense matrix.
     pub gap: f64,
+    /// The misfit of such a form, in the spectral norm and relative to its diagonal.
+    pub residual: f64,
 }
 
 impl LowRank {
@@ -64,7 +66,7 @@ impl LowRank {
 
     pub fn new<F: Field>(ring: Ring, weights: Vec<f64>, factor: &[F], rank: usize) -> Self {
         let factor = bytemuck::cast_slice(factor).to_vec();
-        let mut form = Self { ring, rank, weights, factor, spread: 1.0, gap: 0.0 };
+        let mut form = Self { ring, rank, weights, factor, spread: 1.0, gap: 0.0, residual: 0.0 };
         form.measure_spread();
         form
     }

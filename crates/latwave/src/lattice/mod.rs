@@ -1,20 +1,27 @@
 //! The forms that a lattice is given in: validation, accurate objectives, structure recovery.
 
+mod blocks;
 mod center;
 mod dense;
 mod difference;
+mod form;
 mod low_rank;
 mod recovery;
 
 pub(crate) use center::Center;
 pub(crate) use dense::{Dense, DenseKind};
 pub(crate) use difference::Difference;
+pub(crate) use form::Form;
 pub(crate) use low_rank::LowRank;
 
 use crate::Error;
 
 /// The largest relative error of a model that a search can still make up for by widening its bound.
 pub(crate) const MAX_MODEL_ERROR: f64 = 0.1;
+
+/// The most by which the terms of an objective may exceed their sum, if double-doubles are to leave it
+/// ten digits.
+const MAX_CANCELLATION: f64 = 1e20;
 
 /// Checks that a squared length leaves double-doubles room on both sides.
 pub(crate) fn require_moderate(squared_length: f64) -> Result<(), Error> {

@@ -231,7 +231,7 @@ impl<F: Field> Fit<F> {
             LowRank::from_difference(dense.ring, &weights, &factor, rank).ok()?
         };
         let growth = if dense.kind == DenseKind::Covariance { 1.0 } else { model.spread };
-        model.gap = 3.0 * margin * growth;
+        (model.gap, model.residual) = (3.0 * margin * growth, margin);
         (margin < 0.1 && model.gap <= 1.0 && model.require_precision().is_ok()).then_some(model)
     }
 }

@@ -1,9 +1,11 @@
 //! Small arithmetic kernels: real and complex numbers, double-doubles, and LDLᴴ factors.
 
+mod eigen;
 mod field;
 mod ldl;
 mod wide;
 
+pub(crate) use eigen::Eigen;
 pub(crate) use field::{Field, dot_conjugate};
 pub(crate) use ldl::{Ldl, WideLdl};
 pub(crate) use wide::Wide;
@@ -27,6 +29,13 @@ pub(crate) fn round(x: f64) -> f64 {
 /// A power of two within a factor of two below the positive `x`. Scaling by it is exact.
 pub(crate) fn power_of_two_near(x: f64) -> f64 {
     f64::from_bits(x.max(f64::MIN_POSITIVE).to_bits() & f64::INFINITY.to_bits())
+}
+
+/// Bits that are in no simple relation with those of other seeds.
+pub(crate) fn scramble(seed: u64) -> u64 {
+    let mixed = seed.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    mixed ^ (mixed >> 32)
 }
 
 /// Gives `buffer` the length `len`, filled with `value`, and keeps its allocation.

@@ -87,6 +87,16 @@ impl Basis {
         }
     }
 
+    /// Becomes the dual basis, in reverse order. Doing so twice gives the basis back.
+    pub fn dualise<F: Field>(&mut self) {
+        let row = self.size() * F::WIDTH;
+        std::mem::swap(&mut self.gso, &mut self.covariance);
+        self.gso.set_reversed_inverse::<F>(&self.covariance);
+        let reversed = |matrix: &[f64]| matrix.rchunks(row).flatten().copied().collect();
+        (self.transform, self.inverse) = (reversed(&self.inverse), reversed(&self.transform));
+        self.sizes.reverse();
+    }
+
     /// Whether every integer met so far was small enough for doubles to hold exactly.
     pub fn is_exact(&self) -> bool {
         !self.overflowed

@@ -16,13 +16,25 @@ impl Basis {
         &mut self,
         start: usize,
         end: usize,
+        spend: impl FnMut(usize) -> Result<(), E>,
+    ) -> Result<(), E> {
+        self.lll_with::<F, E>(DELTA, start, end, spend)
+    }
+
+    /// As [`Basis::lll`], with another δ.
+    #[inline(always)]
+    pub fn lll_with<F: Field, E>(
+        &mut self,
+        delta: f64,
+        start: usize,
+        end: usize,
         mut spend: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<(), E> {
         let (n, mut l) = (self.size(), start.max(1));
         while l < end && self.is_exact() {
             let mut rows_changed = 1 + self.shorten::<F>(l, l - 1);
             let (mu, lengths) = (self.gso.row::<F>(l)[l - 1], &self.gso.pivots);
-            if lengths[l] < (DELTA - mu.norm_sqr()) * lengths[l - 1] {
+            if lengths[l] < (delta - mu.norm_sqr()) * lengths[l - 1] {
                 self.swap::<F>(l);
                 l = (l - 1).max(1);
             } else {

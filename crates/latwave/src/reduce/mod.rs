@@ -3,5 +3,7 @@
 mod basis;
 mod lll;
 mod refresh;
+mod transform;
 
 pub(crate) use basis::Basis;
+pub(crate) use transform::{Transform, to_new_basis, to_old_basis};

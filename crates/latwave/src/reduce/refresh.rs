@@ -1,39 +1,52 @@
 //! Winning back the digits that reducing an ill-conditioned basis has cost.
 
 use super::Basis;
+use super::transform::Carried;
 use crate::lattice::{Dense, DenseKind};
-use crate::numeric::{Field, Wide, WideLdl};
+use crate::numeric::{Field, WideLdl};
+use crate::simd::{Token, vectorize};
+
+/// A basis is refreshed until its error is this small, or stops falling.
+const WANTED_ERROR: f64 = 1e-10;
 
 impl Basis {
+    /// Refreshes the basis and calls `reduce` in turn. Each round is as accurate as the basis that it
+    /// starts from.
+    pub fn restore_accuracy<F: Field, E>(
+        &mut self,
+        dense: &Dense,
+        token: Token,
+        mut reduce: impl FnMut(&mut Self) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let mut previous = f64::INFINITY;
+        while self.error > WANTED_ERROR && self.error < 0.25 * previous {
+            previous = self.error;
+            vectorize!(token, _ => self.refresh::<F>(dense));
+            reduce(self)?;
+        }
+        Ok(())
+    }
+
     /// Recomputes the Gram–Schmidt form from the input and the transform, in double-doubles. The
     /// error then depends on the condition of the reduced basis, not on that of the given one.
     #[inline(always)]
-    pub fn refresh<F: Field>(&mut self, dense: &Dense) {
-        let n = self.size();
-        let dual = dense.kind == DenseKind::Covariance;
-        // A covariance transforms by the inverse, and its factor is wanted in reverse order.
-        let mut vectors = vec![Vec::new(); n];
-        let mut images = vec![Vec::new(); n];
-        for l in 0..n {
-            let (matrix, row) =
-                if dual { (&self.inverse, n - 1 - l) } else { (&self.transform, l) };
-            let values = F::view(matrix)[row * n..][..n].iter().map(|&x| self.ring.wide_value(x));
-            Wide::collect(&mut vectors[l], values.map(|x| if dual { x.conj() } else { x }));
-            dense.wide_zero(&mut images[l]);
-            dense.add_image(Wide::<F>::iter(&vectors[l]), &mut images[l]);
-            let sums = std::mem::take(&mut images[l]);
-            Wide::collect(&mut images[l], Wide::<F>::iter(&sums));
-        }
-        let left = if dense.kind == DenseKind::Basis { &images } else { &vectors };
+    fn refresh<F: Field>(&mut self, dense: &Dense) {
+        let (n, dual) = (self.size(), dense.kind == DenseKind::Covariance);
+        // A covariance's factor is wanted in reverse order.
+        let row = |l: usize| {
+            if dual {
+                &F::view(&self.inverse)[(n - 1 - l) * n..][..n]
+            } else {
+                &F::view(&self.transform)[l * n..][..n]
+            }
+        };
+        let carried = Carried::new::<F>(dense, (0..n).map(row));
         let factor = WideLdl::factor(
             n,
             #[inline(always)]
             |l, j| {
-                let mut sum = Wide::ZERO;
-                for (x, y) in Wide::<F>::iter(&left[l]).zip(Wide::iter(&images[j])) {
-                    sum = sum.add_wide_product(x.conj(), y);
-                }
-                if dual { sum.normalised() } else { sum.normalised().conj() }
+                let entry = carried.entry::<F>(dense, l, j);
+                if dual { entry } else { entry.conj() }
             },
         );
         let Ok(factor) = factor.map(|factor| factor.rounded()) else { return };

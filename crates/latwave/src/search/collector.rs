@@ -124,6 +124,16 @@ impl Collector {
             // Vectors kept only because the last model was loose can now go.
             self.entries.iter_mut().for_each(|entry| entry.model = entry.value.hi);
         }
+        if gap > self.gap && self.entries.iter().any(|entry| entry.expanded) {
+            // And their parents must find them again.
+            self.entries.iter_mut().for_each(|entry| entry.expanded = false);
+            self.unexpanded.extend(
+                self.entries
+                    .iter()
+                    .zip(0..)
+                    .map(|(entry, position)| Reverse((Ordered(entry.model), position))),
+            );
+        }
         (self.error, self.gap) = (error, gap);
         self.strict &= self.model_is_tight();
         self.update_bound();
@@ -141,6 +151,11 @@ impl Collector {
     #[inline(always)]
     pub fn error(&self) -> f64 {
         self.error
+    }
+
+    /// Whether only one optimum is wanted, from a model that is the lattice itself.
+    pub fn wants_one_of_exact_model(&self) -> bool {
+        !self.goal.list && self.gap == 0.0
     }
 
     pub fn is_empty(&self) -> bool {
@@ -174,7 +189,13 @@ impl Collector {
         let noise = 1e-28 * self.offset.hi;
         self.bound = self.threshold().max(0.0) * (1.0 + 2.0 * self.error) + noise;
         if self.strict {
-            self.bound = self.bound.min(self.cutoff().max(0.0) * (1.0 - STRICT_MARGIN));
+            // A list that is still empty must miss nothing within its radius.
+            let owed = if self.goal.radius < self.best {
+                self.goal.radius * (1.0 + 2.0 * self.error)
+            } else {
+                0.0
+            };
+            self.bound = self.bound.min((self.cutoff() * (1.0 - STRICT_MARGIN)).max(owed).max(0.0));
         }
     }
 
@@ -298,6 +319,7 @@ impl Collector {
         solution.vectors.clear();
         solution.objectives.clear();
         solution.point.clear();
+        (solution.rank, solution.certified) = (None, false);
         for &position in order.iter().take(solution.listed.max(1)) {
             let start = solution.vectors.len();
             solution.vectors.extend_from_slice(self.vector(position));

@@ -10,7 +10,7 @@ use crate::Options;
 use std::f64::consts::{E, PI};
 
 /// The natural logarithm of the volume of the unit ball, by Stirling's formula.
-fn log_ball_volume(dimension: usize) -> f64 {
+pub(super) fn log_ball_volume(dimension: usize) -> f64 {
     let n = dimension as f64;
     0.5 * n * (2.0 * PI * E / n).ln() - 0.5 * (PI * (n + 1.0 / 3.0)).ln()
 }

@@ -141,13 +141,17 @@ impl Descent {
         let kept = 1.0 - 2.0 * run.collector.error();
         let (value, bound, width) =
             (kept * self.evaluate(form, run), run.bound(), form.ring.width());
+        // A coordinate that no other depends on is already rounded as the tie rule wants.
+        let skips_uncoupled = value > 0.0
+            && form.ring != Ring::Eisenstein
+            && run.collector.wants_one_of_exact_model();
         self.steps.clear();
         for &unit in units {
             let v = form.ring.value(Complex64::pair(&unit, 0));
             for i in (0..form.size).step_by(width) {
                 let along = v.re * self.residual[i] + v.im * self.residual[i + width - 1];
                 let estimate = value + form.weights[i] * (kept - form.leverages[i] - 2.0 * along);
-                if estimate <= bound {
+                if estimate <= bound && !(skips_uncoupled && form.leverages[i] == 0.0) {
                     self.steps.push((estimate, i, unit));
                 }
             }

@@ -119,8 +119,10 @@ fn probe<S: Simd>(simd: S, form: &Whitened, x: f64, direction: f64) -> Probe {
 #[inline(always)]
 fn distance_past_boundary<S: Simd>(simd: S, form: &Whitened, x: f64, direction: f64) -> f64 {
     let mut nearest = f64x8::splat(simd, f64::INFINITY);
-    for [w, d, residual, _] in residuals(simd, form, x) {
+    for [w, d, residual, integer] in residuals(simd, form, x) {
         let ahead = f64x8::splat(simd, 1.0).copysign(w).mul_add(residual * -direction, 0.5);
+        // A nearly flat coordinate must move by a rounding or two to cross at all.
+        let ahead = (integer.abs() + 0.5).mul_add(2.0 * f64::EPSILON, ahead);
         let distance = (d * 0.25).mul_add(w.abs(), ahead / w.abs());
         nearest = w.simd_eq(0.0).select(nearest, nearest.min(distance));
     }

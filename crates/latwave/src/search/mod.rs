@@ -6,6 +6,7 @@
 
 mod arrangement;
 pub(crate) mod batch;
+mod clock;
 mod collector;
 mod cost;
 mod cover;
@@ -19,6 +20,7 @@ mod searcher;
 mod sweep;
 mod whitened;
 
+pub(crate) use clock::Clock;
 pub(crate) use problem::{Model, Problem};
-pub(crate) use run::Objective;
+pub(crate) use run::{Objective, Stop};
 pub(crate) use searcher::Searcher;

@@ -21,6 +21,8 @@ const TINY: usize = 8;
 const LEAST_FOR_RECOVERY: usize = 20;
 /// The most real dimensions of a low-rank form that are reduced. No tree in more could be walked.
 const MOST_REDUCED: usize = 256;
+/// Nanoseconds beside which looking for structure costs little.
+const LONG: f64 = 2e7;
 /// A budget is at least this many times the estimate.
 const PATIENCE: f64 = 4.0;
 
@@ -63,6 +65,9 @@ pub(super) struct Planner<'a, 'run> {
     /// than any forecast.
     probing: bool,
     stages: usize,
+    automatic: bool,
+    /// Whether structure has not been looked at yet, because enumeration was expected to be quick.
+    skipped_structure: bool,
 }
 
 /// The form that the structured searches could use, unless enumeration is sure to beat them.
@@ -76,16 +81,14 @@ fn useful_form<'a>(problem: &Problem<'a>, automatic: bool) -> Option<&'a LowRank
 }
 
 impl<'a, 'run> Planner<'a, 'run> {
-    pub fn solve(
-        problem: &Problem<'a>,
-        searches: &'a mut Searches,
-        run: &'a mut Run<'run>,
-    ) -> Result<(), Stop> {
+    pub fn new(problem: &Problem<'a>, searches: &'a mut Searches, run: &'a mut Run<'run>) -> Self {
         let automatic = std::mem::replace(&mut run.method, Method::Enumeration) == Method::Auto;
         let (form, levels) = (useful_form(problem, automatic), problem.levels());
         let stand_in = form.filter(|form| form.gap <= 1e-9 && levels > MOST_REDUCED / 2);
         let in_lanes = !matches!(run.token, Token::Scalar(_));
-        let mut planner = Self {
+        Self {
+            automatic,
+            skipped_structure: automatic && form.is_none(),
             problem: *problem,
             reducible: stand_in
                 .map_or(*problem, |form| Problem { model: Model::LowRank(form), ..*problem }),
@@ -106,18 +109,30 @@ impl<'a, 'run> Planner<'a, 'run> {
             ordered: false,
             probing: false,
             stages: 0,
-        };
-        if levels <= TINY {
-            return planner.reduce().and_then(|()| planner.enumerate_reduced());
         }
-        planner.survey(automatic)?;
-        planner.follow_estimates()
+    }
+
+    pub fn solve(mut self) -> Result<(), Stop> {
+        if self.problem.levels() <= TINY {
+            return self.reduce().and_then(|()| self.enumerate_reduced());
+        }
+        self.survey()?;
+        self.follow_estimates(false).map(|_| ())
+    }
+
+    /// Prepares up to LLL, and returns the search that would come next with its estimate.
+    pub fn preview(mut self) -> Result<(Method, f64), Stop> {
+        self.survey()?;
+        self.follow_estimates(true)
     }
 
     /// Seeds the collector from the low-rank form, and estimates the steps from its spectrum.
-    fn survey(&mut self, automatic: bool) -> Result<(), Stop> {
+    fn survey(&mut self) -> Result<(), Stop> {
         let (levels, width) = (self.problem.levels(), self.problem.model.ring().width());
-        if self.form.is_some() && matches!(self.reducible.model, Model::LowRank(_)) {
+        if self.stages == 0
+            && self.form.is_some()
+            && matches!(self.reducible.model, Model::LowRank(_))
+        {
             self.forecast.levels = levels.min(MOST_REDUCED);
         }
         let Some(form) = self.form.filter(|form| form.rank * width <= 2 * MAX_RANK) else {
@@ -134,7 +149,7 @@ impl<'a, 'run> Planner<'a, 'run> {
         let (whitened, bound) = (&self.searches.whitened, self.run.bound());
         let costs = Costs::new(whitened, self.problem.is_shortest(), self.run.options);
         self.likely_bound = costs.expected_bound(bound);
-        if automatic && whitened.rank() <= MAX_RANK {
+        if self.automatic && whitened.rank() <= MAX_RANK {
             let march = if self.is_rank_one() { costs.march(bound) } else { f64::INFINITY };
             let cover = costs.cover(bound);
             self.surveyed[..3].copy_from_slice(&[
@@ -174,7 +189,7 @@ impl<'a, 'run> Planner<'a, 'run> {
         self.problem.symmetry().map_or(1, |ring| ring.units().len()) as f64
     }
 
-    fn follow_estimates(&mut self) -> Result<(), Stop> {
+    fn follow_estimates(&mut self, preview: bool) -> Result<(Method, f64), Stop> {
         loop {
             let mut estimates =
                 STEPS.map(|step| (self.estimate(step).max(self.floors[step as usize]), step));
@@ -183,7 +198,25 @@ impl<'a, 'run> Planner<'a, 'run> {
             if estimate == f64::INFINITY {
                 return Err(Stop::Precision);
             }
+            if estimate > LONG && std::mem::take(&mut self.skipped_structure) {
+                self.form = self.problem.model.low_rank();
+                self.survey()?;
+                continue;
+            }
             let probing = step == Step::Explicit && self.probing;
+            let method = match step {
+                Step::March => Method::March,
+                Step::Cover => Method::Cover,
+                Step::Guarantee if self.is_rank_one() => Method::Sweep,
+                Step::Guarantee => Method::Vertices,
+                _ => Method::Enumeration,
+            };
+            let prepares = probing
+                || (step == Step::Implicit && !self.ordered)
+                || (step == Step::Reduce && self.stages == 0);
+            if preview && !prepares {
+                return Ok((method, estimate + self.run.spent()));
+            }
             let budget = (PATIENCE * estimate).max(if probing { 0.0 } else { runner_up });
             self.run.allow(budget);
             let result = match step {
@@ -195,15 +228,12 @@ impl<'a, 'run> Planner<'a, 'run> {
                     Ok(()) => continue,
                     stopped => stopped,
                 },
-                Step::March => self.search_whitened(Method::March),
-                Step::Cover => self.search_whitened(Method::Cover),
-                Step::Guarantee if self.is_rank_one() => self.search_whitened(Method::Sweep),
-                Step::Guarantee => self.search_whitened(Method::Vertices),
+                Step::March | Step::Cover | Step::Guarantee => self.search_whitened(method),
                 Step::Implicit => self.enumerate_implicit(),
                 Step::Explicit => self.enumerate_reduced(),
             };
             if result.is_ok() {
-                return result;
+                return Ok((method, self.run.spent()));
             }
             self.absorb(result, step, budget)?;
         }
@@ -224,7 +254,10 @@ impl<'a, 'run> Planner<'a, 'run> {
     }
 
     fn estimate(&self, step: Step) -> f64 {
-        let bound = self.run.bound().min(self.likely_bound);
+        // Once a search has overrun, the bound in hand is trusted more than the hope of a lower one.
+        let overran = self.floors.iter().any(|&floor| floor > LONG);
+        let bound =
+            if overran { self.run.bound() } else { self.run.bound().min(self.likely_bound) };
         let Searches { implicit, reduced, .. } = &*self.searches;
         let nodes = || reduced.expected_nodes(self.stages - 1, bound) / self.units();
         match step {
@@ -235,8 +268,9 @@ impl<'a, 'run> Planner<'a, 'run> {
             Step::Reduce if self.probing => f64::INFINITY,
             Step::Reduce => {
                 let (nodes, forecast) = (nodes(), &self.forecast);
+                let fewest = nodes.min(reduced.fewest_nodes(bound) / self.units());
                 forecast.least_total(self.stages, |later| {
-                    nodes * forecast.shrinkage(self.stages - 1, later)
+                    fewest.max(nodes * forecast.shrinkage(self.stages - 1, later))
                 })
             }
             _ if self.form.is_none() => f64::INFINITY,
@@ -254,7 +288,7 @@ impl<'a, 'run> Planner<'a, 'run> {
         let Some(form) = self.form.filter(|_| !self.ordered) else { return };
         self.searches.prepare_implicit(form, &self.problem);
         self.ordered = true;
-        if !self.likely_bound.is_finite() {
+        if self.stages > 0 || !self.likely_bound.is_finite() {
             self.surveyed[Step::Reduce as usize] = 0.0;
             return;
         }
@@ -300,7 +334,13 @@ impl<'a, 'run> Planner<'a, 'run> {
         }
         result?;
         self.stages += 1;
-        self.probing = self.run.bound() > self.likely_bound || !self.likely_bound.is_finite();
+        if !self.likely_bound.is_finite() {
+            let (options, units) = (self.run.options, self.units());
+            let radius =
+                self.searches.reduced.gaussian_radius(units * options.top.unwrap_or(1) as f64);
+            self.likely_bound = (1.05 * radius).max(options.within.unwrap_or(0.0));
+        }
+        self.probing = self.run.bound() > self.likely_bound;
         self.floors[Step::Explicit as usize] = 0.0;
         Ok(())
     }

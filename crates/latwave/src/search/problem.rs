@@ -1,7 +1,7 @@
 //! A problem, as the searches see it.
 
 use crate::Ring;
-use crate::lattice::{Center, Dense, LowRank};
+use crate::lattice::{Center, Dense, Form, LowRank};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Model<'a> {
@@ -16,6 +16,15 @@ pub(crate) struct Problem<'a> {
     pub center: Option<&'a Center>,
     /// How many problems share the lattice, and with it the cost of reducing the basis.
     pub uses: usize,
+}
+
+impl<'a> From<&'a Form> for Model<'a> {
+    fn from(form: &'a Form) -> Self {
+        match form {
+            Form::Difference(difference) => Self::LowRank(&difference.model),
+            Form::Dense(dense) => Self::Dense(dense),
+        }
+    }
 }
 
 impl<'a> Model<'a> {

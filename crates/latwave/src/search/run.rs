@@ -1,10 +1,10 @@
 //! What every search shares while it runs: the collector, the clock and the work budget.
 
+use super::clock::Clock;
 use super::collector::Collector;
 use crate::numeric::{MAX_INTEGER, Wide};
 use crate::simd::Token;
 use crate::{Limit, Method, Options, Progress};
-use std::time::Instant;
 
 /// Estimated nanoseconds between two looks at the clock and the monitor.
 const CHECK_INTERVAL: f64 = 2e5;
@@ -33,7 +33,7 @@ pub(super) struct Run<'a> {
     pub token: Token,
     pub method: Method,
     objective: &'a mut dyn Objective,
-    deadline: Option<Instant>,
+    clock: Clock<'a>,
     /// Work is counted in estimated nanoseconds, never timed, so that runs are reproducible.
     spent: f64,
     allowed: f64,
@@ -54,7 +54,7 @@ impl<'a> Run<'a> {
             token,
             method: options.method,
             objective,
-            deadline: options.time_limit.and_then(|limit| Instant::now().checked_add(limit)),
+            clock: Clock::new(options.time_limit, options.monitor.as_deref()),
             spent: 0.0,
             allowed: f64::INFINITY,
             next_check: CHECK_INTERVAL,
@@ -82,6 +82,10 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
+    pub fn spent(&self) -> f64 {
+        self.spent
+    }
+
     /// Lets the next search do `work` before it is stopped with [`Stop::Budget`].
     pub fn allow(&mut self, work: f64) {
         self.allowed = self.spent + work;
@@ -100,18 +104,12 @@ impl<'a> Run<'a> {
     fn check(&mut self) -> Result<(), Stop> {
         self.next_check = self.spent + CHECK_INTERVAL;
         if let Some(monitor) = &self.options.monitor {
-            if monitor.is_cancelled() {
-                return Err(Stop::Limit(Limit::Cancelled));
-            }
             monitor.report(Progress {
                 method: self.method,
                 objective: self.collector.best_objective(),
             });
         }
-        match self.deadline {
-            Some(deadline) if Instant::now() >= deadline => Err(Stop::Limit(Limit::Time)),
-            _ => Ok(()),
-        }
+        self.clock.check()
     }
 
     /// Records that the optimum has been offered, or else is at least `floor` in the model.

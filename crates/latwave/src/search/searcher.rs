@@ -57,7 +57,7 @@ impl Searcher {
         let mut run = Run::new(&mut self.collector, objective, options, token);
         let result = match options.method {
             Method::Auto | Method::Enumeration => {
-                Planner::solve(problem, &mut self.searches, &mut run)
+                Planner::new(problem, &mut self.searches, &mut run).solve()
             }
             method => self.searches.solve_by(method, problem, &mut run)?,
         };
@@ -73,7 +73,41 @@ impl Searcher {
             run.offer(&mut self.fallback, 0.0).map_err(|_| Error::ILL_CONDITIONED)?;
         }
         let floor = if limit.is_some() { run.floor() } else { f64::INFINITY };
-        solution.outcome = Outcome { method: run.method, limit };
+        solution.outcome = Outcome { method: run.method, limit, approximate: false };
+        self.collector.write(problem.center.map_or(&[], |center| &center.shift), floor, solution);
+        Ok(())
+    }
+
+    /// The search that `auto` would start, and its estimated nanoseconds.
+    pub fn estimate(
+        &mut self,
+        problem: &Problem<'_>,
+        objective: &mut dyn Objective,
+    ) -> Result<(Method, f64), Error> {
+        let options = Options::default();
+        self.collector.reset(&options, problem.levels(), problem.symmetry(), Wide::ZERO);
+        let mut run = Run::new(&mut self.collector, objective, &options, Token::best());
+        Planner::new(problem, &mut self.searches, &mut run)
+            .preview()
+            .map_err(|_| Error::ILL_CONDITIONED)
+    }
+
+    /// Writes the best of some vectors that were found in another way, and a floor on all others.
+    pub fn rank(
+        &mut self,
+        problem: &Problem<'_>,
+        objective: &mut dyn Objective,
+        options: &Options,
+        (vectors, floor): (&mut [i64], f64),
+        solution: &mut Solution,
+    ) -> Result<(), Error> {
+        let offset = problem.center.map_or(Wide::ZERO, |center| center.offset);
+        self.collector.reset(options, problem.levels(), problem.symmetry(), offset);
+        for a in vectors.chunks_exact_mut(problem.levels()) {
+            if self.collector.offer(a, 0.0, objective) == Err(Stop::Precision) {
+                return Err(Error::ILL_CONDITIONED);
+            }
+        }
         self.collector.write(problem.center.map_or(&[], |center| &center.shift), floor, solution);
         Ok(())
     }

@@ -1,15 +1,19 @@
 //! A validated lattice, in any of its forms.
 
 use super::Solver;
-use crate::lattice::{Dense, DenseKind, Difference};
-use crate::search::Model;
+use crate::approximate::lll;
+use crate::exact::{Given, Quadratic};
+use crate::lattice::{Dense, DenseKind, Difference, Form};
+use crate::search::Clock;
 use crate::{Error, Matrix, Options, Ring, Solution};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 #[derive(Debug)]
-pub(super) enum Form {
-    Difference(Difference),
-    Dense(Dense),
+enum Held {
+    /// The form, and its exact twin once that has been needed.
+    Doubles(Box<Form>, OnceLock<Result<Quadratic, Error>>),
+    /// A lattice that is beyond double-doubles.
+    Exact(Quadratic),
 }
 
 /// The quadratic form f(a) = (a − t)ᴴ G (a − t) on vectors a over a [`Ring`].
@@ -28,7 +32,7 @@ pub(super) enum Form {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Lattice {
-    pub(super) form: Arc<Form>,
+    held: Arc<Held>,
 }
 
 impl Lattice {
@@ -38,7 +42,7 @@ impl Lattice {
         v: Matrix<'_>,
         ring: Ring,
     ) -> Result<Self, Error> {
-        Ok(Self { form: Arc::new(Form::Difference(Difference::new(d, v, ring)?)) })
+        Ok(Self::of(Form::Difference(Difference::new(d, v, ring)?)))
     }
 
     /// G itself. It must be positive definite, and symmetric (Hermitian) to a relative 1e-6.
@@ -56,30 +60,95 @@ impl Lattice {
         Self::dense(DenseKind::Basis, basis, ring)
     }
 
-    fn dense(kind: DenseKind, matrix: Matrix<'_>, ring: Ring) -> Result<Self, Error> {
-        Ok(Self { form: Arc::new(Form::Dense(Dense::new(kind, matrix, ring)?)) })
+    fn of(form: Form) -> Self {
+        Self { held: Arc::new(Held::Doubles(Box::new(form), OnceLock::new())) }
     }
 
-    pub(super) fn model(&self) -> Model<'_> {
-        match &*self.form {
-            Form::Difference(difference) => Model::LowRank(&difference.model),
-            Form::Dense(dense) => Model::Dense(dense),
+    fn dense(kind: DenseKind, matrix: Matrix<'_>, ring: Ring) -> Result<Self, Error> {
+        let error = match Dense::new(kind, matrix, ring) {
+            Ok(dense) => return Ok(Self::of(Form::Dense(dense))),
+            Err(error) => error,
+        };
+        // Among rounded numbers, a matrix this near to singular is far more likely meant to be singular.
+        let may_be_valid = match error {
+            Error::Precision { .. } => true,
+            Error::Dependent { .. } | Error::NotPositiveDefinite { .. } => {
+                matrix.columns <= matrix.rows
+                    && matrix.values.iter().all(|value| value.fract() == 0.0)
+            }
+            _ => false,
+        };
+        if !(may_be_valid && Quadratic::accepts(ring, matrix.columns)) {
+            return Err(error);
+        }
+        let mut values = Vec::new();
+        matrix.copy_checked("the matrix", ring, &mut values)?;
+        let entry = |i: usize, j: usize, part: usize| {
+            [values[(i * matrix.columns + j) * ring.width() + part], 0.0]
+        };
+        let exact = Quadratic::new(&Given::Dense(kind, matrix.rows, &entry), ring, matrix.columns);
+        let exact = exact.and_then(|exact| exact.require_definite().map(|()| exact));
+        Ok(Self {
+            held: Arc::new(Held::Exact(
+                exact.map_err(|column| kind.singular_at(column / ring.width()))?,
+            )),
+        })
+    }
+
+    pub(super) fn is_same_as(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.held, &other.held)
+    }
+
+    pub(super) fn in_doubles(&self) -> Result<&Form, Error> {
+        match &*self.held {
+            Held::Doubles(form, _) => Ok(form),
+            Held::Exact(_) => Err(Error::ILL_CONDITIONED),
+        }
+    }
+
+    pub(super) fn exactly(&self) -> Result<&Quadratic, Error> {
+        match &*self.held {
+            Held::Exact(exact) => Ok(exact),
+            Held::Doubles(form, exact) => {
+                let head_start = || lll(form.dense().ok()?, 0.99, &Clock::new(None, None)).ok();
+                exact
+                    .get_or_init(|| Quadratic::of_form(form, head_start))
+                    .as_ref()
+                    .map_err(Error::clone)
+            }
+        }
+    }
+
+    /// The length of the basis vectors, if the lattice was given by a basis.
+    pub(super) fn basis_rows(&self) -> Option<usize> {
+        match &*self.held {
+            Held::Exact(exact) => exact.basis_rows(),
+            Held::Doubles(form, _) => match &**form {
+                Form::Dense(dense) if dense.kind == DenseKind::Basis => Some(dense.rows),
+                _ => None,
+            },
         }
     }
 
     /// The number of coefficients, n.
     pub fn dimension(&self) -> usize {
-        self.model().size()
+        match &*self.held {
+            Held::Doubles(form, _) => form.size(),
+            Held::Exact(exact) => exact.size / exact.ring.width(),
+        }
     }
 
     /// The ring of the coefficients.
     pub fn ring(&self) -> Ring {
-        self.model().ring()
+        match &*self.held {
+            Held::Doubles(form, _) => form.ring(),
+            Held::Exact(exact) => exact.ring,
+        }
     }
 
     /// The k of G = D − VVᴴ: as given, or the smallest that is found in a dense matrix, if any is.
     pub fn low_rank(&self) -> Option<usize> {
-        self.model().low_rank().map(|form| form.rank)
+        self.in_doubles().ok()?.low_rank().map(|form| form.rank)
     }
 
     /// The nonzero a with the least f, for t = 0. A [`Solver`] does the same without allocating.

@@ -1,14 +1,16 @@
 //! Solving many problems with one workspace.
 
-use super::lattice::{Form, Lattice};
+use super::analysis::Estimate;
+use super::approximately::Approximator;
+use super::as_given::{AsGiven, place_center, write_point};
+use super::lattice::Lattice;
+use super::separately::solve_blocks;
 use crate::error::require_size;
-use crate::lattice::{Center, Dense, DenseKind};
-use crate::numeric::{Field, Wide, refill};
-use crate::ring::over_field;
-use crate::search::{Objective, Problem, Searcher};
-use crate::simd::{Token, vectorize};
-use crate::{Error, Options, Ring, Solution};
-use std::sync::Arc;
+use crate::exact::{Aim, certify};
+use crate::lattice::{Center, Form};
+use crate::search::{Clock, Model, Problem, Searcher};
+use crate::simd::Token;
+use crate::{Error, Method, Options, Ring, Solution};
 
 /// A workspace for shortest and closest vectors.
 ///
@@ -19,6 +21,7 @@ pub struct Solver {
     prepared_for: Option<Lattice>,
     expected_targets: usize,
     searcher: Searcher,
+    approximator: Approximator,
     center: Center,
     scratch: [Vec<f64>; 2],
     solution: Solution,
@@ -32,10 +35,7 @@ impl Solver {
 
     /// As [`Lattice::shortest`].
     pub fn shortest(&mut self, lattice: &Lattice, options: &Options) -> Result<&Solution, Error> {
-        over_field!(lattice.ring(), F => {
-            self.center.set(lattice.ring(), std::iter::repeat_n(Wide::<F>::ZERO, lattice.dimension()))?;
-        });
-        self.solve(lattice, false, options)
+        self.solve(lattice, Aim::Shortest, options)
     }
 
     /// As [`Lattice::closest`].
@@ -45,15 +45,9 @@ impl Solver {
         center: &[f64],
         options: &Options,
     ) -> Result<&Solution, Error> {
-        let ring = lattice.ring();
-        check_vector(
-            ("center", "the length of the center"),
-            center,
-            ("the dimension", lattice.dimension()),
-            ring,
-        )?;
-        over_field!(ring, F => self.center.set(ring, F::view(center).iter().map(|&t| Wide::from(t))))?;
-        self.solve(lattice, true, options)
+        let reference = ("the dimension", lattice.dimension());
+        check_vector(("center", "the length of the center"), center, reference, lattice.ring())?;
+        self.solve(lattice, Aim::Center(center), options)
     }
 
     /// As [`Lattice::closest_to_target`].
@@ -63,58 +57,93 @@ impl Solver {
         target: &[f64],
         options: &Options,
     ) -> Result<&Solution, Error> {
-        let basis = basis_of(lattice).ok_or(Error::TargetWithoutBasis)?;
-        let reference = ("the length of the basis vectors", basis.rows);
-        check_vector(("target", "the length of the target"), target, reference, basis.ring)?;
-        over_field!(basis.ring, F => vectorize!(Token::new(options.simd)?, _ => {
-            basis.project(F::view(target), &mut self.center, &mut self.scratch)
-        }))?;
-        self.solve(lattice, true, options)
+        let reference = (
+            "the length of the basis vectors",
+            lattice.basis_rows().ok_or(Error::TargetWithoutBasis)?,
+        );
+        check_vector(("target", "the length of the target"), target, reference, lattice.ring())?;
+        self.solve(lattice, Aim::Target(target), options)
     }
 
+    /// Searches in doubles. Exact arithmetic follows if a proof is wanted, or takes over if doubles
+    /// cannot decide.
     fn solve(
         &mut self,
         lattice: &Lattice,
-        closest: bool,
+        aim: Aim<'_>,
         options: &Options,
     ) -> Result<&Solution, Error> {
-        options.validate(lattice.dimension() * lattice.ring().width())?;
+        options.validate_for_lattice(lattice.dimension() * lattice.ring().width())?;
         let token = Token::new(options.simd)?;
-        if !self.prepared_for.as_ref().is_some_and(|known| Arc::ptr_eq(&known.form, &lattice.form))
+        let clock = Clock::new(options.time_limit, options.monitor.as_deref());
+        let exact = options.certify.then(|| lattice.exactly()).transpose()?;
+        self.adopt(lattice);
+        let exact = match lattice
+            .in_doubles()
+            .and_then(|form| self.solve_in_doubles(form, aim, options, token))
         {
-            self.searcher.forget_lattice();
-            self.prepared_for = Some(lattice.clone());
-        }
-        let center = &self.center;
-        let problem = Problem {
-            model: lattice.model(),
-            center: closest.then_some(center),
-            uses: self.expected_targets,
+            Ok(()) => exact.filter(|_| self.solution.limit().is_none()),
+            Err(error @ Error::Precision { .. })
+                if options.goal.is_none()
+                    && matches!(options.method, Method::Auto | Method::Enumeration) =>
+            {
+                self.solution = Solution::default();
+                Some(lattice.exactly().map_err(|_| error)?)
+            }
+            Err(error) => return Err(error),
         };
-        let mut objective =
-            AsGiven { form: &lattice.form, center, scratch: &mut self.scratch, token };
-        self.searcher.solve(&problem, &mut objective, (options, token), &mut self.solution)?;
-        if let Some(basis) = basis_of(lattice) {
-            over_field!(basis.ring, F => vectorize!(token, _ => self.write_point::<F>(basis)));
+        if let Some(exact) = exact {
+            certify(exact, aim, options, &clock, &mut self.solution)?;
         }
         Ok(&self.solution)
     }
 
-    #[inline(always)]
-    fn write_point<F: Field>(&mut self, basis: &Dense) {
-        let image = &mut self.scratch[0];
-        basis.wide_zero(image);
-        basis.add_image(basis.values::<F>(self.solution.a()), image);
-        refill(&mut self.solution.point, basis.rows * F::WIDTH, 0.0);
-        let point = F::view_mut(&mut self.solution.point).iter_mut();
-        point.zip(Wide::<F>::iter(image)).for_each(|(slot, sum)| *slot = sum.rounded());
+    fn adopt(&mut self, lattice: &Lattice) {
+        if !self.prepared_for.as_ref().is_some_and(|known| known.is_same_as(lattice)) {
+            self.searcher.forget_lattice();
+            self.approximator.forget_lattice();
+            self.prepared_for = Some(lattice.clone());
+        }
     }
-}
 
-fn basis_of(lattice: &Lattice) -> Option<&Dense> {
-    match &*lattice.form {
-        Form::Dense(dense) if dense.kind == DenseKind::Basis => Some(dense),
-        _ => None,
+    fn solve_in_doubles(
+        &mut self,
+        form: &Form,
+        aim: Aim<'_>,
+        options: &Options,
+        token: Token,
+    ) -> Result<(), Error> {
+        let plan =
+            options.goal.map(|goal| self.approximator.plan(form, goal, options)).transpose()?;
+        place_center(form, aim, token, &mut self.center, &mut self.scratch)?;
+        let center = (!matches!(aim, Aim::Shortest)).then_some(&self.center);
+        let problem = Problem { model: Model::from(form), center, uses: self.expected_targets };
+        let mut objective =
+            AsGiven { form, center: &self.center, scratch: &mut self.scratch, token };
+        let (settings, solution) = ((options, token), &mut self.solution);
+        if plan.is_some_and(|(_, approximated)| approximated) {
+            self.approximator.solve(&problem, &mut objective, settings, solution)?;
+        } else if !solve_blocks(&problem, &mut objective, settings, &mut self.searcher, solution)? {
+            self.searcher.solve(&problem, &mut objective, settings, solution)?;
+        }
+        solution.rank = plan.map(|(rank, _)| rank);
+        write_point(form, token, &mut self.scratch[0], solution);
+        Ok(())
+    }
+
+    /// What `auto` would do for a shortest vector, and for the vector closest to `center`.
+    pub(super) fn estimate(&mut self, form: &Form, center: &[f64]) -> Result<[Estimate; 2], Error> {
+        let mut at = |aim: Aim<'_>| {
+            let token = Token::best();
+            place_center(form, aim, token, &mut self.center, &mut self.scratch)?;
+            let center = (!matches!(aim, Aim::Shortest)).then_some(&self.center);
+            let mut objective =
+                AsGiven { form, center: &self.center, scratch: &mut self.scratch, token };
+            self.searcher
+                .estimate(&Problem { model: Model::from(form), center, uses: 1 }, &mut objective)
+                .map(Estimate::from)
+        };
+        Ok([at(Aim::Shortest)?, at(Aim::Center(center))?])
     }
 }
 
@@ -137,37 +166,5 @@ fn check_vector(
             Err(Error::NotFinite { array, row: 0, column: i / ring.width(), value: values[i] })
         }
         None => Ok(()),
-    }
-}
-
-/// The objective on the arrays that the user gave.
-struct AsGiven<'a> {
-    form: &'a Form,
-    center: &'a Center,
-    scratch: &'a mut [Vec<f64>; 2],
-    token: Token,
-}
-
-impl Objective for AsGiven<'_> {
-    fn value(&mut self, a: &[i64]) -> Wide<f64> {
-        match self.form {
-            Form::Difference(form) => {
-                over_field!(form.model.ring, F => vectorize!(self.token, _ => {
-                    form.objective::<F>(a, self.center, &mut self.scratch[0])
-                }))
-            }
-            Form::Dense(form) => over_field!(form.ring, F => vectorize!(self.token, _ => {
-                form.objective::<F>(a, self.center, self.scratch)
-            })),
-        }
-    }
-
-    fn cost(&self) -> f64 {
-        match self.form {
-            Form::Difference(form) => {
-                3.0 * (form.model.factor.len() + 3 * form.model.size()) as f64
-            }
-            Form::Dense(form) => (form.rows * (form.size + 10) * form.ring.width().pow(2)) as f64,
-        }
     }
 }

@@ -150,7 +150,7 @@ impl ComputeAndForward {
                     minimiser_scale: amplitude,
                 };
                 work.batch.solve(channels.values, method, token, &mut answers);
-                equations.outcomes.fill(Outcome { method, limit: None });
+                equations.outcomes.fill(Outcome { method, ..Outcome::default() });
             }
             None => equations.objectives.fill(f64::NAN),
         }

@@ -1,10 +1,13 @@
 //! Seeded property tests of the public interface, against exact arithmetic and brute force.
 
+mod approximate;
 mod cof;
 mod generate;
+mod hard;
 mod known;
 mod lattice;
 mod limits;
 mod oracle;
+mod reduction;
 mod refusals;
 mod structure;

@@ -88,6 +88,24 @@ fn generators(size: usize, ring: Ring) -> Rows {
     rows
 }
 
+/// Whether a square matrix of ring elements has an inverse over the ring: whether its determinant is a unit.
+pub fn is_unimodular(integers: &[i64], n: usize, ring: Ring) -> bool {
+    let entry = |i: usize, j: usize| {
+        let element = &integers[(i / ring.width() * n + j / ring.width()) * ring.width()..];
+        // Multiplication by p + qθ, on the coordinates (p, q).
+        RBig::from(match (i % ring.width(), j % ring.width()) {
+            (0, 0) => element[0],
+            (1, 0) => element[1],
+            (0, _) => -element[1],
+            _ => element[0] - if ring == Ring::Eisenstein { element[1] } else { 0 },
+        })
+    };
+    inverse(&table(n * ring.width(), n * ring.width(), entry))
+        .iter()
+        .flatten()
+        .all(|x| x.denominator().is_one())
+}
+
 /// f(a) = (a − center)ᵀ gram (a − center) + offset, on the integers that the library returns.
 pub struct Oracle {
     ring: Ring,
@@ -167,9 +185,13 @@ impl Oracle {
     }
 
     pub fn value(&self, a: &[i64]) -> f64 {
+        double(&self.exact_value(a))
+    }
+
+    pub fn exact_value(&self, a: &[i64]) -> RBig {
         let center = |i: usize| self.center.as_ref().map_or(RBig::ZERO, |center| center[i].clone());
         let e: Vec<RBig> = a.iter().enumerate().map(|(i, &a)| RBig::from(a) - center(i)).collect();
-        double(&(dot(&e, &apply(&self.gram, &e)) + &self.offset))
+        dot(&e, &apply(&self.gram, &e)) + &self.offset
     }
 
     /// A unimodular transform whose rows are short: any row is shortened by any other while it can

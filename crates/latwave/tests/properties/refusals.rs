@@ -19,7 +19,10 @@ fn bad_lattices() {
     assert_says(gram(&[1.0, 2.0, 2.0, 1.0]), "not positive definite");
     assert_says(gram(&[1.0, 1.0, 1.0, 1.0]), "column 2");
     assert_says(gram(&[1.0, 0.0, f64::NAN, 1.0]), "gram, row 2, column 1: NaN");
-    assert_says(gram(&[1e300, 0.0, 0.0, 1.0]), "precision");
+    assert_says(
+        Lattice::gram(matrix(&[1e300, 0.0], 1, Ring::Eisenstein), Ring::Eisenstein),
+        "precision",
+    );
     assert_says(gram(&[1.0; 6]), "mismatched sizes");
     assert!(gram(&[2.0, 1.0, 1.0 + 1e-12, 2.0]).is_ok());
     assert_says(Lattice::gram(Matrix::real(0, 0, &[]).unwrap(), Z), "empty");
@@ -56,6 +59,12 @@ fn bad_requests() {
     assert_says(lattice.shortest(&options().top(0)), "top is 0");
     assert_says(lattice.shortest(&options().top(usize::MAX)), "from 1 to");
     assert_says(lattice.shortest(&options().within(f64::NAN)), "within");
+    assert_says(lattice.shortest(&options().rank(3)), "from 0 to 2");
+    assert_says(lattice.shortest(&options().factor(0.9)), "at least 1");
+    assert_says(lattice.shortest(&options().rank(1).certify(true)), "a proof");
+    assert_says(lattice.shortest(&options().rank(1).ties(true)), "a complete list");
+    assert_says(lattice.shortest(&options().reduce(true)), "give a rank");
+    assert_says(lattice.reduce(&latwave::ReductionOptions::default().delta(1.0)), "delta");
     assert_says("fast".parse::<Method>(), "auto, sweep");
 }
 

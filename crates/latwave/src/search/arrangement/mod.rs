@@ -16,7 +16,7 @@ use super::descent::Descent;
 use super::run::{Run, Stop};
 use super::whitened::Whitened;
 use crate::Ring;
-use crate::numeric::Field;
+use crate::numeric::{Field, scramble};
 use crate::ring::HALF_ROOT_3;
 use num_complex::Complex64;
 
@@ -64,9 +64,7 @@ pub(super) struct Arrangement<'a> {
 
 /// A number between −1 and 1 that is in no simple relation with those of other seeds.
 fn irregular(seed: usize) -> f64 {
-    let mixed = (seed as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    (mixed ^ (mixed >> 32)) as i64 as f64 / i64::MAX as f64
+    scramble(seed as u64) as i64 as f64 / i64::MAX as f64
 }
 
 impl<'a> Arrangement<'a> {

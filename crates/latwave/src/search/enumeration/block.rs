@@ -67,7 +67,7 @@ impl Blocks {
                 tree.prepare::<F>(basis, start..end, walk);
                 z.clear();
                 let mut shortest = Shortest { bound: 0.99 * basis.gso.pivots[start], z, run };
-                breadth.run(token, (tree, walk), &mut shortest, Some(basis.ring))?;
+                breadth.run(token, (tree, walk, 0.0), &mut shortest, Some(basis.ring))?;
                 if !z.is_empty() {
                     // The levels run from the last coefficient's q to the first one's p.
                     z.reverse();

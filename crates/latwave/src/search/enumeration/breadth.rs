@@ -30,6 +30,9 @@ const CENTERS: usize = 4;
 pub(super) const LEAST_NODES: f64 = 600.0;
 /// How many times faster than the depth-first walk a large tree goes.
 pub(super) const SPEED_UP: f64 = 7.0;
+/// The share of the bound that must be left above the floor. Where one long basis vector takes nearly
+/// all of it, the widening would swamp what the other levels have to divide.
+const LEAST_ROOM: f64 = 0.5;
 /// The most by which the radius may be widened. Beyond that, the tree would grow noticeably.
 const MOST_WIDENING: f64 = 0.004;
 
@@ -60,16 +63,20 @@ pub(super) struct Breadth {
 
 impl Breadth {
     /// Visits every leaf within the visitor's bound, as [`Walk::run_below`] does from the root.
+    /// No leaf lies below `floor`.
     pub fn run(
         &mut self,
         token: Token,
-        (tree, walk): (&mut Explicit, &mut Walk),
+        (tree, walk, floor): (&mut Explicit, &mut Walk, f64),
         visitor: &mut impl Visitor,
         symmetry: Option<Ring>,
     ) -> Result<(), Stop> {
         let unit = visitor.bound();
         let mut finished = false;
-        if !matches!(token, Token::Scalar(_)) && self.prepare(tree, walk, unit, symmetry) {
+        if !matches!(token, Token::Scalar(_))
+            && unit - floor > LEAST_ROOM * unit
+            && self.prepare(tree, walk, unit, symmetry)
+        {
             let horizon = self.levels.len() - 1;
             let mut depth = 0;
             finished = loop {

@@ -4,6 +4,7 @@
 //! [`Implicit`] order are reduced, as a lattice of their own, and each of its leaves is continued
 //! implicitly. That keeps the n × n matrices small.
 
+use super::super::cost::log_ball_volume;
 use super::super::problem::{Model, Problem};
 use super::super::run::{Run, Stop};
 use super::Implicit;
@@ -15,12 +16,9 @@ use super::walk::{Visitor, Walk, expected_nodes};
 use crate::Ring;
 use crate::lattice::{Center, MAX_MODEL_ERROR};
 use crate::numeric::{Field, MAX_INTEGER, Wide, copy_into, refill};
-use crate::reduce::Basis;
+use crate::reduce::{Basis, to_new_basis, to_old_basis};
 use crate::ring::over_field;
 use crate::simd::vectorize;
-
-/// A dense basis is refreshed until its error is this small, or stops falling.
-const WANTED_ERROR: f64 = 1e-10;
 
 /// LLL, with its work counted.
 pub(super) fn reduce<F: Field>(
@@ -45,6 +43,8 @@ struct Stage {
     basis: Basis,
     tree: Explicit,
     walk: Walk,
+    /// What every vector has to pay, for the center that was last searched.
+    floor: f64,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -72,7 +72,27 @@ impl Reduced {
 
     /// The expected nodes of a stage's tree, before any symmetry is used.
     pub fn expected_nodes(&self, stage: usize, bound: f64) -> f64 {
-        expected_nodes(self.stages[stage].walk.weights(), bound).sum()
+        let Stage { walk, floor, .. } = &self.stages[stage];
+        expected_nodes(walk.weights(), (bound - floor).max(0.0)).sum()
+    }
+
+    /// The squared radius of a ball that is expected to hold `count` vectors.
+    pub fn gaussian_radius(&self, count: f64) -> f64 {
+        let (mean, levels) = self.mean_weight();
+        mean * (2.0 * (count.ln() - log_ball_volume(levels)) / levels as f64).exp()
+    }
+
+    /// The expected nodes if all Gram–Schmidt lengths were equal, which no reduction improves on.
+    pub fn fewest_nodes(&self, bound: f64) -> f64 {
+        let (mean, levels) = self.mean_weight();
+        expected_nodes(std::iter::repeat_n(mean, levels), bound).sum()
+    }
+
+    /// The geometric mean of the levels' weights, and their number.
+    fn mean_weight(&self) -> (f64, usize) {
+        let walk = &self.stages[0].walk;
+        let levels = walk.weights().count();
+        ((walk.weights().map(f64::ln).sum::<f64>() / levels as f64).exp(), levels)
     }
 
     /// Chooses the coordinates to reduce: the first of `order`, or all of them in their own order.
@@ -98,11 +118,13 @@ impl Reduced {
         run: &mut Run<'_>,
     ) -> Result<(), Stop> {
         if stage < self.ready {
+            self.stages[stage].floor = 0.0;
             return Ok(());
         }
         self.stages.resize_with(self.stages.len().max(stage + 1), Stage::default);
+        self.stages[stage].floor = 0.0;
         let (earlier, rest) = self.stages.split_at_mut(stage);
-        let Stage { basis, tree, walk } = &mut rest[0];
+        let Stage { basis, tree, walk, .. } = &mut rest[0];
         let result = over_field!(problem.model.ring(), F => {
             let result = match (earlier.last(), problem.model) {
                 (Some(previous), _) => {
@@ -118,7 +140,13 @@ impl Reduced {
                     reduce::<F>(basis, 0, dense.size, run)
                 }
             };
-            let result = result.and_then(|()| restore_accuracy::<F>(basis, problem, run));
+            let result = result.and_then(|()| match problem.model {
+                Model::Dense(dense) => {
+                    let token = run.token;
+                    basis.restore_accuracy::<F, _>(dense, token, |basis| reduce::<F>(basis, 0, dense.size, run))
+                }
+                Model::LowRank(_) => Ok(()),
+            });
             tree.prepare::<F>(basis, 0..basis.size(), walk);
             result
         });
@@ -156,7 +184,10 @@ impl Reduced {
         if let Some(center) = problem.center {
             vectorize!(run.token, _ => self.move_center::<F>(stage, center))?;
         }
-        let Stage { basis, tree, walk } = &mut self.stages[stage];
+        let Stage { basis, tree, walk, floor } = &mut self.stages[stage];
+        if problem.center.is_some() {
+            *floor = walk.floor(tree, false);
+        }
         let (symmetry, partial) = (problem.symmetry(), self.sites.len() < problem.model.size());
         let mut leaves = Leaves::<F> {
             basis,
@@ -170,7 +201,9 @@ impl Reduced {
         };
         let result = match depth_first {
             true => walk.run_below(&[], tree, &mut leaves, symmetry),
-            false => self.breadth.run(leaves.run.token, (tree, walk), &mut leaves, symmetry),
+            false => {
+                self.breadth.run(leaves.run.token, (tree, walk, *floor), &mut leaves, symmetry)
+            }
         };
         if result.is_err() {
             let below = if partial && symmetry.is_some() {
@@ -187,34 +220,14 @@ impl Reduced {
     #[inline(always)]
     fn move_center<F: Field>(&mut self, stage: usize, center: &Center) -> Result<(), Stop> {
         let Stage { basis, tree, .. } = &mut self.stages[stage];
-        let (ring, n) = (basis.ring, basis.size());
-        let fractions = F::view(&center.fraction).as_chunks::<2>().0;
-        let mut rows = F::view(&basis.inverse).chunks_exact(n);
-        refill(&mut self.scratch, 2 * n * F::WIDTH, 0.0);
-        for slot in F::view_mut(&mut self.scratch).as_chunks_mut::<2>().0 {
-            let mut sum = Wide::ZERO;
-            for (&pair, &site) in rows.next().unwrap_or_default().iter().zip(&self.sites) {
-                let [hi, lo] = fractions[site];
-                sum = sum.add_wide_product(ring.wide_value(pair), Wide { hi, lo });
-            }
-            *slot = [sum.normalised().hi, sum.normalised().lo];
-        }
+        let (ring, fractions) = (basis.ring, F::view(&center.fraction).as_chunks::<2>().0);
+        let t =
+            self.sites.iter().map(|&site| Wide { hi: fractions[site][0], lo: fractions[site][1] });
+        to_new_basis(ring, &basis.inverse, t, &mut self.scratch);
         self.center.set(ring, Wide::<F>::iter(&self.scratch)).map_err(|_| Stop::Precision)?;
-
-        // The terms can be far larger than their sum, so they are added as wide integers.
-        for (i, slot) in F::view_mut(&mut self.base).iter_mut().enumerate() {
-            let (mut p, mut q) = (0, 0);
-            for (l, row) in F::view(&basis.transform).chunks_exact(n).enumerate() {
-                let parts = |x: F| (i128::from(x.re() as i64), i128::from(x.im() as i64));
-                let (x, y) = (parts(F::pair(&self.center.shift, l)), parts(row[i]));
-                p += x.0 * y.0 - x.1 * y.1;
-                q += x.0 * y.1 + x.1 * y.0 - if ring == Ring::Eisenstein { x.1 * y.1 } else { 0 };
-            }
-            if p.abs().max(q.abs()) > MAX_INTEGER as i128 {
-                return Err(Stop::Precision);
-            }
-            *slot = F::new(p as i64 as f64, q as i64 as f64);
-        }
+        to_old_basis::<F>(ring, &basis.transform, &self.center.shift, &mut self.a)
+            .ok_or(Stop::Precision)?;
+        self.base.iter_mut().zip(&self.a).for_each(|(slot, &a)| *slot = a as f64);
         let (skew, height) = ring.generator();
         self.scratch.clear();
         for t in Wide::<F>::iter(&self.center.fraction) {
@@ -225,22 +238,6 @@ impl Reduced {
         tree.set_center(&self.scratch);
         Ok(())
     }
-}
-
-/// Refreshes and reduces a dense basis in turn. Each round is as accurate as the basis it starts from.
-fn restore_accuracy<F: Field>(
-    basis: &mut Basis,
-    problem: &Problem<'_>,
-    run: &mut Run<'_>,
-) -> Result<(), Stop> {
-    let Model::Dense(dense) = problem.model else { return Ok(()) };
-    let mut previous = f64::INFINITY;
-    while basis.error > WANTED_ERROR && basis.error < 0.25 * previous {
-        previous = basis.error;
-        vectorize!(run.token, _ => basis.refresh::<F>(dense));
-        reduce::<F>(basis, 0, dense.size, run)?;
-    }
-    Ok(())
 }
 
 /// Turns leaves back into the original coefficients.
