@@ -191,7 +191,7 @@ fn report_limits(limits: &[Limit], count: usize) -> Outcome {
     if limits.contains(&Limit::Cancelled) {
         Err(Failure::Interrupted(format!("{searches} ended early; {result}")))
     } else if limits.contains(&Limit::ListLength) {
-        let cause = "more vectors qualify, or tie, than a list can hold (--top bounds a list)";
+        let cause = "more vectors qualify, or nearly tie, than can be held";
         Err(Failure::Limit(format!("{searches} ended because {cause}; {result}")))
     } else if limits.is_empty() {
         Ok(())

@@ -268,9 +268,9 @@ impl<'a, 'run> Planner<'a, 'run> {
             Step::Reduce if self.probing => f64::INFINITY,
             Step::Reduce => {
                 let (nodes, forecast) = (nodes(), &self.forecast);
-                let fewest = nodes.min(reduced.fewest_nodes(bound) / self.units());
+                let fewest = |stage| nodes.min(reduced.fewest_nodes(stage, bound) / self.units());
                 forecast.least_total(self.stages, |later| {
-                    fewest.max(nodes * forecast.shrinkage(self.stages - 1, later))
+                    fewest(later).max(nodes * forecast.shrinkage(self.stages - 1, later))
                 })
             }
             _ if self.form.is_none() => f64::INFINITY,

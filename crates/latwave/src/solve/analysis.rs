@@ -12,6 +12,9 @@ use crate::{Error, Method};
 const MOST_FULLY_ESTIMATED: usize = 128;
 const FEWEST_ESTIMATED: usize = 17;
 
+/// A matrix that is farther than this from a class is not said to be in it.
+const WORST_RESIDUAL: f64 = 1e-3;
+
 /// The paper's classes of Gram matrices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -161,8 +164,9 @@ fn classify(form: &Form, spectra: &Spectra) -> (Class, Option<f64>) {
     let tells = |rank: usize| {
         n + rank * (width * (2 * n - rank) + 2 - width) / 2 < n + width * n * (n - 1) / 2
     };
-    let fit = fit.filter(|&(rank, _)| matches!(form, Form::Difference(_)) || tells(rank) || n <= 2);
-    let tolerance = fit.map_or(0.0, |fit| 30.0 * fit.1).max(EXACT_GAMMA);
+    let fit = fit.filter(|&(rank, _)| matches!(form, Form::Difference(_)) || tells(rank) || n <= 3);
+    let fit = fit.filter(|&(_, residual)| residual <= WORST_RESIDUAL);
+    let tolerance = fit.map_or(0.0, |fit| 30.0 * fit.1).clamp(EXACT_GAMMA, WORST_RESIDUAL);
     let highest = fit.map_or(n.saturating_sub(2), |fit| fit.0);
     let gammas = spectra
         .plain

@@ -82,10 +82,12 @@ impl Reduced {
         mean * (2.0 * (count.ln() - log_ball_volume(levels)) / levels as f64).exp()
     }
 
-    /// The expected nodes if all Gram–Schmidt lengths were equal, which no reduction improves on.
-    pub fn fewest_nodes(&self, bound: f64) -> f64 {
-        let (mean, levels) = self.mean_weight();
-        expected_nodes(std::iter::repeat_n(mean, levels), bound).sum()
+    /// The fewest nodes that a stage can be hoped to leave: those of half its usual slope.
+    pub fn fewest_nodes(&self, stage: usize, bound: f64) -> f64 {
+        let ((mean, levels), slope) = (self.mean_weight(), 0.5 * STAGES[stage].1);
+        let weights =
+            (0..levels).map(|depth| mean * (slope * (depth as f64 - 0.5 * levels as f64)).exp());
+        expected_nodes(weights, bound).sum()
     }
 
     /// The geometric mean of the levels' weights, and their number.
