@@ -137,6 +137,20 @@ pub enum Error {
         /// What exceeds it.
         cause: &'static str,
     },
+    /// Two settings exclude each other.
+    #[error("{what} is not available with {with}")]
+    #[non_exhaustive]
+    Unsupported {
+        /// What was asked for.
+        what: &'static str,
+        /// What rules it out.
+        with: &'static str,
+    },
+    /// Detection on a lattice was asked of a channel that does not make one.
+    #[error(
+        "the columns of H are linearly dependent, or nearly so, as they are with more transmitters than antennas; a rank, unbounded decoding and error bounds need independent ones, and maximum likelihood does not"
+    )]
+    DependentChannel,
     /// One channel of a batch was refused.
     #[error("channel {}: {cause}", index + 1)]
     #[non_exhaustive]

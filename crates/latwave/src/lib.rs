@@ -1,6 +1,8 @@
 //! Exact shortest and closest lattice vectors, and the wireless receivers built on them.
 //!
 //! - [`ComputeAndForward`] finds the best integer equation of each channel in a batch.
+//! - [`IntegerForcing`] and [`RelayNetwork`] find full-rank sets of equations, and a [`Detector`]
+//!   finds the constellation points that were sent.
 //! - [`Lattice`] finds shortest and closest vectors. On a Gram matrix that is diagonal minus low rank
 //!   it takes polynomial time, and on any other it is still exact. A [`Solver`] is its workspace.
 //!
@@ -33,4 +35,8 @@ pub use ring::Ring;
 pub use simd::SimdLevel;
 pub use solution::{Candidate, Limit, Solution, Status};
 pub use solve::{Lattice, Solver};
+pub use wireless::{
+    Assignment, Baseline, IntegerForcing, IntegerMatrices, IntegerMatrix, RelayNetwork, Stream,
+};
 pub use wireless::{Channels, ComputeAndForward, Equation, Equations};
+pub use wireless::{Constellation, Detection, Detections, Detector, ErrorBounds};

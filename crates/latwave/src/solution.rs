@@ -12,9 +12,13 @@ pub enum Status {
     Optimal,
     /// A [`Limit`] ended the search. The vector is the best that was found.
     Limit,
+    /// An approximation was asked for, and it ran to its end.
+    Approximate,
 }
 
-named_variants!(Status, "status", { Optimal => "optimal", Limit => "limit" });
+named_variants!(Status, "status", {
+    Optimal => "optimal", Limit => "limit", Approximate => "approximate",
+});
 
 /// What ended a search early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

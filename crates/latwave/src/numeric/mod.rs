@@ -1,10 +1,16 @@
 //! Small arithmetic kernels: real and complex numbers, double-doubles, and LDLᴴ factors.
 
+mod chi_squared;
 mod field;
+mod frame;
+mod jacobi;
 mod ldl;
 mod wide;
 
+pub(crate) use chi_squared::chi_squared_tail;
 pub(crate) use field::{Field, dot_conjugate};
+pub(crate) use frame::{Frame, is_zero};
+pub(crate) use jacobi::rotate_columns;
 pub(crate) use ldl::{Ldl, WideLdl};
 pub(crate) use wide::Wide;
 

@@ -6,6 +6,7 @@
 
 mod arrangement;
 pub(crate) mod batch;
+mod bounded;
 mod collector;
 mod cost;
 mod cover;
@@ -19,6 +20,8 @@ mod searcher;
 mod sweep;
 mod whitened;
 
+pub(crate) use bounded::{BoxProblem, BoxSearcher};
+pub(crate) use enumeration::{Embedding, Minima, Orthogonaliser, Wanted};
 pub(crate) use problem::{Model, Problem};
 pub(crate) use run::Objective;
 pub(crate) use searcher::Searcher;

@@ -19,7 +19,7 @@
 use super::run::Stop;
 use crate::Ring;
 use crate::lattice::{Center, LowRank};
-use crate::numeric::{dot_conjugate, refill};
+use crate::numeric::{dot_conjugate, refill, rotate_columns};
 
 /// Rows are padded with zeros to a multiple of the widest vector.
 pub(super) const PADDING: usize = 8;
@@ -151,17 +151,8 @@ impl Whitened {
                     continue;
                 }
                 rotated = true;
-                let cotangent = (second - first) / (2.0 * cross);
-                let tangent =
-                    1.0 / (cotangent + (1.0 + cotangent * cotangent).sqrt().copysign(cotangent));
-                let cosine = (1.0 + tangent * tangent).sqrt().recip();
-                let sine = tangent * cosine;
-                for matrix in [&mut self.columns, &mut self.weighted] {
-                    let (left, right) = matrix.split_at_mut(l * stride);
-                    for (x, y) in left[j * stride..].iter_mut().zip(&mut right[..stride]) {
-                        (*x, *y) = (cosine * *x - sine * *y, sine * *x + cosine * *y);
-                    }
-                }
+                let matrices = [(&mut self.columns, stride), (&mut self.weighted, stride)];
+                rotate_columns(matrices, (j, l), [first, second, cross]);
             }
             if !rotated {
                 return Ok(());

@@ -6,7 +6,7 @@
 use crate::lattice::LowRank;
 use crate::numeric::{Field, Ldl, Wide, copy_into};
 use crate::ring::over_field;
-use crate::search::Objective;
+use crate::search::{Embedding, Objective};
 use crate::simd::{Token, vectorize};
 use crate::{Error, Matrix, Ring};
 
@@ -154,5 +154,28 @@ impl Objective for Channel {
 
     fn cost(&self) -> f64 {
         50.0 + 8.0 * self.gains.len() as f64
+    }
+}
+
+/// The image is (b/√P, bH − aB) at the best b, whose squared length is f(a).
+impl Embedding for Channel {
+    fn push_image(&mut self, a: &[i64], images: &mut Vec<f64>) -> Result<(), Error> {
+        if !self.value(a).hi.is_finite() {
+            return Err(Error::ILL_CONDITIONED);
+        }
+        let (n, token) = (self.scaling.len(), self.token.unwrap_or_else(Token::best));
+        over_field!(self.ring, F => vectorize!(token, _ => {
+            let mut push = |x: F| images.extend_from_slice(bytemuck::cast_slice(&[x]));
+            let equalizer = Wide::<F>::iter(&self.equalizer);
+            equalizer.clone().for_each(|b| push(b.rounded().scaled(self.power.sqrt().recip())));
+            for (i, &scale) in self.scaling.iter().enumerate() {
+                let mut residual = self.ring.wide_value(F::pair(a, i)).scaled(-scale);
+                for (j, b) in equalizer.clone().enumerate() {
+                    residual = residual.add_mixed_product(F::view(&self.gains)[j * n + i], b);
+                }
+                push(residual.rounded());
+            }
+        }));
+        Ok(())
     }
 }

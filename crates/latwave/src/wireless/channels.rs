@@ -61,6 +61,17 @@ impl<'a> Channels<'a> {
         self.values.is_empty()
     }
 
+    /// Visits the channels in order, and names the first that fails.
+    pub(super) fn try_for_each(
+        &self,
+        mut visit: impl FnMut(Matrix<'a>) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        (0..self.len()).try_for_each(|index| {
+            visit(self.matrix(index))
+                .map_err(|cause| Error::InChannel { index, cause: Box::new(cause) })
+        })
+    }
+
     pub(super) fn matrix(&self, index: usize) -> Matrix<'a> {
         let values = &self.values[index * self.stride()..][..self.stride()];
         Matrix { values, rows: self.antennas, columns: self.transmitters, complex: self.complex }

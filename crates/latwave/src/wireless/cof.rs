@@ -1,6 +1,7 @@
 //! Compute-and-forward (Nazer and Gastpar, 2011): the best equation of each channel.
 
 use super::channel::Channel;
+use super::settings::{checked_power, power_at, ring_for};
 use super::{Channels, Equations};
 use crate::error::{require_positive, require_size};
 use crate::lattice::{LowRank, require_moderate};
@@ -53,11 +54,8 @@ struct Work {
 impl ComputeAndForward {
     /// A receiver whose transmitters each have this power, with noise of power 1.
     pub fn new(power: f64) -> Result<Self, Error> {
-        if !(1e-250..=1e250).contains(&power) {
-            return Err(Error::out_of_range("the power", power, "positive, from 1e-250 to 1e250"));
-        }
         Ok(Self {
-            power,
+            power: checked_power(power)?,
             ring: None,
             scaling: None,
             options: Options::default(),
@@ -67,8 +65,7 @@ impl ComputeAndForward {
 
     /// A receiver whose power is 10^(`snr_db`/10).
     pub fn at_snr_db(snr_db: f64) -> Result<Self, Error> {
-        Self::new(10f64.powf(snr_db / 10.0))
-            .map_err(|_| Error::out_of_range("the SNR in dB", snr_db, "between -2500 and 2500"))
+        Self::new(power_at(snr_db)?)
     }
 
     /// The ring of the coefficients. The default is the integers for real channels, and the Gaussian
@@ -108,11 +105,7 @@ impl ComputeAndForward {
 
     fn fill(&mut self, channels: Channels<'_>, equations: &mut Equations) -> Result<(), Error> {
         let (n, options, work) = (channels.transmitters, &self.options, &mut *self.work);
-        let ring =
-            self.ring.unwrap_or(if channels.complex { Ring::Gaussian } else { Ring::Integers });
-        if channels.complex && !ring.is_complex() {
-            return Err(Error::ComplexOverIntegers { array: "H" });
-        }
+        let ring = ring_for(self.ring, channels)?;
         if let Some(scaling) = &self.scaling {
             require_size(
                 ("the length of the scaling", scaling.len()),

@@ -3,8 +3,15 @@
 mod channel;
 mod channels;
 mod cof;
+mod detection;
 mod equations;
+mod forcing;
+mod settings;
 
 pub use channels::Channels;
 pub use cof::ComputeAndForward;
+pub use detection::{Constellation, Detection, Detections, Detector, ErrorBounds};
 pub use equations::{Equation, Equations};
+pub use forcing::{
+    Assignment, Baseline, IntegerForcing, IntegerMatrices, IntegerMatrix, RelayNetwork, Stream,
+};

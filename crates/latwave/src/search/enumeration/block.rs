@@ -15,10 +15,12 @@ use crate::reduce::Basis;
 pub(super) const TOURS: usize = 3;
 
 /// The shortest vector of one block, if it is clearly shorter than the block's first.
-struct Shortest<'a, 'run> {
-    bound: f64,
-    z: &'a mut Vec<f64>,
-    run: &'a mut Run<'run>,
+pub(super) struct Shortest<'a, 'run> {
+    pub bound: f64,
+    /// A later vector must be shorter by this factor.
+    pub factor: f64,
+    pub z: &'a mut Vec<f64>,
+    pub run: &'a mut Run<'run>,
 }
 
 impl Visitor for Shortest<'_, '_> {
@@ -28,7 +30,7 @@ impl Visitor for Shortest<'_, '_> {
 
     fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
         if value > 0.0 {
-            self.bound = 0.999 * value;
+            self.bound = self.factor * value;
             copy_into(self.z, z);
         }
         Ok(())
@@ -66,7 +68,8 @@ impl Blocks {
                 reduce::<F>(basis, end - 1, end, run)?;
                 tree.prepare::<F>(basis, start..end, walk);
                 z.clear();
-                let mut shortest = Shortest { bound: 0.99 * basis.gso.pivots[start], z, run };
+                let mut shortest =
+                    Shortest { bound: 0.99 * basis.gso.pivots[start], factor: 0.999, z, run };
                 breadth.run(token, (tree, walk), &mut shortest, Some(basis.ring))?;
                 if !z.is_empty() {
                     // The levels run from the last coefficient's q to the first one's p.

@@ -5,6 +5,7 @@ mod breadth;
 mod explicit;
 mod forecast;
 mod implicit;
+mod minima;
 mod reduced;
 mod walk;
 
@@ -12,3 +13,6 @@ pub(super) use implicit::Implicit;
 
 pub(super) use forecast::Forecast;
 pub(super) use reduced::Reduced;
+
+pub(super) use minima::Unranked;
+pub(crate) use minima::{Embedding, Minima, Orthogonaliser, Wanted};

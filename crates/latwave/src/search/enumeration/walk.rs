@@ -20,6 +20,12 @@ pub(super) trait Visitor {
     fn bound(&self) -> f64;
     fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop>;
     fn report(&mut self, nodes: usize) -> Result<(), Stop>;
+
+    /// Asked by [`Walk`] of each node within the bound. A refusal also drops its later siblings.
+    #[inline(always)]
+    fn enters(&mut self, _depth: usize, _partial: f64) -> bool {
+        true
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -97,7 +103,7 @@ impl Walk {
                 let level = &levels[depth];
                 miss = z[depth] - level.center;
                 partial = level.partial + level.weight * miss * miss;
-                if partial <= bound {
+                if partial <= bound && visitor.enters(depth, partial) {
                     if depth + 1 < levels.len() {
                         depth += 1;
                         break;

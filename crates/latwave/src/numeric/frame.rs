@@ -1,0 +1,106 @@
+//! Linear independence over a ring, decided in integers.
+
+use crate::Ring;
+use std::ops::{Add, Div, Mul, Sub};
+
+pub(crate) trait Integer:
+    Clone
+    + PartialEq
+    + From<i64>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+{
+}
+
+impl Integer for i128 {}
+impl Integer for dashu_int::IBig {}
+
+/// n independent vectors, held as the adjugate of their matrix. Any other vector's coordinates in
+/// them, times the determinant, are then ring elements, and it can replace exactly those vectors on
+/// which its coordinate is not zero.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Frame<T> {
+    ring: Ring,
+    /// Row j holds the scaled coordinates of unit vector j, as pairs.
+    adjugate: Vec<[T; 2]>,
+    determinant: [T; 2],
+    size: usize,
+}
+
+fn pair<T: Integer>(p: i64, q: i64) -> [T; 2] {
+    [p.into(), q.into()]
+}
+
+#[inline(always)]
+pub(crate) fn is_zero<T: Integer>(x: &[T; 2]) -> bool {
+    *x == pair(0, 0)
+}
+
+#[inline(always)]
+fn product<T: Integer>(ring: Ring, [p, q]: &[T; 2], [r, s]: &[T; 2]) -> [T; 2] {
+    let (both, cross) = (q.clone() * s.clone(), p.clone() * s.clone() + q.clone() * r.clone());
+    [
+        p.clone() * r.clone() - both.clone(),
+        if ring == Ring::Eisenstein { cross - both } else { cross },
+    ]
+}
+
+impl<T: Integer> Frame<T> {
+    /// Becomes the unit vectors.
+    pub fn reset(&mut self, ring: Ring, size: usize) {
+        (self.ring, self.size, self.determinant) = (ring, size, pair(1, 0));
+        super::refill(&mut self.adjugate, size * size, pair(0, 0));
+        self.adjugate.iter_mut().step_by(size + 1).for_each(|entry| *entry = pair(1, 0));
+    }
+
+    /// Writes the scaled coordinates of `a`, which has one or two integers for each element.
+    pub fn coordinates(&self, a: &[i64], out: &mut Vec<[T; 2]>) {
+        super::refill(out, self.size, pair(0, 0));
+        for (element, row) in a.chunks(self.ring.width()).zip(self.adjugate.chunks(self.size)) {
+            let element = pair(element[0], element.get(1).copied().unwrap_or(0));
+            if is_zero(&element) {
+                continue;
+            }
+            for (sum, entry) in out.iter_mut().zip(row).filter(|(_, entry)| !is_zero(entry)) {
+                let [p, q] = product(self.ring, &element, entry);
+                *sum = [sum[0].clone() + p, sum[1].clone() + q];
+            }
+        }
+    }
+
+    /// Puts the vector with these `coordinates` in the place `slot`, where they must not be zero.
+    /// This is Bareiss's step, whose division by the old determinant leaves no remainder.
+    pub fn exchange(&mut self, slot: usize, coordinates: &[[T; 2]]) {
+        let (ring, lead) = (self.ring, &coordinates[slot]);
+        let [p, q] = self.determinant.clone();
+        let conjugate = [if ring == Ring::Eisenstein { p - q.clone() } else { p }, T::from(0) - q];
+        let [norm, _] = product(ring, &self.determinant, &conjugate);
+        for row in self.adjugate.chunks_mut(self.size) {
+            let pivot = row[slot].clone();
+            for (i, entry) in row.iter_mut().enumerate() {
+                if i == slot || (is_zero(entry) && is_zero(&pivot)) {
+                    continue;
+                }
+                let ([p, q], [r, s]) =
+                    (product(ring, lead, entry), product(ring, &coordinates[i], &pivot));
+                *entry = product(ring, &[p - r, q - s], &conjugate);
+                if norm != T::from(1) {
+                    *entry = entry.clone().map(|part| part / norm.clone());
+                }
+            }
+        }
+        self.determinant = lead.clone();
+    }
+}
+
+impl Frame<i128> {
+    /// While the frame and a vector stay below this, no step on them can overflow.
+    pub const LARGEST: u128 = 1 << 26;
+
+    pub fn has_room(&self) -> bool {
+        let entries = self.adjugate.iter().chain([&self.determinant]).flatten();
+        entries.fold(0, |bits, part| bits | part.unsigned_abs()) < Self::LARGEST
+    }
+}

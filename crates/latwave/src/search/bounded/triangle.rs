@@ -1,0 +1,102 @@
+//! A sorted QR factor (Wübben, Böhnke, Rinas, Kühn and Kammeyer, 2001).
+//!
+//! Modified Gram–Schmidt takes the weakest remaining column next, which leaves the strong pivots for
+//! the top of the tree. Applied to a target in the same order, it is backward stable.
+
+use crate::numeric::{copy_into, dot_conjugate, refill};
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Triangle {
+    /// The column of A at each position.
+    pub order: Vec<usize>,
+    /// R, column after column. A dependent column has a row of zeros.
+    upper: Vec<f64>,
+    /// Q, column after column.
+    directions: Vec<f64>,
+    /// The squared length of each column of A, by position.
+    pub lengths: Vec<f64>,
+    remaining: Vec<f64>,
+    rest: Vec<f64>,
+    /// Qᵀy, and the squared length of what is left of y.
+    pub target: Vec<f64>,
+    pub offset: f64,
+}
+
+/// The relative rounding of a sum along a column, with room to spare.
+pub(super) fn rounding_unit(rows: usize) -> f64 {
+    f64::EPSILON * (4.0 + (rows as f64).sqrt())
+}
+
+/// Takes the part along the unit vector `direction` out of `vector`, and returns its size.
+#[inline(always)]
+fn project_out(direction: &[f64], vector: &mut [f64]) -> f64 {
+    let share = dot_conjugate(direction, vector);
+    vector.iter_mut().zip(direction).for_each(|(entry, q)| *entry -= share * q);
+    share
+}
+
+impl Triangle {
+    /// R's column `i`, down to the diagonal.
+    #[inline(always)]
+    pub fn column(&self, i: usize) -> &[f64] {
+        &self.upper[i * self.order.len()..][..=i]
+    }
+
+    /// `columns` holds A, column after column. The column `top` is put last.
+    #[inline(always)]
+    pub fn factor(&mut self, columns: &[f64], rows: usize, top: Option<usize>) {
+        let n = columns.len() / rows;
+        copy_into(&mut self.directions, columns);
+        refill(&mut self.upper, n * n, 0.0);
+        self.order.clear();
+        self.order.extend(0..n);
+        refill(&mut self.lengths, n, 0.0);
+        for (length, column) in self.lengths.iter_mut().zip(columns.chunks_exact(rows)) {
+            *length = dot_conjugate(column, column);
+        }
+        copy_into(&mut self.remaining, &self.lengths);
+        if let Some(top) = top {
+            self.remaining[top] = f64::INFINITY;
+        }
+        let negligible = (2.0 * rounding_unit(rows)).powi(2);
+        for i in 0..n {
+            let weaker = |best: usize, j: usize| {
+                if self.remaining[j] < self.remaining[best] { j } else { best }
+            };
+            let weakest = (i + 1..n).fold(i, weaker);
+            if weakest != i {
+                self.order.swap(i, weakest);
+                self.lengths.swap(i, weakest);
+                self.remaining.swap(i, weakest);
+                for (matrix, length) in [(&mut self.directions, rows), (&mut self.upper, n)] {
+                    let (left, right) = matrix.split_at_mut(weakest * length);
+                    left[i * length..][..length].swap_with_slice(&mut right[..length]);
+                }
+            }
+            let (direction, later) = self.directions[i * rows..].split_at_mut(rows);
+            let squared = dot_conjugate(direction, direction);
+            if squared <= (negligible * self.lengths[i]).max(f64::MIN_POSITIVE) {
+                direction.fill(0.0);
+                continue;
+            }
+            self.upper[i * n + i] = squared.sqrt();
+            let inverse = 1.0 / squared.sqrt();
+            direction.iter_mut().for_each(|entry| *entry *= inverse);
+            for (column, j) in later.chunks_exact_mut(rows).zip(i + 1..) {
+                let share = project_out(direction, column);
+                self.upper[j * n + i] = share;
+                self.remaining[j] -= share * share;
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn set_target(&mut self, y: &[f64]) {
+        copy_into(&mut self.rest, y);
+        self.target.clear();
+        for direction in self.directions.chunks_exact(y.len()) {
+            self.target.push(project_out(direction, &mut self.rest));
+        }
+        self.offset = dot_conjugate(&self.rest, &self.rest);
+    }
+}

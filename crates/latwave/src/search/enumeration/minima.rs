@@ -1,0 +1,316 @@
+//! Sets of n independent short vectors: an LLL basis, the successive minima, or a
+//! Korkine–Zolotarev basis.
+//!
+//! The successive minima are a lightest basis of the matroid of lattice vectors, so one walk finds
+//! them all. It starts from the LLL basis, and each vector that it meets replaces the longest of
+//! those that it depends on, if it is shorter. A vector that depends on vectors no longer than itself
+//! is never needed, which prunes the tree in two ways: by the longest vector held, and inside each
+//! subtree by the longer of its best leaf and the basis vectors that span it.
+
+use super::super::collector::Collector;
+use super::super::run::{Objective, Run, Stop};
+use super::explicit::{Explicit, NODE_COST, coefficient};
+use super::reduced::reduce;
+use super::walk::{Visitor, Walk};
+use crate::lattice::LowRank;
+use crate::numeric::{Field, Frame, Ldl, MAX_INTEGER, Wide, copy_into, is_zero, refill};
+use crate::reduce::Basis;
+use crate::ring::over_field;
+use crate::simd::Token;
+use crate::{Error, Limit, Options};
+
+/// A basis whose model errs by more than this is factored afresh.
+const WANTED_ERROR: f64 = 1e-10;
+/// A vector must be shorter by this factor to count, so ties cost no time. With the model's error
+/// that stays within the promised 1e-9.
+const SHORTER: f64 = 1.0 - 3e-10;
+
+/// An objective that is the squared length of a linear image of the coefficients.
+pub(crate) trait Embedding: Objective {
+    /// Appends the image of `a`, accurate relative to its own length.
+    fn push_image(&mut self, a: &[i64], images: &mut Vec<f64>) -> Result<(), Error>;
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Wanted {
+    Lll,
+    /// The shortest so many of the vectors are successive minima.
+    Minima(usize),
+    KorkineZolotarev,
+}
+
+/// The Gram–Schmidt form of vectors, from their images.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Orthogonaliser {
+    images: Vec<f64>,
+    column: Vec<f64>,
+}
+
+impl Orthogonaliser {
+    pub fn factor<F: Field>(
+        &mut self,
+        vectors: &[i64],
+        n: usize,
+        embedding: &mut impl Embedding,
+        gso: &mut Ldl,
+    ) -> Result<(), Error> {
+        self.images.clear();
+        for a in vectors.chunks(n * F::WIDTH) {
+            embedding.push_image(a, &mut self.images)?;
+        }
+        // The rotations need positive pivots to start from. These are far below any length.
+        gso.set_diagonal::<F>(std::iter::repeat_n(1e-100, n));
+        refill(&mut self.column, n * F::WIDTH, 0.0);
+        let (images, column) = (F::view(&self.images), F::view_mut(&mut self.column));
+        let length = images.len() / n;
+        for i in 0..length {
+            column.iter_mut().enumerate().for_each(|(l, entry)| *entry = images[l * length + i]);
+            gso.add_outer_product(1.0, column);
+        }
+        Ok(())
+    }
+}
+
+/// The independent vectors held so far, in the coefficients of the reduced basis.
+#[derive(Clone, Debug, Default)]
+struct Held {
+    vectors: Vec<i64>,
+    lengths: Vec<f64>,
+    frame: Frame<i128>,
+    /// For each level, the longest basis vector that it and the later levels can still add.
+    spans: Vec<f64>,
+    /// For each level, the bound inside the subtree that the earlier levels fix.
+    bounds: Vec<f64>,
+    leaf: Vec<i64>,
+    coordinates: Vec<[i128; 2]>,
+    sorted: Vec<f64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Minima {
+    /// The result: n vectors end to end, each turned to the first sector.
+    pub vectors: Vec<i64>,
+    collector: Collector,
+    work: Work,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Work {
+    basis: Basis,
+    tree: Explicit,
+    walk: Walk,
+    held: Held,
+    orthogonaliser: Orthogonaliser,
+    sites: Vec<usize>,
+    scratch: Vec<f64>,
+}
+
+impl Minima {
+    /// After a limit the vectors are still independent.
+    pub fn search<E: Embedding>(
+        &mut self,
+        form: &LowRank,
+        wanted: Wanted,
+        embedding: &mut E,
+        (options, token): (&Options, Token),
+    ) -> Result<Option<Limit>, Error> {
+        let Self { vectors, collector, work } = self;
+        let n = form.size();
+        collector.reset(options, n, None, Wide::ZERO);
+        // The vectors are ranked here, so the run only keeps the clock.
+        let mut unranked = Unranked;
+        let mut run = Run::new(collector, &mut unranked, options, token);
+        over_field!(form.ring, F => {
+            let result = work.reduce::<F>(form, embedding, vectors, &mut run).and_then(|()| match wanted {
+                Wanted::KorkineZolotarev => work.reduce_fully::<F>(&mut run),
+                _ => Ok(()),
+            });
+            let result = match (result, wanted) {
+                (Ok(()), Wanted::Minima(count)) => {
+                    let result = work.find_minima::<F>(count, &mut run);
+                    work.write_held::<F>(vectors).and(result)
+                }
+                _ => {
+                    work.write_basis(vectors);
+                    result
+                }
+            };
+            for a in vectors.chunks_mut(n * F::WIDTH) {
+                form.ring.turn_to_first_sector(a);
+            }
+            match result {
+                Ok(()) => Ok(None),
+                Err(Stop::Limit(limit)) if work.basis.is_exact() => Ok(Some(limit)),
+                Err(_) => Err(Error::ILL_CONDITIONED),
+            }
+        })
+    }
+}
+
+/// The objective of a run that is offered no vectors.
+pub(in super::super) struct Unranked;
+
+impl Objective for Unranked {
+    fn value(&mut self, _: &[i64]) -> Wide<f64> {
+        f64::NAN.into()
+    }
+
+    fn cost(&self) -> f64 {
+        0.0
+    }
+}
+
+impl Work {
+    fn write_basis(&self, vectors: &mut Vec<i64>) {
+        vectors.clear();
+        vectors.extend(self.basis.transform.iter().map(|&x| x as i64));
+    }
+
+    fn write_held<F: Field>(&mut self, vectors: &mut Vec<i64>) -> Result<(), Stop> {
+        let n = self.basis.size();
+        vectors.clear();
+        for z in self.held.vectors.chunks(n * F::WIDTH) {
+            refill(&mut self.scratch, z.len(), 0.0);
+            let terms = (0..n).map(|l| (F::pair(z, l), l)).filter(|term| term.0 != F::ZERO);
+            let size: f64 =
+                terms.map(|(z, l)| self.basis.add_row(F::view_mut(&mut self.scratch), z, l)).sum();
+            if size > MAX_INTEGER {
+                return Err(Stop::Precision);
+            }
+            vectors.extend(self.scratch.iter().map(|&x| x as i64));
+        }
+        Ok(())
+    }
+
+    fn reduce<F: Field>(
+        &mut self,
+        form: &LowRank,
+        embedding: &mut impl Embedding,
+        vectors: &mut Vec<i64>,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        let n = form.size();
+        self.sites.clear();
+        self.sites.extend(0..n);
+        self.basis.set_marginal::<F>(form, &self.sites, false);
+        reduce::<F>(&mut self.basis, 0, n, run)?;
+        // A fresh factor is as accurate as its basis is orthogonal. The first finishes the reduction
+        // that the rough model began, and the second is that of a reduced basis.
+        for _ in 0..if self.basis.error > WANTED_ERROR { 2 } else { 0 } {
+            self.write_basis(vectors);
+            let factored =
+                self.orthogonaliser.factor::<F>(vectors, n, embedding, &mut self.basis.gso);
+            factored.map_err(|_| Stop::Precision)?;
+            reduce::<F>(&mut self.basis, 0, n, run)?;
+        }
+        Ok(())
+    }
+
+    /// Makes each vector the shortest of the lattice projected away from those before it.
+    fn reduce_fully<F: Field>(&mut self, run: &mut Run<'_>) -> Result<(), Stop> {
+        let Self { basis, tree, walk, scratch: z, .. } = self;
+        let n = basis.size();
+        for start in 0..n - 1 {
+            tree.prepare::<F>(basis, start..n, walk);
+            z.clear();
+            let bound = SHORTER * basis.gso.pivots[start];
+            let mut shortest = super::block::Shortest { bound, factor: SHORTER, z, run };
+            walk.run_below(&[], tree, &mut shortest, Some(basis.ring))?;
+            if !z.is_empty() {
+                z.reverse();
+                basis.insert(start, F::view_mut(z));
+                reduce::<F>(basis, start, n, run)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn find_minima<F: Field>(&mut self, count: usize, run: &mut Run<'_>) -> Result<(), Stop> {
+        let Self { basis, tree, walk, held, .. } = self;
+        let (n, levels) = (basis.size(), basis.size() * F::WIDTH);
+        refill(&mut held.vectors, n * levels, 0);
+        held.vectors.iter_mut().step_by(levels + F::WIDTH).for_each(|entry| *entry = 1);
+        held.lengths.clear();
+        held.lengths.extend(basis.gso.diagonal::<F>());
+        held.frame.reset(basis.ring, n);
+        refill(&mut held.spans, levels, 0.0);
+        let mut longest = 0.0;
+        for (spans, length) in held.spans.rchunks_mut(F::WIDTH).zip(&held.lengths) {
+            longest = length.max(longest);
+            spans.fill(SHORTER * longest);
+        }
+        refill(&mut held.bounds, levels + 1, f64::INFINITY);
+        tree.prepare::<F>(basis, 0..n, walk);
+        let mut exchanges =
+            Exchanges::<F> { held, count, bound: 0.0, run, field: std::marker::PhantomData };
+        exchanges.update_bound();
+        walk.run_below(&[], tree, &mut exchanges, Some(basis.ring))
+    }
+}
+
+struct Exchanges<'a, 'run, F> {
+    held: &'a mut Held,
+    count: usize,
+    bound: f64,
+    run: &'a mut Run<'run>,
+    field: std::marker::PhantomData<F>,
+}
+
+impl<F> Exchanges<'_, '_, F> {
+    fn update_bound(&mut self) {
+        copy_into(&mut self.held.sorted, &self.held.lengths);
+        self.bound =
+            SHORTER * *self.held.sorted.select_nth_unstable_by(self.count - 1, f64::total_cmp).1;
+    }
+}
+
+impl<F: Field> Visitor for Exchanges<'_, '_, F> {
+    fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    #[inline(always)]
+    fn enters(&mut self, depth: usize, partial: f64) -> bool {
+        let bound = self.held.bounds[depth];
+        self.held.bounds[depth + 1] = bound;
+        partial <= bound
+    }
+
+    fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
+        let held = &mut *self.held;
+        for (bound, span) in held.bounds.iter_mut().zip(&held.spans) {
+            *bound = bound.min(span.max(SHORTER * value));
+        }
+        // Zero is no use, and the basis vectors were held from the start.
+        let size: f64 = z.iter().map(|z| z.abs()).sum();
+        if size <= 1.0 {
+            return Ok(());
+        }
+        if size >= Frame::LARGEST as f64 {
+            return Err(Stop::Precision);
+        }
+        let n = held.lengths.len();
+        refill(&mut held.leaf, z.len(), 0);
+        for (l, element) in held.leaf.chunks_exact_mut(F::WIDTH).enumerate() {
+            let pair = coefficient::<F>(z, l);
+            element.copy_from_slice(&[pair.re() as i64, pair.im() as i64][..F::WIDTH]);
+        }
+        held.frame.coordinates(&held.leaf, &mut held.coordinates);
+        let circuit = (0..n).filter(|&slot| !is_zero(&held.coordinates[slot]));
+        let longest = circuit.max_by(|&i, &j| held.lengths[i].total_cmp(&held.lengths[j]));
+        if let Some(slot) = longest.filter(|&slot| value < (1.0 - 1e-13) * held.lengths[slot]) {
+            held.frame.exchange(slot, &held.coordinates);
+            if !held.frame.has_room() {
+                return Err(Stop::Precision);
+            }
+            held.lengths[slot] = value;
+            held.vectors[slot * z.len()..][..z.len()].copy_from_slice(&held.leaf);
+            self.update_bound();
+        }
+        self.run.spend((z.len() * n) as f64)
+    }
+
+    fn report(&mut self, nodes: usize) -> Result<(), Stop> {
+        self.run.spend(nodes as f64 * NODE_COST)
+    }
+}

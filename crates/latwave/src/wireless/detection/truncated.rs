@@ -1,0 +1,177 @@
+//! The paper's Algorithm 5: lattice decoding in the metric of a rank-K lattice.
+//!
+//! Ĝ keeps the K least eigenvalues of G = AᵀA and raises the others to the greatest, λₙ. Then
+//! (1 − γ)Ĝ ≤ G ≤ Ĝ, and λₙĜ⁻¹ = I + UUᵀ, where U has the columns vⱼ √(λₙ/λⱼ − 1).
+
+use super::real_model::RealModel;
+use crate::lattice::{Center, LowRank};
+use crate::numeric::{Wide, copy_into, dot_conjugate, refill};
+use crate::search::{Model, Objective, Problem, Searcher};
+use crate::simd::Token;
+use crate::{Error, Limit, Options, Ring, Solution};
+
+/// With eigenvalues further apart than this, doubles leave the least of them under six digits.
+const MAX_SPREAD: f64 = 1e20;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Truncated {
+    /// AV and V, column after column, where V holds the eigenvectors of G.
+    images: Vec<f64>,
+    eigenvectors: Vec<f64>,
+    /// The eigenvalues in ascending order, each with its column.
+    spectrum: Vec<(f64, usize)>,
+    form: LowRank,
+    searcher: Searcher,
+    center: Center,
+    solution: Solution,
+    estimate: Vec<f64>,
+    scratch: [Vec<f64>; 2],
+}
+
+impl Truncated {
+    /// One-sided Jacobi rotations, which keep small eigenvalues accurate beside large ones.
+    pub fn decompose(&mut self, model: &RealModel) -> Result<(), Error> {
+        let (rows, n) = (model.rows, model.unknowns());
+        copy_into(&mut self.images, &model.columns);
+        refill(&mut self.eigenvectors, n * n, 0.0);
+        self.eigenvectors.iter_mut().step_by(n + 1).for_each(|entry| *entry = 1.0);
+        let tolerance = f64::EPSILON * (4.0 + (rows as f64).sqrt());
+        // Convergence is quadratic: ten sweeps are many.
+        let converged = (0..100).any(|_| {
+            let mut settled = true;
+            for (j, l) in (0..n).flat_map(|l| (0..l).map(move |j| (j, l))) {
+                let (left, right) =
+                    (&self.images[j * rows..][..rows], &self.images[l * rows..][..rows]);
+                let (first, second) = (dot_conjugate(left, left), dot_conjugate(right, right));
+                let cross = dot_conjugate(left, right);
+                if cross.abs() > tolerance * first.sqrt() * second.sqrt() {
+                    settled = false;
+                    let matrices = [(&mut self.images, rows), (&mut self.eigenvectors, n)];
+                    crate::numeric::rotate_columns(matrices, (j, l), [first, second, cross]);
+                }
+            }
+            settled
+        });
+        self.spectrum.clear();
+        self.spectrum
+            .extend(self.images.chunks(rows).map(|image| dot_conjugate(image, image)).zip(0..));
+        self.spectrum.sort_unstable_by(|x, y| x.0.total_cmp(&y.0).then(x.1.cmp(&y.1)));
+        if converged && self.spectrum[0].0 > self.greatest() / MAX_SPREAD {
+            Ok(())
+        } else {
+            Err(Error::DependentChannel)
+        }
+    }
+
+    fn greatest(&self) -> f64 {
+        self.spectrum[self.spectrum.len() - 1].0
+    }
+
+    /// 1 − γ, for a rank in real dimensions.
+    pub fn closeness(&self, rank: usize) -> f64 {
+        self.spectrum.get(rank).map_or(1.0, |next| next.0 / self.greatest())
+    }
+
+    pub fn set_rank(&mut self, rank: usize) {
+        let (n, greatest, form) = (self.spectrum.len(), self.greatest(), &mut self.form);
+        (form.ring, form.rank) = (Ring::Integers, rank);
+        refill(&mut form.weights, n, 1.0);
+        refill(&mut form.factor, n * rank, 0.0);
+        for (j, &(eigenvalue, column)) in self.spectrum[..rank].iter().enumerate() {
+            let gain = (greatest / eigenvalue - 1.0).sqrt();
+            (0..n)
+                .for_each(|i| form.factor[i * rank + j] = gain * self.eigenvectors[column * n + i]);
+        }
+        form.measure_spread();
+        self.searcher.forget_lattice();
+    }
+
+    fn search(&mut self, closest: Option<usize>, settings: (&Options, Token)) -> Result<(), Error> {
+        self.center.set(Ring::Integers, self.estimate.iter().map(|&t| Wide::from(t)))?;
+        let (form, center) = (&self.form, &self.center);
+        let problem = Problem {
+            model: Model::LowRank(form),
+            center: closest.map(|_| center),
+            uses: closest.unwrap_or(1),
+        };
+        let mut objective = Distance { form, center, scratch: &mut self.scratch };
+        self.searcher.solve(&problem, &mut objective, settings, &mut self.solution)
+    }
+
+    /// The length of the lattice's shortest vector, or a lower bound after a limit. The rank must be
+    /// set again afterwards.
+    pub fn minimum_distance(
+        &mut self,
+        settings: (&Options, Token),
+    ) -> Result<(f64, Option<Limit>), Error> {
+        self.set_rank(self.spectrum.len());
+        refill(&mut self.estimate, self.spectrum.len(), 0.0);
+        self.search(None, settings)?;
+        let squared = (self.solution.lower_bound() * self.greatest()).max(self.spectrum[0].0);
+        Ok((squared.sqrt(), self.solution.limit()))
+    }
+
+    /// Writes the half-integers nearest to A⁺y in the metric Ĝ. `uses` targets share the channel.
+    pub fn decode(
+        &mut self,
+        y: &[f64],
+        uses: usize,
+        settings: (&Options, Token),
+        levels: &mut Vec<f64>,
+    ) -> Result<Option<Limit>, Error> {
+        let n = self.spectrum.len();
+        refill(&mut self.estimate, n, -0.5);
+        // Strong directions go first and are taken out of y, lest their rounding swamp the weak ones.
+        let rest = &mut self.scratch[0];
+        copy_into(rest, y);
+        for &(eigenvalue, column) in self.spectrum.iter().rev() {
+            let image = &self.images[column * y.len()..][..y.len()];
+            let share = dot_conjugate(image, rest) / eigenvalue;
+            rest.iter_mut().zip(image).for_each(|(entry, x)| *entry -= share * x);
+            self.estimate
+                .iter_mut()
+                .zip(&self.eigenvectors[column * n..])
+                .for_each(|(t, v)| *t += share * v);
+        }
+        levels.clear();
+        if self.form.rank == 0 {
+            self.center.set(Ring::Integers, self.estimate.iter().map(|&t| Wide::from(t)))?;
+            levels.extend(self.center.shift.iter().map(|&a| a as f64 + 0.5));
+            return Ok(None);
+        }
+        self.search(Some(uses), settings)?;
+        levels.extend(self.solution.a().iter().map(|&a| a as f64 + 0.5));
+        Ok(self.solution.limit())
+    }
+}
+
+/// The least of ‖s‖² + ‖a − t − Us‖², for a U whose columns are orthogonal up to rounding.
+struct Distance<'a> {
+    form: &'a LowRank,
+    center: &'a Center,
+    scratch: &'a mut [Vec<f64>; 2],
+}
+
+impl Objective for Distance<'_> {
+    fn value(&mut self, a: &[i64]) -> Wide<f64> {
+        let [residual, column] = &mut *self.scratch;
+        let fractions = Wide::<f64>::iter(&self.center.fraction);
+        Wide::collect(residual, a.iter().zip(fractions).map(|(&a, t)| Wide::from(a as f64) - t));
+        let mut sum = Wide::ZERO;
+        // An error in s costs only its square, so one step for each column is enough.
+        for j in 0..self.form.rank {
+            column.clear();
+            column.extend(self.form.factor.iter().skip(j).step_by(self.form.rank));
+            let inner: f64 =
+                Wide::<f64>::iter(residual).zip(&*column).map(|(e, u)| e.rounded() * u).sum();
+            let s = inner / (1.0 + dot_conjugate(column, column));
+            Wide::add_multiple(residual, column, Wide::from(-s));
+            sum = sum.add_scaled(s, s);
+        }
+        Wide::<f64>::iter(residual).fold(sum, Wide::add_norm_sqr).normalised()
+    }
+
+    fn cost(&self) -> f64 {
+        50.0 + 8.0 * self.form.factor.len() as f64
+    }
+}

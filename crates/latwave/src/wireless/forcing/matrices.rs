@@ -1,0 +1,128 @@
+//! The results of integer forcing on a batch of channels.
+
+use super::super::settings::status_of;
+use crate::{Limit, Ring, Status};
+
+/// One of the equations that a receiver or a network decodes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stream<'a> {
+    /// The coefficients: one integer for each transmitter, or `p, q` over a complex [`Ring`].
+    pub a: &'a [i64],
+    /// The power of the effective noise, relative to that of the transmitters. It is f(a), less what
+    /// the earlier equations remove in successive integer forcing.
+    pub objective: f64,
+    /// max(0, ½ log₂(1/objective)) bits for each channel use, or twice that over a complex ring.
+    pub rate: f64,
+    /// The row b, one entry for each antenna. Over a complex ring each entry is two doubles.
+    pub equalizer: &'a [f64],
+    /// In successive integer forcing, the equation is estimated by b·y plus these multiples of the n
+    /// equations, which are 0 from its own on. Otherwise empty.
+    pub feedback: &'a [f64],
+}
+
+/// Streams of one shape, end to end.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) struct Streams {
+    pub ring: Ring,
+    pub vectors: Vec<i64>,
+    pub objectives: Vec<f64>,
+    pub equalizers: Vec<f64>,
+    pub feedback: Vec<f64>,
+}
+
+impl Streams {
+    pub fn clear(&mut self, ring: Ring) {
+        self.ring = ring;
+        self.vectors.clear();
+        self.objectives.clear();
+        self.equalizers.clear();
+        self.feedback.clear();
+    }
+
+    pub fn get(&self, index: usize) -> Stream<'_> {
+        fn share<T>(all: &[T], index: usize, count: usize) -> &[T] {
+            &all[index * (all.len() / count)..][..all.len() / count]
+        }
+        let (count, objective) = (self.objectives.len(), self.objectives[index]);
+        Stream {
+            a: share(&self.vectors, index, count),
+            objective,
+            rate: if objective < 1.0 {
+                -0.5 * self.ring.width() as f64 * objective.log2()
+            } else {
+                0.0
+            },
+            equalizer: share(&self.equalizers, index, count),
+            feedback: share(&self.feedback, index, count),
+        }
+    }
+}
+
+/// The integer matrix of each channel of a batch, in the order of the channels.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct IntegerMatrices {
+    pub(super) transmitters: usize,
+    pub(super) lll: bool,
+    pub(super) streams: Streams,
+    pub(super) limits: Vec<Option<Limit>>,
+}
+
+impl IntegerMatrices {
+    /// The number of channels.
+    pub fn len(&self) -> usize {
+        self.limits.len()
+    }
+
+    /// Whether there were no channels.
+    pub fn is_empty(&self) -> bool {
+        self.limits.is_empty()
+    }
+
+    /// The result for one channel.
+    pub fn get(&self, index: usize) -> Option<IntegerMatrix<'_>> {
+        (index < self.len()).then_some(IntegerMatrix { batch: self, index })
+    }
+
+    /// The results, in the order of the channels.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = IntegerMatrix<'_>> {
+        (0..self.len()).map(|index| IntegerMatrix { batch: self, index })
+    }
+}
+
+/// The n independent equations that one receiver decodes.
+#[derive(Clone, Copy)]
+pub struct IntegerMatrix<'a> {
+    batch: &'a IntegerMatrices,
+    index: usize,
+}
+
+impl<'a> IntegerMatrix<'a> {
+    /// The equations, best first; in successive integer forcing, in the order of decoding.
+    pub fn equations(&self) -> impl ExactSizeIterator<Item = Stream<'a>> + use<'a> {
+        let (batch, n) = (self.batch, self.batch.transmitters);
+        (self.index * n..(self.index + 1) * n).map(|row| batch.streams.get(row))
+    }
+
+    /// The sum rate in bits for each channel use: n × the worst equation's rate.
+    pub fn rate(&self) -> f64 {
+        let worst = self.equations().map(|stream| stream.rate).fold(f64::INFINITY, f64::min);
+        self.batch.transmitters as f64 * worst
+    }
+
+    /// Whether the search proved its result. The LLL receiver's is [`Status::Approximate`].
+    pub fn status(&self) -> Status {
+        status_of(self.limit(), !self.batch.lll)
+    }
+
+    /// What ended the search, if the status is [`Status::Limit`]. The equations are still independent.
+    pub fn limit(&self) -> Option<Limit> {
+        self.batch.limits[self.index]
+    }
+}
+
+impl std::fmt::Debug for IntegerMatrix<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_list().entries(self.equations()).finish()
+    }
+}

@@ -1,0 +1,60 @@
+//! The checks on settings that the receivers share.
+
+use super::Channels;
+use crate::simd::Token;
+use crate::{Error, Limit, Method, Options, Ring, Status};
+
+/// Whole receivers hold transmitters × transmitters matrices, and factor them before any limit acts.
+const MAX_TRANSMITTERS: usize = 512;
+
+pub(super) fn checked_power(power: f64) -> Result<f64, Error> {
+    if !(1e-250..=1e250).contains(&power) {
+        return Err(Error::out_of_range("the power", power, "positive, from 1e-250 to 1e250"));
+    }
+    Ok(power)
+}
+
+pub(super) fn power_at(snr_db: f64) -> Result<f64, Error> {
+    checked_power(10f64.powf(snr_db / 10.0))
+        .map_err(|_| Error::out_of_range("the SNR in dB", snr_db, "between -2500 and 2500"))
+}
+
+/// The ring that was asked for, or the default for these channels.
+pub(super) fn ring_for(ring: Option<Ring>, channels: Channels<'_>) -> Result<Ring, Error> {
+    let ring = ring.unwrap_or(if channels.complex { Ring::Gaussian } else { Ring::Integers });
+    if channels.complex && !ring.is_complex() {
+        return Err(Error::ComplexOverIntegers { array: "H" });
+    }
+    Ok(ring)
+}
+
+/// Checks what a receiver that has one search of its own, and lists nothing, is asked to do.
+pub(super) fn check_whole_receiver(
+    options: &Options,
+    channels: Channels<'_>,
+) -> Result<Token, Error> {
+    if channels.transmitters > MAX_TRANSMITTERS {
+        let (count, valid) = (channels.transmitters as f64, format!("at most {MAX_TRANSMITTERS}"));
+        return Err(Error::out_of_range("the number of transmitters", count, valid));
+    }
+    if options.wants_list() {
+        return Err(Error::Unsupported {
+            what: "a list (top, within or ties)",
+            with: "a whole receiver",
+        });
+    }
+    if !matches!(options.method, Method::Auto | Method::Enumeration) {
+        let needs = "a single shortest or closest vector to look for".into();
+        return Err(Error::MethodUnsuitable { method: options.method, needs });
+    }
+    Token::new(options.simd)
+}
+
+/// The status of a search that is `exact` if no limit ends it.
+pub(super) fn status_of(limit: Option<Limit>, exact: bool) -> Status {
+    match (limit, exact) {
+        (Some(_), _) => Status::Limit,
+        (None, true) => Status::Optimal,
+        (None, false) => Status::Approximate,
+    }
+}
