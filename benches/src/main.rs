@@ -7,6 +7,7 @@ mod fplll;
 mod lattices;
 mod measure;
 mod problem;
+mod receivers;
 mod sorted_enumeration;
 
 use clap::{Parser, ValueEnum};
@@ -26,6 +27,10 @@ enum Table {
     Large,
     /// auto beside every method that can be forced
     Planner,
+    /// Exact integer forcing beside the LLL receiver
+    Forcing,
+    /// 16-QAM detection beside IT++; needs the program built from itpp_peer.cpp
+    Detection,
 }
 
 #[derive(Parser)]
@@ -41,6 +46,9 @@ struct Arguments {
     /// The Python that has fpylll
     #[arg(long, default_value = "python3")]
     python: String,
+    /// The program built from itpp_peer.cpp
+    #[arg(long, default_value = "target/itpp-peer")]
+    itpp: String,
 }
 
 impl Arguments {
@@ -66,6 +74,8 @@ fn main() -> Outcome {
             Table::Fplll => lattices::beside_fplll(&arguments),
             Table::Large => lattices::large(&arguments),
             Table::Planner => lattices::planner(&arguments),
+            Table::Forcing => receivers::integer_forcing(&arguments),
+            Table::Detection => receivers::detection(&arguments),
         }?;
     }
     Ok(())

@@ -31,6 +31,16 @@ impl Failure {
         Self::BadInput(format!("{place}: {cause}"))
     }
 
+    /// The library's refusal of a chunk whose channels are called `item` and count from `first`.
+    pub fn in_batch(place: impl Display, error: latwave::Error, item: &str, first: usize) -> Self {
+        match error {
+            latwave::Error::InChannel { index, cause, .. } => {
+                Self::bad_input(place, format!("{item} {}: {cause}", first + index + 1))
+            }
+            _ => Self::bad_input(place, error),
+        }
+    }
+
     pub fn writing(destination: impl Display, error: &io::Error) -> Self {
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::ClosedPipe,

@@ -1,5 +1,9 @@
 //! What the solving commands share: their search flags, and the run from input to exit status.
 
+mod receiver_flags;
+
+pub use receiver_flags::{EquationFlags, RunFlags};
+
 use crate::failure::{Failure, INTERRUPTED, Outcome};
 use crate::input::Items;
 use crate::output::{Block, Layout, OutputFlags};
@@ -13,7 +17,10 @@ use std::sync::Arc;
 use std::time::Duration;
 
 /// A parser that lists the library's names in the help.
-fn one_of<T>(all: &[T], name: fn(T) -> &'static str) -> impl TypedValueParser<Value = T> + use<T>
+pub fn one_of<T>(
+    all: &[T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> + use<T>
 where
     T: Copy + Send + Sync + FromStr<Err = latwave::Error> + 'static,
 {
@@ -25,20 +32,20 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.ok_or("it must be a number of seconds that is not negative")
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 #[command(next_help_heading = "Search")]
 pub struct SearchFlags {
     /// The coefficients' ring [default: z for real input, gaussian for complex]
     #[arg(long, value_parser = one_of(Ring::ALL, Ring::name))]
     ring: Option<Ring>,
     /// List the L best vectors, in order
-    #[arg(long, value_name = "L")]
+    #[arg(long, value_name = "L", conflicts_with = "summary")]
     top: Option<usize>,
     /// List all vectors whose objective is at most R
-    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    #[arg(long, value_name = "R", allow_hyphen_values = true, conflicts_with = "summary")]
     within: Option<f64>,
     /// List all optimal vectors
-    #[arg(long)]
+    #[arg(long, conflicts_with = "summary")]
     ties: bool,
     /// The search; all are exact
     #[arg(long, default_value = "auto", value_parser = one_of(Method::ALL, Method::name))]

@@ -10,6 +10,7 @@ mod progress;
 
 use clap::{Parser, Subcommand};
 use commands::{cof, show, vectors};
+use commands::{detect, integer_forcing, network};
 use std::process::ExitCode;
 
 /// Exact shortest and closest lattice vectors, and the wireless receivers built on them.
@@ -24,6 +25,12 @@ struct Arguments {
 enum Command {
     /// Compute-and-forward: the integer equation with the highest rate, for each channel
     Cof(cof::Arguments),
+    /// Integer forcing: the best full-rank set of equations, for each channel
+    IntegerForcing(integer_forcing::Arguments),
+    /// One equation for each relay, so that together they can be solved at the highest rate
+    Network(network::Arguments),
+    /// MIMO detection: the constellation points most likely sent, and their bits
+    Detect(detect::Arguments),
     /// The shortest nonzero vector of a lattice
     Svp(vectors::Shortest),
     /// The lattice vector closest to each center or target
@@ -35,6 +42,9 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Cof(arguments) => arguments.run(),
+        Command::IntegerForcing(arguments) => arguments.run(),
+        Command::Network(arguments) => arguments.run(),
+        Command::Detect(arguments) => arguments.run(),
         Command::Svp(arguments) => arguments.run(),
         Command::Cvp(arguments) => arguments.run(),
         Command::Show(arguments) => arguments.run(),

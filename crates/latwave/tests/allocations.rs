@@ -26,3 +26,40 @@ fn a_second_batch_allocates_nothing() {
         }
     }
 }
+
+#[test]
+fn whole_receivers_allocate_nothing_the_second_time() {
+    use latwave::{
+        Baseline, Constellation, Detections, Detector, IntegerForcing, IntegerMatrices, Matrix,
+    };
+    let h: Vec<f64> = ChaCha8Rng::seed_from_u64(1).sample_iter(StandardNormal).take(3200).collect();
+    let (channels, y) =
+        (Channels::complex(4, 4, &h).unwrap(), Matrix::complex(100, 4, &h[..800]).unwrap());
+    let second_count = |solve: &mut dyn FnMut()| {
+        solve();
+        allocation_counter::measure(solve).count_total
+    };
+    let (mut matrices, mut rates) = (IntegerMatrices::default(), Vec::new());
+    for (power, lll, successive) in
+        [(1e2, false, false), (1e2, true, false), (1e2, false, true), (1e14, false, false)]
+    {
+        let mut receiver = IntegerForcing::new(power).unwrap().lll(lll).successive(successive);
+        assert_eq!(second_count(&mut || receiver.solve_into(channels, &mut matrices).unwrap()), 0);
+        for &baseline in Baseline::ALL {
+            assert_eq!(
+                second_count(&mut || receiver
+                    .baseline_into(baseline, channels, &mut rates)
+                    .unwrap()),
+                0
+            );
+        }
+    }
+    let (exact, mut detections) = (Detector::new(Constellation::Qam16), Detections::default());
+    let ranked = (0..=4).map(|rank| exact.clone().rank(rank).error_bounds(true));
+    for mut detector in ranked.chain([exact.clone(), exact.clone().llr(true)]) {
+        assert_eq!(
+            second_count(&mut || detector.solve_into(channels, y, &mut detections).unwrap()),
+            0
+        );
+    }
+}

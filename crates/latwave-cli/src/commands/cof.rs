@@ -4,7 +4,7 @@ use crate::failure::{Failure, Outcome};
 use crate::input::{Axis, ChannelBatch, TextFlags, source_parser};
 use crate::job::{Job, SearchFlags};
 use crate::output::{Block, Field, Layout, OutputFlags, Record, Value};
-use latwave::{Channels, ComputeAndForward, Equation, Equations, Error, Ring};
+use latwave::{Channels, ComputeAndForward, Equation, Equations, Ring};
 use latwave_io::Source;
 
 const LAYOUT: Layout = Layout {
@@ -85,20 +85,13 @@ impl Arguments {
                 let make = if complex { Channels::complex } else { Channels::real };
                 make(antennas, transmitters, values)
                     .and_then(|channels| receiver.solve_into(channels, &mut equations))
-                    .map_err(|error| self.blame(error, block.next_index()))?;
+                    .map_err(|error| {
+                        Failure::in_batch(&self.file, error, "channel", block.next_index())
+                    })?;
                 equations.iter().for_each(|equation| self.record(equation, ring, block));
                 Ok(())
             }
         })
-    }
-
-    fn blame(&self, error: Error, first: usize) -> Failure {
-        match error {
-            Error::InChannel { index, cause, .. } => {
-                Failure::bad_input(&self.file, format!("channel {}: {cause}", first + index + 1))
-            }
-            _ => Failure::bad_input(&self.file, error),
-        }
     }
 
     fn record(&self, equation: Equation<'_>, ring: Ring, block: &mut Block) {

@@ -6,6 +6,7 @@ use latwave_io::{ArrayReader, Batches};
 enum Supply {
     One(Vec<f64>),
     Many(Box<Batches>),
+    Both(Box<[Items; 2]>, Vec<f64>),
 }
 
 pub struct Items {
@@ -33,6 +34,12 @@ impl Items {
         })
     }
 
+    /// Each chunk of these items, followed by as many of the `others`, which are as many in all.
+    pub fn followed_by(self, others: Self) -> Self {
+        let Self { count, complex, started, .. } = self;
+        Self { count, complex, started, supply: Supply::Both(Box::new([self, others]), Vec::new()) }
+    }
+
     pub fn has_started(&self) -> bool {
         self.started
     }
@@ -42,6 +49,12 @@ impl Items {
         let started = std::mem::replace(&mut self.started, true);
         match &mut self.supply {
             Supply::Many(batches) => Ok(batches.read(most, values)?),
+            Supply::Both(both, buffer) => {
+                let count = both[0].read(most, values)?;
+                both[1].read(most, buffer)?;
+                values.extend_from_slice(buffer);
+                Ok(count)
+            }
             Supply::One(only) => {
                 *values = std::mem::take(only);
                 Ok(usize::from(!started))

@@ -1,12 +1,16 @@
 //! From files to channels and lattices.
 
 mod channels;
+mod frame;
 mod items;
 mod lattice;
+mod networks;
 
 pub use channels::ChannelBatch;
+pub use frame::Frame;
 pub use items::Items;
 pub use lattice::{LatticeFlags, LatticeInput, Role};
+pub use networks::NetworkBatch;
 
 use crate::failure::{Failure, Outcome, note};
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};
@@ -79,6 +83,10 @@ impl std::str::FromStr for Axis {
 }
 
 impl Axis {
+    fn usual(matlab: bool) -> Self {
+        if matlab { Self::Last } else { Self::Number(0) }
+    }
+
     fn of(self, shape: &[usize]) -> Outcome<usize> {
         match self {
             Self::Number(axis) if axis < shape.len() => Ok(axis),

@@ -78,9 +78,13 @@ impl Arrays {
             .into_iter()
             .chain(record.candidates().map(|fields| (fields, 1)));
         for (fields, rows) in all {
-            self.add("candidates_", ("of", Value::Count(number as u64)), rows);
-            fields.iter().for_each(|&field| self.add("candidates_", field, rows));
+            self.push_row("candidates_", number, fields, rows);
         }
+    }
+
+    pub fn push_row(&mut self, prefix: &str, number: usize, fields: &[Field<'_>], rows: usize) {
+        self.add(prefix, ("of", Value::Count(number as u64)), rows);
+        fields.iter().for_each(|&field| self.add(prefix, field, rows));
     }
 
     pub fn append(&mut self, later: Self) {

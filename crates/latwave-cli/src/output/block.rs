@@ -1,7 +1,7 @@
 //! The encoded results of one chunk of problems.
 
 use super::arrays::Arrays;
-use super::{Format, Layout, Record, csv, json, table};
+use super::{Field, Format, Layout, Record, csv, json, table};
 use latwave::Limit;
 
 pub struct Block {
@@ -10,6 +10,8 @@ pub struct Block {
     format: Option<Format>,
     next_index: usize,
     limits: Vec<Limit>,
+    /// How many results are approximate by request.
+    pub approximate: usize,
     pub(super) summarised: Vec<f64>,
     pub(super) text: Vec<u8>,
     pub(super) arrays: Arrays,
@@ -22,6 +24,7 @@ impl Block {
             format,
             next_index,
             limits: Vec::new(),
+            approximate: 0,
             summarised: Vec::new(),
             text: Vec::new(),
             arrays: Arrays::default(),
@@ -63,6 +66,45 @@ impl Block {
             Some(Format::Json) => json::write(&mut self.text, record),
             Some(Format::Npz | Format::Mat) => self.arrays.push(self.next_index, record),
             None => {}
+        }
+    }
+}
+
+/// Results that consist of several equations.
+impl Block {
+    /// False if only a summary is wanted.
+    pub fn wants_records(&self) -> bool {
+        self.format.is_some()
+    }
+
+    /// Pushes a record with `count` equations, whose fields lie end to end. JSON nests them, arrays
+    /// stack them as they do candidates, and a table or CSV has a row for each.
+    pub fn push_with_equations(
+        &mut self,
+        fields: &[Field<'_>],
+        equations: &[Field<'_>],
+        count: usize,
+    ) {
+        let each = equations.len() / count;
+        let list = Some((equations, each));
+        match self.format {
+            Some(Format::Json) => {
+                json::write_with_list(&mut self.text, &Record { fields, list }, "equations")
+            }
+            Some(Format::Npz | Format::Mat) => {
+                self.push(&Record { fields, list: None });
+                for equation in equations.chunks(each) {
+                    self.arrays.push_row("equations_", self.next_index, equation, 1);
+                }
+            }
+            _ => {
+                // In one row, an equation's rate needs another name than the whole record's.
+                let own = equations[..each].iter().map(|&(name, value)| {
+                    (if name == "rate" { "equation_rate" } else { name }, value)
+                });
+                let fields: Vec<_> = own.chain(fields.iter().copied()).collect();
+                self.push(&Record { fields: &fields, list });
+            }
         }
     }
 }

@@ -67,13 +67,18 @@ fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
 }
 
 pub(super) fn write(out: &mut Vec<u8>, record: &Record<'_>) {
+    write_with_list(out, record, "candidates");
+}
+
+pub(super) fn write_with_list(out: &mut Vec<u8>, record: &Record<'_>, list_name: &str) {
     out.push(b'{');
     for &field in record.fields {
         write_field(out, field);
         out.push(b',');
     }
     if record.list.is_some() {
-        out.extend_from_slice(b"\"candidates\":");
+        write_string(out, list_name);
+        out.push(b':');
         write_joined(out, b"[]", record.candidates(), |out, fields| {
             write_joined(out, b"{}", fields.iter().copied(), write_field)
         });

@@ -19,7 +19,7 @@ pub struct OutputFlags {
     #[arg(long, short, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Solve everything, and print only the count, the mean and quantiles
-    #[arg(long, conflicts_with_all = ["top", "within", "ties"])]
+    #[arg(long)]
     summary: bool,
 }
 
@@ -104,7 +104,7 @@ impl Sink {
 
     pub fn write(&mut self, block: Block) -> Outcome {
         if let Some(summary) = &mut self.summary {
-            summary.add(&block.summarised, block.limits().len());
+            summary.add(&block.summarised, block.limits().len() + block.approximate);
             return Ok(());
         }
         self.arrays.append(block.arrays);

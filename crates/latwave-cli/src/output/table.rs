@@ -76,7 +76,8 @@ fn readable(value: Value<'_>) -> String {
 }
 
 fn heading(name: &str) -> String {
-    let unit = if name.ends_with("rate") || name == "rates" { " (bits)" } else { "" };
+    let unit =
+        if name.ends_with("rate") || matches!(name, "rates" | "capacity") { " (bits)" } else { "" };
     format!("{}{unit}", name.replace('_', " "))
 }
 

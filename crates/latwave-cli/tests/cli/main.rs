@@ -3,5 +3,6 @@
 mod cof;
 mod docs;
 mod output;
+mod receivers;
 mod support;
 mod vectors;

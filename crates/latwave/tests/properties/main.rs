@@ -1,6 +1,8 @@
 //! Seeded property tests of the public interface, against exact arithmetic and brute force.
 
 mod cof;
+mod detection;
+mod forcing;
 mod generate;
 mod known;
 mod lattice;

@@ -206,8 +206,29 @@ impl Oracle {
         }
     }
 
-    /// The objectives of all vectors up to `bound`, in order; one for each set of unit multiples.
-    pub fn values_up_to(&self, bound: f64) -> Vec<f64> {
+    /// The same lattice, with these rows as its basis.
+    pub fn in_basis(self, rows: &[Vec<i64>]) -> Self {
+        let transform = table(rows.len(), rows.len(), |i, j| rows[i][j].into());
+        Self { gram: congruent(&self.gram, &transform), ..self }
+    }
+
+    /// The minimum of the lattice projected away from its first `count` real basis vectors. The
+    /// projection is exact, and the library's plain search, which is tested apart, does the rest.
+    pub fn shortest_after(&self, count: usize) -> f64 {
+        let mut gram = self.gram.clone();
+        for k in 0..count {
+            let top = gram[k].clone();
+            gram = table(top.len(), top.len(), |i, j| &gram[i][j] - &top[i] * &top[j] / &top[k]);
+        }
+        let values: Vec<f64> =
+            gram[count..].iter().flat_map(|row| &row[count..]).map(double).collect();
+        let matrix = crate::generate::matrix(&values, gram.len() - count, Ring::Integers);
+        let lattice = latwave::Lattice::gram(matrix, Ring::Integers).unwrap();
+        lattice.shortest(&latwave::Options::default()).unwrap().objective()
+    }
+
+    /// All vectors up to `bound` with their objectives, in order.
+    pub fn vectors_up_to(&self, bound: f64) -> Vec<(f64, Vec<i64>)> {
         let n = self.gram.len();
         let transform = transpose(&self.reduction());
         let gram = congruent(&self.gram, &transpose(&transform));
@@ -237,7 +258,7 @@ impl Oracle {
                 let whole: Vec<RBig> = z.iter().zip(&nearest).map(|(&z, m)| exact(z) + m).collect();
                 let a: Vec<i64> =
                     apply(&transform, &whole).iter().map(|a| double(a) as i64).collect();
-                values.push(self.value(&a));
+                values.push((self.value(&a), a));
             }
             let Some(i) = (0..n).find(|&i| z[i] + 1.0 <= fraction[i] + reach[i] + 1e-9) else {
                 break;
@@ -245,15 +266,20 @@ impl Oracle {
             z[i] += 1.0;
             z[..i].copy_from_slice(&first[..i]);
         }
-        values.retain(|&value| value <= bound);
-        values.sort_by(f64::total_cmp);
+        values.retain(|entry| entry.0 <= bound);
+        values.sort_by(|x, y| x.0.total_cmp(&y.0));
+        values
+    }
+
+    /// The objectives of all vectors up to `bound`, in order; one for each set of unit multiples.
+    pub fn values_up_to(&self, bound: f64) -> Vec<f64> {
         let units = match (self.center.is_some(), self.ring) {
             (true, _) => 1,
             (_, Ring::Integers) => 2,
             (_, Ring::Gaussian) => 4,
             _ => 6,
         };
-        values.into_iter().step_by(units).collect()
+        self.vectors_up_to(bound).into_iter().map(|entry| entry.0).step_by(units).collect()
     }
 
     /// Checks that these are the best vectors, in order, each with its true objective.

@@ -1,7 +1,7 @@
 //! The results of detection on a batch of received vectors.
 
 use super::super::settings::status_of;
-use crate::{Limit, Status};
+use crate::{Limit, Method, Status};
 
 /// The paper's bounds on the probability that any transmitter's point is detected wrongly. They hold
 /// with a constellation's edges and without.
@@ -24,6 +24,7 @@ pub(super) struct Scalars {
     pub objective: f64,
     pub limit: Option<Limit>,
     pub exact: bool,
+    pub method: Method,
     pub factor: Option<f64>,
     pub bounds: Option<ErrorBounds>,
 }
@@ -121,6 +122,11 @@ impl<'a> Detection<'a> {
     /// Whether the search proved its result. At a rank it is [`Status::Approximate`].
     pub fn status(&self) -> Status {
         status_of(self.scalars.limit, self.scalars.exact)
+    }
+
+    /// The search that ran last. It is never [`Method::Auto`].
+    pub fn method(&self) -> Method {
+        self.scalars.method
     }
 
     /// What ended a search, if the status is [`Status::Limit`].

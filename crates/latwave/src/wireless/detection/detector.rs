@@ -10,7 +10,7 @@ use crate::lattice::require_moderate;
 use crate::numeric::{chi_squared_tail, refill};
 use crate::search::{BoxProblem, BoxSearcher};
 use crate::simd::Token;
-use crate::{Channels, Error, Lattice, Limit, Matrix, Options, Ring, Solver};
+use crate::{Channels, Error, Lattice, Limit, Matrix, Method, Options, Ring, Solver};
 
 /// A MIMO detector: its settings, and storage that it reuses from batch to batch.
 ///
@@ -241,14 +241,15 @@ impl Detector {
             &mut *self.work;
         let (settings, edge) = ((&self.options, shared.token), constellation.edge());
         let distance = |levels: &[f64]| model.objective(y, levels, shared.token);
-        let mut factor = Some(1.0);
+        let (mut factor, mut method) = (Some(1.0), Method::Enumeration);
         let (objective, limit) = if let Some(rank) = rank {
-            let limit = truncated.decode(y, shared.uses, settings, levels)?;
+            let outcome = truncated.decode(y, shared.uses, settings, levels)?;
+            method = outcome.method;
             factor = Some(1.0 / truncated.closeness(rank));
             for level in levels.iter_mut().filter(|level| !self.unbounded && level.abs() > edge) {
                 (*level, factor) = (edge.copysign(*level), None);
             }
-            (distance(levels), limit)
+            (distance(levels), outcome.limit)
         } else if let Some(lattice) = lattice.as_ref().filter(|_| self.unbounded) {
             // Seen from the point whose levels are all ½, the grid is a lattice.
             refill(levels, model.unknowns(), 0.5);
@@ -256,6 +257,7 @@ impl Detector {
             model.residuals(y, levels, |residual| target.push(residual));
             let solution = solver.closest_to_target(lattice, target, &self.options)?;
             levels.iter_mut().zip(solution.a()).for_each(|(level, &a)| *level += a as f64);
+            method = solution.method();
             (distance(levels), solution.limit())
         } else {
             rivals.resize(model.unknowns() * constellation.axis_bits(), 0.0);
@@ -290,6 +292,7 @@ impl Detector {
             objective,
             limit: limit.or(shared.limit),
             exact: rank.is_none(),
+            method,
             factor: factor.filter(|_| limit.is_none()),
             bounds: shared.bounds,
         });

@@ -8,7 +8,8 @@ use crate::lattice::{Center, LowRank};
 use crate::numeric::{Wide, copy_into, dot_conjugate, refill};
 use crate::search::{Model, Objective, Problem, Searcher};
 use crate::simd::Token;
-use crate::{Error, Limit, Options, Ring, Solution};
+use crate::solution::Outcome;
+use crate::{Error, Limit, Method, Options, Ring, Solution};
 
 /// With eigenvalues further apart than this, doubles leave the least of them under six digits.
 const MAX_SPREAD: f64 = 1e20;
@@ -118,7 +119,7 @@ impl Truncated {
         uses: usize,
         settings: (&Options, Token),
         levels: &mut Vec<f64>,
-    ) -> Result<Option<Limit>, Error> {
+    ) -> Result<Outcome, Error> {
         let n = self.spectrum.len();
         refill(&mut self.estimate, n, -0.5);
         // Strong directions go first and are taken out of y, lest their rounding swamp the weak ones.
@@ -137,11 +138,11 @@ impl Truncated {
         if self.form.rank == 0 {
             self.center.set(Ring::Integers, self.estimate.iter().map(|&t| Wide::from(t)))?;
             levels.extend(self.center.shift.iter().map(|&a| a as f64 + 0.5));
-            return Ok(None);
+            return Ok(Outcome { method: Method::Enumeration, limit: None });
         }
         self.search(Some(uses), settings)?;
         levels.extend(self.solution.a().iter().map(|&a| a as f64 + 0.5));
-        Ok(self.solution.limit())
+        Ok(self.solution.outcome)
     }
 }
 
