@@ -17,7 +17,7 @@ pub(crate) trait Integer:
 impl Integer for i128 {}
 impl Integer for dashu_int::IBig {}
 
-/// n independent vectors, held as the adjugate of their matrix. Any other vector's coordinates in
+/// n independent vectors, held as the adjugate of their matrix, up to a unit. Any other vector's coordinates in
 /// them, times the determinant, are then ring elements, and it can replace exactly those vectors on
 /// which its coordinate is not zero.
 #[derive(Clone, Debug, Default)]
@@ -35,7 +35,7 @@ fn pair<T: Integer>(p: i64, q: i64) -> [T; 2] {
 
 #[inline(always)]
 pub(crate) fn is_zero<T: Integer>(x: &[T; 2]) -> bool {
-    *x == pair(0, 0)
+    (x[0] == T::from(0)) & (x[1] == T::from(0))
 }
 
 #[inline(always)]
@@ -45,6 +45,14 @@ fn product<T: Integer>(ring: Ring, [p, q]: &[T; 2], [r, s]: &[T; 2]) -> [T; 2] {
         p.clone() * r.clone() - both.clone(),
         if ring == Ring::Eisenstein { cross - both } else { cross },
     ]
+}
+
+/// 1/x, as its conjugate over its norm.
+fn invert<T: Integer>(ring: Ring, x: &[T; 2]) -> ([T; 2], T) {
+    let [p, q] = x.clone();
+    let conjugate = [if ring == Ring::Eisenstein { p - q.clone() } else { p }, T::from(0) - q];
+    let [norm, _] = product(ring, x, &conjugate);
+    (conjugate, norm)
 }
 
 impl<T: Integer> Frame<T> {
@@ -74,9 +82,10 @@ impl<T: Integer> Frame<T> {
     /// This is Bareiss's step, whose division by the old determinant leaves no remainder.
     pub fn exchange(&mut self, slot: usize, coordinates: &[[T; 2]]) {
         let (ring, lead) = (self.ring, &coordinates[slot]);
-        let [p, q] = self.determinant.clone();
-        let conjugate = [if ring == Ring::Eisenstein { p - q.clone() } else { p }, T::from(0) - q];
-        let [norm, _] = product(ring, &self.determinant, &conjugate);
+        if self.determinant == pair(1, 0) && invert(ring, lead).1 == T::from(1) {
+            return self.exchange_unimodular(slot, coordinates);
+        }
+        let (conjugate, norm) = invert(ring, &self.determinant);
         for row in self.adjugate.chunks_mut(self.size) {
             let pivot = row[slot].clone();
             for (i, entry) in row.iter_mut().enumerate() {
@@ -92,6 +101,19 @@ impl<T: Integer> Frame<T> {
             }
         }
         self.determinant = lead.clone();
+    }
+
+    /// The usual case: one basis of the lattice becomes another, and few entries change.
+    fn exchange_unimodular(&mut self, slot: usize, coordinates: &[[T; 2]]) {
+        let (inverse, _) = invert(self.ring, &coordinates[slot]);
+        for row in self.adjugate.chunks_mut(self.size).filter(|row| !is_zero(&row[slot])) {
+            let pivot = product(self.ring, &row[slot], &inverse);
+            for (entry, coordinate) in row.iter_mut().zip(coordinates) {
+                let [p, q] = product(self.ring, coordinate, &pivot);
+                *entry = [entry[0].clone() - p, entry[1].clone() - q];
+            }
+            row[slot] = pivot;
+        }
     }
 }
 

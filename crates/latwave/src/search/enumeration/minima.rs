@@ -77,13 +77,33 @@ struct Held {
     vectors: Vec<i64>,
     lengths: Vec<f64>,
     frame: Frame<i128>,
-    /// For each level, the longest basis vector that it and the later levels can still add.
+    /// For each level, a length within which vectors span what it and the later levels can add.
     spans: Vec<f64>,
     /// For each level, the bound inside the subtree that the earlier levels fix.
     bounds: Vec<f64>,
     leaf: Vec<i64>,
     coordinates: Vec<[i128; 2]>,
     sorted: Vec<f64>,
+}
+
+impl Held {
+    /// Lowers the spans and bounds, while the walk is at a leaf whose levels before `lead` are zero.
+    /// It has not yet left the span of the first basis vectors, so the first held vectors, which may
+    /// be shorter, span that too.
+    fn tighten<F: Field>(&mut self, lead: usize) {
+        let mut longest = 0f64;
+        let spans = self.spans.chunks_mut(F::WIDTH).enumerate().rev();
+        for ((vector, spans), length) in spans.zip(&self.lengths) {
+            longest = longest.max(*length);
+            if vector <= lead / F::WIDTH {
+                spans.fill(SHORTER * longest);
+            }
+        }
+        let outer = self.spans[lead];
+        for (depth, bound) in self.bounds.iter_mut().enumerate() {
+            *bound = bound.min(if depth < lead { self.spans[depth] } else { outer });
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
@@ -234,12 +254,8 @@ impl Work {
         held.lengths.extend(basis.gso.diagonal::<F>());
         held.frame.reset(basis.ring, n);
         refill(&mut held.spans, levels, 0.0);
-        let mut longest = 0.0;
-        for (spans, length) in held.spans.rchunks_mut(F::WIDTH).zip(&held.lengths) {
-            longest = length.max(longest);
-            spans.fill(SHORTER * longest);
-        }
         refill(&mut held.bounds, levels + 1, f64::INFINITY);
+        held.tighten::<F>(levels - 1);
         tree.prepare::<F>(basis, 0..n, walk);
         let mut exchanges =
             Exchanges::<F> { held, count, bound: 0.0, run, field: std::marker::PhantomData };
@@ -305,6 +321,7 @@ impl<F: Field> Visitor for Exchanges<'_, '_, F> {
             }
             held.lengths[slot] = value;
             held.vectors[slot * z.len()..][..z.len()].copy_from_slice(&held.leaf);
+            held.tighten::<F>(z.iter().take_while(|&&z| z == 0.0).count());
             self.update_bound();
         }
         self.run.spend((z.len() * n) as f64)
