@@ -14,7 +14,7 @@ pub(crate) trait Integer:
 {
 }
 
-impl Integer for i128 {}
+impl Integer for i64 {}
 impl Integer for dashu_int::IBig {}
 
 /// n independent vectors, held as the adjugate of their matrix, up to a unit. Any other vector's coordinates in
@@ -108,7 +108,9 @@ impl<T: Integer> Frame<T> {
         let (inverse, _) = invert(self.ring, &coordinates[slot]);
         for row in self.adjugate.chunks_mut(self.size).filter(|row| !is_zero(&row[slot])) {
             let pivot = product(self.ring, &row[slot], &inverse);
-            for (entry, coordinate) in row.iter_mut().zip(coordinates) {
+            for (entry, coordinate) in
+                row.iter_mut().zip(coordinates).filter(|pair| !is_zero(pair.1))
+            {
                 let [p, q] = product(self.ring, coordinate, &pivot);
                 *entry = [entry[0].clone() - p, entry[1].clone() - q];
             }
@@ -117,12 +119,20 @@ impl<T: Integer> Frame<T> {
     }
 }
 
-impl Frame<i128> {
-    /// While the frame and a vector stay below this, no step on them can overflow.
-    pub const LARGEST: u128 = 1 << 26;
+impl Frame<i64> {
+    /// While the frame, a vector's 1-norm and its coordinates stay below this, no step overflows: the
+    /// largest term is 18 times its cube.
+    pub const LARGEST: u64 = 1 << 19;
 
-    pub fn has_room(&self) -> bool {
-        let entries = self.adjugate.iter().chain([&self.determinant]).flatten();
-        entries.fold(0, |bits, part| bits | part.unsigned_abs()) < Self::LARGEST
+    /// Exchanges, and returns false if the integers have grown too large to go on with.
+    pub fn try_exchange(&mut self, slot: usize, coordinates: &[[i64; 2]]) -> bool {
+        // Adding the limit maps the allowed range, signs and all, below twice the limit.
+        let shifted = |bits: u64, &part: &i64| bits | (part as u64).wrapping_add(Self::LARGEST);
+        let fits =
+            |pairs: &[[i64; 2]]| pairs.as_flattened().iter().fold(0, shifted) < 2 * Self::LARGEST;
+        fits(coordinates) && {
+            self.exchange(slot, coordinates);
+            fits(&self.adjugate)
+        }
     }
 }

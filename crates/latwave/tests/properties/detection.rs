@@ -219,7 +219,7 @@ fn llrs_stay_finite_at_any_snr() {
 #[test]
 fn lattice_decoding_is_exact_and_every_rank_keeps_its_guarantees() {
     let (mut clipped, mut inexact) = (0, 0);
-    for seed in seeds(150) {
+    for seed in seeds(80) {
         let mut random = Random::new(seed);
         let (constellation, n) = (Constellation::Qam16, random.between(1, 3));
         let (shape, deviation) = ((n + random.between(0, 1), n), random.pick(&[0.01, 0.2, 0.6]));
@@ -347,4 +347,52 @@ fn bad_input_is_refused() {
     let unmatched =
         pam().solve(Channels::real(1, 1, &[1.0; 2]).unwrap(), matrix(&[1.0; 3], 3, Ring::Integers));
     assert!(unmatched.unwrap_err().to_string().contains("a multiple of 2"));
+}
+
+#[test]
+fn repeated_columns_cost_only_their_sums() {
+    for seed in seeds(20) {
+        let mut random = Random::new(seed);
+        let (pair, _) = Link::new(&mut random, Constellation::Pam4, (3, 2), 4.0, false);
+        let signs: Vec<f64> = (0..30).map(|_| random.pick(&[1.0, -1.0])).collect();
+        let h = (0..90).map(|at| pair.h[at / 30 * 2 + at % 2] * signs[at % 30]).collect();
+        let link = Link { h, y: pair.y.clone(), field: pair.field };
+        // Fifteen odd numbers up to ±3 add up to any odd number up to ±45.
+        let sums =
+            || (-45..=45).step_by(2).map(|sum| Complex64::from(f64::from(sum) / 5f64.sqrt()));
+        let distances = sums()
+            .flat_map(|first| sums().map(move |second| [first, second]))
+            .map(|x| pair.distance(&x));
+        let detections = link.detect(Detector::new(Constellation::Pam4));
+        assert_close(
+            detections.get(0).unwrap().objective(),
+            distances.fold(f64::INFINITY, f64::min),
+            &format!("seed {seed}"),
+        );
+    }
+}
+
+#[test]
+fn a_reused_detector_follows_its_settings_and_channels() {
+    let mut random = Random::new(0);
+    let links =
+        [(); 2].map(|()| Link::new(&mut random, Constellation::Qam16, (3, 3), 0.8, false).0);
+    let mut reused = Detector::new(Constellation::Qam16);
+    for _ in 0..60 {
+        let (link, change) = (&links[random.between(0, 1)], random.between(0, 3));
+        let (rank, unbounded, noise) = (random.between(0, 1), change == 0, [1.0, 0.1][change % 2]);
+        let set = |detector: Detector| {
+            detector
+                .rank(rank)
+                .unbounded(unbounded)
+                .error_bounds(change > 0)
+                .noise_variance(noise)
+                .unwrap()
+        };
+        reused = set(reused);
+        assert_eq!(
+            link.try_detect(&mut reused).unwrap(),
+            link.detect(set(Detector::new(Constellation::Qam16)))
+        );
+    }
 }

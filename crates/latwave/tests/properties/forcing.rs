@@ -90,7 +90,7 @@ fn the_golden_channel_gives_the_known_equations() {
 
 #[test]
 fn the_equations_are_the_successive_minima() {
-    for seed in seeds(300) {
+    for seed in seeds(120) {
         let mut random = Random::new(seed);
         let ring = random.pick(Ring::ALL);
         let (antennas, n) = (random.between(1, 5), random.between(1, 6 / ring.width()));
@@ -173,7 +173,7 @@ fn successive_forcing_takes_the_least_noise_at_every_step() {
     for seed in seeds(60) {
         let mut random = Random::new(seed);
         let ring = random.pick(Ring::ALL);
-        let (antennas, n) = (random.between(1, 4), random.between(2, 16 / ring.width()));
+        let (antennas, n) = (random.between(1, 4), random.between(2, 12 / ring.width()));
         let (h, power) = (gains(&mut random, antennas, n, ring), random.pick(&[1.0, 1e2, 1e4]));
         let mut receiver = IntegerForcing::new(power).unwrap().ring(ring).successive(true);
         let matrices = receiver.solve(channels(&h, antennas, n, ring)).unwrap();

@@ -109,7 +109,7 @@ impl BoxSearcher {
         let mut search = |triangle: &Triangle, top: Option<f64>, best: f64, x: &mut Vec<f64>| {
             let mut nearest = Nearest { order: &triangle.order, objective, error, best, x, leaf };
             limit_of(
-                vectorize!(token, _ => tree.search(triangle, (edge, top), &mut nearest, &mut run)),
+                vectorize!(token, _ => tree.search(triangle, columns, (edge, top), &mut nearest, &mut run)),
             )
         };
         let mut limit = search(triangle, None, f64::INFINITY, x);

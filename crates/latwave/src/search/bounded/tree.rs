@@ -33,6 +33,8 @@ struct Level {
     inverse: f64,
     slope: f64,
     edge: f64,
+    /// The nearest level above whose column is the same up to its sign, and the two columns' signs.
+    twin: Option<(usize, f64, f64)>,
     /// The sum over the levels above, and what they leave of this level's target.
     partial: f64,
     target: f64,
@@ -49,6 +51,7 @@ pub(super) struct BoxTree {
     /// Row i holds t less the columns above level i.
     targets: Vec<f64>,
     offset: f64,
+    edge: f64,
     residual: Vec<f64>,
 }
 
@@ -58,6 +61,7 @@ impl BoxTree {
     pub fn search(
         &mut self,
         triangle: &Triangle,
+        columns: &[f64],
         (edge, top): (f64, Option<f64>),
         leaves: &mut impl Leaves,
         run: &mut Run<'_>,
@@ -77,15 +81,32 @@ impl BoxTree {
         self.x.resize(n, 0.0);
         self.targets.resize(n * n, 0.0);
         self.targets[(n - 1) * n..].copy_from_slice(&triangle.target);
-        self.offset = triangle.offset;
+        (self.offset, self.edge) = (triangle.offset, edge);
         // The first walk may take about as long as the expansion would.
         for most_nodes in [2 * n * n + REPORT_INTERVAL, usize::MAX] {
             if self.walk(triangle, most_nodes, leaves, run)? {
                 break;
             }
             self.expand(triangle);
+            self.pair_twins(triangle, columns, n - usize::from(top.is_some()));
         }
         Ok(())
+    }
+
+    /// Only the sum of the coordinates of equal columns matters, and each sum is reached once if a
+    /// coordinate leaves its least value only when the one above has its greatest.
+    fn pair_twins(&mut self, triangle: &Triangle, columns: &[f64], free: usize) {
+        let rows = columns.len() / self.levels.len();
+        let column = |i: usize| &columns[triangle.order[i] * rows..][..rows];
+        let sign =
+            |i: usize| column(i).iter().find(|&&entry| entry != 0.0).map_or(1.0, |x| x.signum());
+        for i in (0..free).filter(|&i| triangle.lengths[i] > 0.0) {
+            let equal = |&j: &usize| {
+                triangle.lengths[j] == triangle.lengths[i]
+                    && column(i).iter().zip(column(j)).all(|(&x, y)| x == sign(i) * sign(j) * y)
+            };
+            self.levels[i].twin = (i + 1..free).find(equal).map(|j| (j, sign(j), sign(i)));
+        }
     }
 
     /// Finds p by coordinate descent, and expands about it if that raises the offset enough.
@@ -139,6 +160,11 @@ impl BoxTree {
         loop {
             let level = &mut self.levels[i];
             (level.partial, level.target) = (partial, self.targets[i * n + i]);
+            if let Some((twin, twin_sign, sign)) = level.twin {
+                let (edge, open) = (self.edge, twin_sign * self.x[twin] == self.edge);
+                (level.least, level.most) =
+                    if open { (-edge, edge) } else { (-sign * edge, -sign * edge) };
+            }
             let free = match level.pivot > 0.0 {
                 true => (level.target - 0.5 * level.slope * level.inverse) * level.inverse,
                 false => level.edge,

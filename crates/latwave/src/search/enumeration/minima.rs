@@ -76,13 +76,13 @@ impl Orthogonaliser {
 struct Held {
     vectors: Vec<i64>,
     lengths: Vec<f64>,
-    frame: Frame<i128>,
+    frame: Frame<i64>,
     /// For each level, a length within which vectors span what it and the later levels can add.
     spans: Vec<f64>,
     /// For each level, the bound inside the subtree that the earlier levels fix.
     bounds: Vec<f64>,
     leaf: Vec<i64>,
-    coordinates: Vec<[i128; 2]>,
+    coordinates: Vec<[i64; 2]>,
     sorted: Vec<f64>,
 }
 
@@ -90,6 +90,7 @@ impl Held {
     /// Lowers the spans and bounds, while the walk is at a leaf whose levels before `lead` are zero.
     /// It has not yet left the span of the first basis vectors, so the first held vectors, which may
     /// be shorter, span that too.
+    #[inline(always)]
     fn tighten<F: Field>(&mut self, lead: usize) {
         let mut longest = 0f64;
         let spans = self.spans.chunks_mut(F::WIDTH).enumerate().rev();
@@ -99,10 +100,9 @@ impl Held {
                 spans.fill(SHORTER * longest);
             }
         }
-        let outer = self.spans[lead];
-        for (depth, bound) in self.bounds.iter_mut().enumerate() {
-            *bound = bound.min(if depth < lead { self.spans[depth] } else { outer });
-        }
+        let (outer, inner) = self.bounds.split_at_mut(lead);
+        outer.iter_mut().zip(&self.spans).for_each(|(bound, span)| *bound = span.min(*bound));
+        inner.iter_mut().for_each(|bound| *bound = self.spans[lead].min(*bound));
     }
 }
 
@@ -292,6 +292,7 @@ impl<F: Field> Visitor for Exchanges<'_, '_, F> {
         partial <= bound
     }
 
+    #[inline(always)]
     fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
         let held = &mut *self.held;
         for (bound, span) in held.bounds.iter_mut().zip(&held.spans) {
@@ -315,8 +316,7 @@ impl<F: Field> Visitor for Exchanges<'_, '_, F> {
         let circuit = (0..n).filter(|&slot| !is_zero(&held.coordinates[slot]));
         let longest = circuit.max_by(|&i, &j| held.lengths[i].total_cmp(&held.lengths[j]));
         if let Some(slot) = longest.filter(|&slot| value < (1.0 - 1e-13) * held.lengths[slot]) {
-            held.frame.exchange(slot, &held.coordinates);
-            if !held.frame.has_room() {
+            if !held.frame.try_exchange(slot, &held.coordinates) {
                 return Err(Stop::Precision);
             }
             held.lengths[slot] = value;

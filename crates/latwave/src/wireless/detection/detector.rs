@@ -7,9 +7,9 @@ use super::truncated::Truncated;
 use super::{Constellation, Detections, ErrorBounds};
 use crate::error::require_size;
 use crate::lattice::require_moderate;
-use crate::numeric::{chi_squared_tail, refill};
+use crate::numeric::{chi_squared_tail, copy_into, refill};
 use crate::search::{BoxProblem, BoxSearcher};
-use crate::simd::Token;
+use crate::simd::{Token, vectorize};
 use crate::{Channels, Error, Lattice, Limit, Matrix, Method, Options, Ring, Solver};
 
 /// A MIMO detector: its settings, and storage that it reuses from batch to batch.
@@ -42,6 +42,10 @@ pub struct Detector {
 
 #[derive(Clone, Debug, Default)]
 struct Work {
+    /// The last channel, what it was prepared for, and its bounds. A stream of calls on one channel
+    /// then factors it once.
+    channel: Vec<f64>,
+    prepared: Option<(Preparation, Option<ErrorBounds>)>,
     model: RealModel,
     searcher: BoxSearcher,
     truncated: Truncated,
@@ -50,6 +54,16 @@ struct Work {
     levels: Vec<f64>,
     rivals: Vec<f64>,
     target: Vec<f64>,
+}
+
+/// All that a channel's preparation depends on, besides its values.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Preparation {
+    shape: (usize, usize),
+    field: Ring,
+    rank: Option<usize>,
+    unbounded: bool,
+    noise_of_bounds: Option<f64>,
 }
 
 /// What the received vectors of one channel share.
@@ -191,6 +205,27 @@ impl Detector {
     }
 
     fn load(&mut self, channel: Matrix<'_>, shared: &mut Shared) -> Result<(), Error> {
+        let wanted = Preparation {
+            shape: (channel.rows, channel.columns),
+            field: shared.field,
+            rank: self.rank,
+            unbounded: self.unbounded,
+            noise_of_bounds: self.error_bounds.then_some(self.noise_variance),
+        };
+        match self.work.prepared.take() {
+            Some((known, bounds)) if known == wanted && self.work.channel == channel.values => {
+                (shared.bounds, shared.limit) = (bounds, None);
+            }
+            _ => {
+                self.prepare(channel, shared)?;
+                copy_into(&mut self.work.channel, channel.values);
+            }
+        }
+        self.work.prepared = shared.limit.is_none().then_some((wanted, shared.bounds));
+        Ok(())
+    }
+
+    fn prepare(&mut self, channel: Matrix<'_>, shared: &mut Shared) -> Result<(), Error> {
         let (rank, work) = (self.real_rank(), &mut *self.work);
         work.model.load(channel, self.constellation, shared.field)?;
         work.searcher.forget_matrix();
@@ -199,7 +234,7 @@ impl Detector {
             return Err(Error::DependentChannel);
         }
         if rank.is_some() || self.error_bounds {
-            work.truncated.decompose(&work.model)?;
+            vectorize!(shared.token, _ => work.truncated.decompose(&work.model))?;
         }
         if self.error_bounds {
             let (distance, limit) =
@@ -237,7 +272,7 @@ impl Detector {
 
     fn detect(&mut self, y: &[f64], shared: Shared, out: &mut Detections) -> Result<(), Error> {
         let (constellation, rank) = (self.constellation, self.real_rank());
-        let Work { model, searcher, truncated, lattice, solver, levels, rivals, target } =
+        let Work { model, searcher, truncated, lattice, solver, levels, rivals, target, .. } =
             &mut *self.work;
         let (settings, edge) = ((&self.options, shared.token), constellation.edge());
         let distance = |levels: &[f64]| model.objective(y, levels, shared.token);

@@ -5,9 +5,9 @@
 
 use super::real_model::RealModel;
 use crate::lattice::{Center, LowRank};
-use crate::numeric::{Wide, copy_into, dot_conjugate, refill};
+use crate::numeric::{Wide, copy_into, dot_conjugate, refill, rotate_columns};
 use crate::search::{Model, Objective, Problem, Searcher};
-use crate::simd::Token;
+use crate::simd::{Token, vectorize};
 use crate::solution::Outcome;
 use crate::{Error, Limit, Method, Options, Ring, Solution};
 
@@ -31,31 +31,38 @@ pub(super) struct Truncated {
 
 impl Truncated {
     /// One-sided Jacobi rotations, which keep small eigenvalues accurate beside large ones.
+    #[inline(always)]
     pub fn decompose(&mut self, model: &RealModel) -> Result<(), Error> {
         let (rows, n) = (model.rows, model.unknowns());
         copy_into(&mut self.images, &model.columns);
         refill(&mut self.eigenvectors, n * n, 0.0);
         self.eigenvectors.iter_mut().step_by(n + 1).for_each(|entry| *entry = 1.0);
         let tolerance = f64::EPSILON * (4.0 + (rows as f64).sqrt());
+        let (mut converged, lengths) = (false, &mut self.scratch[0]);
+        lengths.clear();
+        lengths.extend(self.images.chunks(rows).map(|image| dot_conjugate(image, image)));
         // Convergence is quadratic: ten sweeps are many.
-        let converged = (0..100).any(|_| {
-            let mut settled = true;
+        for _ in 0..100 {
+            converged = true;
             for (j, l) in (0..n).flat_map(|l| (0..l).map(move |j| (j, l))) {
-                let (left, right) =
-                    (&self.images[j * rows..][..rows], &self.images[l * rows..][..rows]);
-                let (first, second) = (dot_conjugate(left, left), dot_conjugate(right, right));
-                let cross = dot_conjugate(left, right);
-                if cross.abs() > tolerance * first.sqrt() * second.sqrt() {
-                    settled = false;
+                let cross =
+                    dot_conjugate(&self.images[j * rows..][..rows], &self.images[l * rows..]);
+                if cross.abs() > tolerance * lengths[j].sqrt() * lengths[l].sqrt() {
+                    converged = false;
                     let matrices = [(&mut self.images, rows), (&mut self.eigenvectors, n)];
-                    crate::numeric::rotate_columns(matrices, (j, l), [first, second, cross]);
+                    rotate_columns(matrices, (j, l), [lengths[j], lengths[l], cross]);
+                    for i in [j, l] {
+                        let image = &self.images[i * rows..][..rows];
+                        lengths[i] = dot_conjugate(image, image);
+                    }
                 }
             }
-            settled
-        });
+            if converged {
+                break;
+            }
+        }
         self.spectrum.clear();
-        self.spectrum
-            .extend(self.images.chunks(rows).map(|image| dot_conjugate(image, image)).zip(0..));
+        self.spectrum.extend(lengths.iter().copied().zip(0..));
         self.spectrum.sort_unstable_by(|x, y| x.0.total_cmp(&y.0).then(x.1.cmp(&y.1)));
         if converged && self.spectrum[0].0 > self.greatest() / MAX_SPREAD {
             Ok(())
@@ -95,7 +102,8 @@ impl Truncated {
             center: closest.map(|_| center),
             uses: closest.unwrap_or(1),
         };
-        let mut objective = Distance { form, center, scratch: &mut self.scratch };
+        let mut objective =
+            Distance { form, center, scratch: &mut self.scratch, token: settings.1 };
         self.searcher.solve(&problem, &mut objective, settings, &mut self.solution)
     }
 
@@ -151,10 +159,12 @@ struct Distance<'a> {
     form: &'a LowRank,
     center: &'a Center,
     scratch: &'a mut [Vec<f64>; 2],
+    token: Token,
 }
 
-impl Objective for Distance<'_> {
-    fn value(&mut self, a: &[i64]) -> Wide<f64> {
+impl Distance<'_> {
+    #[inline(always)]
+    fn evaluate(&mut self, a: &[i64]) -> Wide<f64> {
         let [residual, column] = &mut *self.scratch;
         let fractions = Wide::<f64>::iter(&self.center.fraction);
         Wide::collect(residual, a.iter().zip(fractions).map(|(&a, t)| Wide::from(a as f64) - t));
@@ -170,6 +180,12 @@ impl Objective for Distance<'_> {
             sum = sum.add_scaled(s, s);
         }
         Wide::<f64>::iter(residual).fold(sum, Wide::add_norm_sqr).normalised()
+    }
+}
+
+impl Objective for Distance<'_> {
+    fn value(&mut self, a: &[i64]) -> Wide<f64> {
+        vectorize!(self.token, _ => self.evaluate(a))
     }
 
     fn cost(&self) -> f64 {
