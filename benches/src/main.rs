@@ -8,6 +8,7 @@ mod fplll;
 mod lattices;
 mod measure;
 mod problem;
+mod receivers;
 mod sorted_enumeration;
 
 use clap::{Parser, ValueEnum};
@@ -31,6 +32,10 @@ enum Table {
     Approximate,
     /// The gamma that the search for a basis reaches, beside LLL's
     Gamma,
+    /// Exact integer forcing beside the LLL receiver
+    Forcing,
+    /// 16-QAM detection beside IT++; needs the program built from itpp_peer.cpp
+    Detection,
 }
 
 #[derive(Parser)]
@@ -46,6 +51,9 @@ struct Arguments {
     /// The Python that has fpylll
     #[arg(long, default_value = "python3")]
     python: String,
+    /// The program built from itpp_peer.cpp
+    #[arg(long, default_value = "target/itpp-peer")]
+    itpp: String,
 }
 
 impl Arguments {
@@ -73,6 +81,8 @@ fn main() -> Outcome {
             Table::Gamma => approximation::gamma(&arguments),
             Table::Large => lattices::large(&arguments),
             Table::Planner => lattices::planner(&arguments),
+            Table::Forcing => receivers::integer_forcing(&arguments),
+            Table::Detection => receivers::detection(&arguments),
         }?;
     }
     Ok(())

@@ -9,7 +9,7 @@ mod pipeline;
 mod progress;
 
 use clap::{Parser, Subcommand};
-use commands::{analyze, cof, reduce, show, vectors};
+use commands::{analyze, cof, detect, integer_forcing, network, reduce, show, vectors};
 use std::process::ExitCode;
 
 /// Exact shortest and closest lattice vectors, and the wireless receivers built on them.
@@ -24,6 +24,12 @@ struct Arguments {
 enum Command {
     /// Compute-and-forward: the integer equation with the highest rate, for each channel
     Cof(cof::Arguments),
+    /// Integer forcing: the best full-rank set of equations, for each channel
+    IntegerForcing(integer_forcing::Arguments),
+    /// One equation for each relay, so that together they can be solved at the highest rate
+    Network(network::Arguments),
+    /// MIMO detection: the constellation points most likely sent, and their bits
+    Detect(detect::Arguments),
     /// The shortest nonzero vector of a lattice
     Svp(vectors::Shortest),
     /// The lattice vector closest to each center or target
@@ -39,6 +45,9 @@ enum Command {
 fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Cof(arguments) => arguments.run(),
+        Command::IntegerForcing(arguments) => arguments.run(),
+        Command::Network(arguments) => arguments.run(),
+        Command::Detect(arguments) => arguments.run(),
         Command::Svp(arguments) => arguments.run(),
         Command::Cvp(arguments) => arguments.run(),
         Command::Analyze(arguments) => arguments.run(),

@@ -1,6 +1,8 @@
 //! Exact shortest and closest lattice vectors, and the wireless receivers built on them.
 //!
 //! - [`ComputeAndForward`] finds the best integer equation of each channel in a batch.
+//! - [`IntegerForcing`] and [`RelayNetwork`] find full-rank sets of equations, and a [`Detector`]
+//!   finds the constellation points that were sent.
 //! - [`Lattice`] finds shortest and closest vectors. On a Gram matrix that is diagonal minus low rank
 //!   it takes polynomial time, and on any other it is still exact. A [`Solver`] is its workspace.
 //!   [`Options`] can trade time for a proved factor, or ask for a proof in exact arithmetic.
@@ -38,4 +40,8 @@ pub use solution::{Candidate, Limit, Solution, Status};
 pub use solve::{
     Analysis, Class, Estimate, Lattice, RankAnalysis, Reduction, ReductionOptions, Solver,
 };
+pub use wireless::{
+    Assignment, Baseline, IntegerForcing, IntegerMatrices, IntegerMatrix, RelayNetwork, Stream,
+};
 pub use wireless::{Channels, ComputeAndForward, Equation, Equations};
+pub use wireless::{Constellation, Detection, Detections, Detector, ErrorBounds};

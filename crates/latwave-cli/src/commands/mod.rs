@@ -2,6 +2,9 @@
 
 pub mod analyze;
 pub mod cof;
+pub mod detect;
+pub mod integer_forcing;
+pub mod network;
 pub mod reduce;
 pub mod show;
 pub mod vectors;

@@ -13,7 +13,7 @@ pub struct OutputFlags {
     #[command(flatten)]
     destination: DestinationFlags,
     /// Solve everything, and print only the count, the mean and quantiles
-    #[arg(long, conflicts_with_all = ["top", "within", "ties"])]
+    #[arg(long)]
     summary: bool,
 }
 

@@ -77,7 +77,8 @@ pub(super) fn readable(value: Value<'_>) -> String {
 }
 
 pub(super) fn heading(name: &str) -> String {
-    let unit = if name.ends_with("rate") || name == "rates" { " (bits)" } else { "" };
+    let unit =
+        if name.ends_with("rate") || matches!(name, "rates" | "capacity") { " (bits)" } else { "" };
     format!("{}{unit}", name.replace('_', " "))
 }
 

@@ -4,5 +4,6 @@ mod approximate;
 mod cof;
 mod docs;
 mod output;
+mod receivers;
 mod support;
 mod vectors;

@@ -6,6 +6,7 @@
 
 mod arrangement;
 pub(crate) mod batch;
+mod bounded;
 mod clock;
 mod collector;
 mod cost;
@@ -20,7 +21,9 @@ mod searcher;
 mod sweep;
 mod whitened;
 
+pub(crate) use bounded::{BoxProblem, BoxSearcher};
 pub(crate) use clock::Clock;
+pub(crate) use enumeration::{Embedding, Minima, Orthogonaliser, Wanted};
 pub(crate) use problem::{Model, Problem};
 pub(crate) use run::{Objective, Stop};
 pub(crate) use searcher::Searcher;

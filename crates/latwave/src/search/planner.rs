@@ -217,6 +217,8 @@ impl<'a, 'run> Planner<'a, 'run> {
             if preview && !prepares {
                 return Ok((method, estimate + self.run.spent()));
             }
+            // Looking at the structure is an alternative too, once it is cheap in comparison.
+            let runner_up = if self.skipped_structure { runner_up.min(LONG) } else { runner_up };
             let budget = (PATIENCE * estimate).max(if probing { 0.0 } else { runner_up });
             self.run.allow(budget);
             let result = match step {

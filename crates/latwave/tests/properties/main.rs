@@ -2,6 +2,8 @@
 
 mod approximate;
 mod cof;
+mod detection;
+mod forcing;
 mod generate;
 mod hard;
 mod known;
