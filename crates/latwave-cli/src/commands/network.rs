@@ -94,14 +94,14 @@ fn record(assignment: &Assignment, ring: Ring, block: &mut Block) {
     for ((stream, &needed), alone) in relays {
         equations.extend(stream_fields(stream, ring));
         equations.extend([
-            ("needed", Value::Count(needed.into())),
+            ("needed", Value::Flag(needed)),
             ("alone_a", Value::Integers(alone.a(), ring)),
             ("alone_rate", Value::Number(alone.rate())),
         ]);
     }
     let fields = [
         ("rate", Value::Number(assignment.rate())),
-        ("solvable_alone", Value::Count(assignment.solvable_alone().into())),
+        ("solvable_alone", Value::Flag(assignment.solvable_alone())),
         ("status", Value::Text(assignment.status().name())),
         ("method", Value::Text("enumeration")),
     ];

@@ -1,6 +1,6 @@
 //! The flags of the whole receivers, which have one search each and list nothing.
 
-use super::{SearchFlags, one_of, seconds};
+use super::{RingFlag, SearchFlags, one_of, seconds};
 use crate::failure::{Failure, Outcome};
 use latwave::{Error, Ring, SimdLevel};
 use std::time::Duration;
@@ -22,7 +22,7 @@ pub struct RunFlags {
 impl RunFlags {
     pub fn search(&self, ring: Option<Ring>) -> SearchFlags {
         let Self { time_limit, threads, simd } = *self;
-        SearchFlags { ring, time_limit, threads, simd, ..SearchFlags::default() }
+        SearchFlags { ring: RingFlag { ring }, time_limit, threads, simd, ..SearchFlags::default() }
     }
 }
 

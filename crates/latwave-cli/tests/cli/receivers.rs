@@ -38,7 +38,7 @@ fn a_network_shows_what_its_relays_would_choose_alone() {
     let result = &folder.json("network h.csv --snr-db 15")[0];
     let [first, second] = [0, 1].map(|relay| &result["equations"][relay]);
     assert_eq!([&first["alone_a"], &second["alone_a"], &first["a"]], [&json!([1, 1]); 3]);
-    assert_eq!((&result["solvable_alone"], &result["rate"]), (&json!(0), &second["rate"]));
+    assert_eq!((&result["solvable_alone"], &result["rate"]), (&json!(false), &second["rate"]));
     folder.refuse("network h.csv --snr-db 15 --mimo", &["2 × 2", "antennas"]);
 }
 
