@@ -2,14 +2,14 @@
 
 mod receiver_flags;
 
-pub use receiver_flags::{EquationFlags, RunFlags};
+pub use receiver_flags::{PowerFlags, RunFlags};
 
 use crate::failure::{Failure, INTERRUPTED, Outcome};
 use crate::input::Items;
 use crate::output::{Block, Layout, OutputFlags};
 use crate::{pipeline, progress};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use latwave::{Limit, Method, Monitor, Options, Ring, SimdLevel};
+use latwave::{Limit, Method, Monitor, Options, Ring};
 use latwave_io::Source;
 use std::num::NonZero;
 use std::str::FromStr;
@@ -36,7 +36,7 @@ pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     seconds.ok_or("it must be a number of seconds that is not negative")
 }
 
-#[derive(clap::Args, Default)]
+#[derive(clap::Args, Clone, Copy, Default)]
 pub struct RingFlag {
     /// The coefficients' ring [default: z for real input, gaussian for complex]
     #[arg(long, value_parser = one_of(Ring::ALL, Ring::name))]
@@ -73,15 +73,8 @@ pub struct SearchFlags {
     /// The search; all are exact
     #[arg(long, default_value = "auto", value_parser = one_of(Method::ALL, Method::name))]
     method: Method,
-    /// Stop each search after S seconds, with the best vector so far
-    #[arg(long, value_name = "S", value_parser = seconds, allow_hyphen_values = true)]
-    time_limit: Option<Duration>,
-    /// The number of threads, which changes no result [default: all cores]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
-    /// Force a set of vector instructions [default: the widest there is]
-    #[arg(long, value_name = "LEVEL", value_parser = one_of(SimdLevel::ALL, SimdLevel::name))]
-    simd: Option<SimdLevel>,
+    #[command(flatten)]
+    run: RunFlags,
 }
 
 impl SearchFlags {
@@ -103,8 +96,8 @@ impl SearchFlags {
         let mut options = Options::default().method(self.method).ties(self.ties);
         options = self.top.into_iter().fold(options, Options::top);
         options = self.within.into_iter().fold(options, Options::within);
-        options = self.time_limit.into_iter().fold(options, Options::time_limit);
-        self.simd.into_iter().fold(options, Options::simd)
+        options = self.run.time_limit.into_iter().fold(options, Options::time_limit);
+        self.run.simd.into_iter().fold(options, Options::simd)
     }
 }
 
@@ -126,7 +119,7 @@ impl Job<'_> {
     {
         let (count, chunk_length) = (self.items.count, self.search.chunk_length(self.chunk_length));
         let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
-        let threads = self.search.threads.map_or_else(cores, usize::from);
+        let threads = self.search.run.threads.map_or_else(cores, usize::from);
         let workers = threads.min(count.div_ceil(chunk_length));
         let monitor = cancel_on_ctrl_c();
         let options = self.search.options().threads(threads / workers).monitor(monitor.clone());

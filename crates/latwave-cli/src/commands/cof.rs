@@ -2,7 +2,7 @@
 
 use crate::failure::{Failure, Outcome};
 use crate::input::{Axis, ChannelBatch, TextFlags, source_parser};
-use crate::job::{Job, SearchFlags};
+use crate::job::{Job, PowerFlags, SearchFlags};
 use crate::output::{Block, Field, Layout, OutputFlags, Record, Value};
 use latwave::{Channels, ComputeAndForward, Equation, Equations, Ring};
 use latwave_io::Source;
@@ -14,18 +14,13 @@ const LAYOUT: Layout = Layout {
 };
 
 #[derive(clap::Args)]
-#[command(group = clap::ArgGroup::new("snr").required(true).args(["power", "snr_db"]))]
 pub struct Arguments {
     /// The channels H: a vector, a matrix with one channel in each row, or a batch of antennas ×
     /// transmitters matrices. FILE:NAME picks an array; - is standard input
     #[arg(value_parser = source_parser())]
     file: Source,
-    /// Each transmitter's power; the noise has power 1
-    #[arg(long, value_name = "P", allow_hyphen_values = true)]
-    power: Option<f64>,
-    /// The same in decibels: 10 log10(P)
-    #[arg(long, value_name = "DB", allow_hyphen_values = true)]
-    snr_db: Option<f64>,
+    #[command(flatten)]
+    power: PowerFlags,
     /// Asymmetric rates: a positive number for each transmitter, as in 1,0.5
     #[arg(long, value_name = "B", value_delimiter = ',', allow_hyphen_values = true)]
     scaling: Option<Vec<f64>>,
@@ -46,12 +41,7 @@ pub struct Arguments {
 
 impl Arguments {
     fn receiver(&self) -> Outcome<ComputeAndForward> {
-        let receiver = match self.snr_db {
-            Some(snr_db) => ComputeAndForward::at_snr_db(snr_db)
-                .map_err(|error| Failure::bad_input("--snr-db", error)),
-            None => ComputeAndForward::new(self.power.unwrap_or_default())
-                .map_err(|error| Failure::bad_input("--power", error)),
-        }?;
+        let receiver = self.power.receiver(ComputeAndForward::new, ComputeAndForward::at_snr_db)?;
         match &self.scaling {
             Some(scaling) => {
                 receiver.scaling(scaling).map_err(|error| Failure::bad_input("--scaling", error))

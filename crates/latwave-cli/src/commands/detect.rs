@@ -75,7 +75,7 @@ impl Arguments {
         let vector_length = antennas * (1 + usize::from(items.complex));
         let channel_length = antennas * transmitters * (1 + usize::from(complex_channel));
         let job = Job {
-            search: &self.run.search(None),
+            search: &self.run.search(Default::default()),
             output: &self.output,
             layout: LAYOUT,
             sources: [&self.file].into_iter().chain(&self.received).collect(),

@@ -2,7 +2,7 @@
 
 use crate::failure::{Failure, Outcome};
 use crate::input::{Axis, ChannelBatch, TextFlags, source_parser};
-use crate::job::{EquationFlags, Job, RunFlags};
+use crate::job::{Job, PowerFlags, RingFlag, RunFlags};
 use crate::output::{Block, Field, Layout, OutputFlags, Value};
 use latwave::{Baseline, Channels, IntegerForcing, IntegerMatrices, Ring, Stream};
 use latwave_io::Source;
@@ -35,7 +35,9 @@ pub struct Arguments {
     #[arg(value_parser = source_parser())]
     file: Source,
     #[command(flatten)]
-    equations: EquationFlags,
+    power: PowerFlags,
+    #[command(flatten)]
+    ring: RingFlag,
     /// Let each decoded equation remove noise from the later ones
     #[arg(long)]
     successive: bool,
@@ -65,10 +67,10 @@ pub(super) fn stream_fields(stream: Stream<'_>, ring: Ring) -> impl Iterator<Ite
 
 impl Arguments {
     pub fn run(&self) -> Outcome {
-        let receiver = self.equations.receiver(IntegerForcing::new, IntegerForcing::at_snr_db)?;
+        let receiver = self.power.receiver(IntegerForcing::new, IntegerForcing::at_snr_db)?;
         let ChannelBatch { antennas, transmitters, items } =
             ChannelBatch::open(&self.file, &self.text, self.batch_axis.is_none(), self.batch_axis)?;
-        let search = self.run.search(self.equations.ring);
+        let search = self.run.search(self.ring);
         let (complex, ring) = (items.complex, search.ring(items.complex)?);
         let job = Job {
             search: &search,

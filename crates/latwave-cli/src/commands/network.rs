@@ -3,7 +3,7 @@
 use super::integer_forcing::stream_fields;
 use crate::failure::{Failure, Outcome};
 use crate::input::{Axis, NetworkBatch, TextFlags, source_parser};
-use crate::job::{EquationFlags, Job, RunFlags};
+use crate::job::{Job, PowerFlags, RingFlag, RunFlags};
 use crate::output::{Block, Layout, OutputFlags, Value};
 use latwave::{Assignment, Channels, RelayNetwork, Ring};
 use latwave_io::Source;
@@ -30,7 +30,9 @@ pub struct Arguments {
     #[arg(value_parser = source_parser())]
     file: Source,
     #[command(flatten)]
-    equations: EquationFlags,
+    power: PowerFlags,
+    #[command(flatten)]
+    ring: RingFlag,
     /// Relays have several antennas: a network is relays × antennas × transmitters (in a .mat file,
     /// antennas × transmitters × relays), and a batch has four axes
     #[arg(long)]
@@ -49,10 +51,10 @@ pub struct Arguments {
 
 impl Arguments {
     pub fn run(&self) -> Outcome {
-        let network = self.equations.receiver(RelayNetwork::new, RelayNetwork::at_snr_db)?;
+        let network = self.power.receiver(RelayNetwork::new, RelayNetwork::at_snr_db)?;
         let NetworkBatch { shape, items } =
             NetworkBatch::open(&self.file, &self.text, self.mimo, self.batch_axis)?;
-        let search = self.run.search(self.equations.ring);
+        let search = self.run.search(self.ring);
         let (complex, ring) = (items.complex, search.ring(items.complex)?);
         let stride =
             shape.relays * shape.antennas * shape.transmitters * (1 + usize::from(complex));

@@ -1,15 +1,17 @@
 //! From files to channels and lattices.
 
 mod channels;
+mod finder;
 mod frame;
 mod items;
 mod lattice;
 mod networks;
 
 pub use channels::ChannelBatch;
+pub use finder::Role;
 pub use frame::Frame;
 pub use items::Items;
-pub use lattice::{LatticeFlags, LatticeInput, Role};
+pub use lattice::{LatticeFlags, LatticeInput};
 pub use networks::NetworkBatch;
 
 use crate::failure::{Failure, Outcome, note};

@@ -1,48 +1,44 @@
-//! The flags of the whole receivers, which have one search each and list nothing.
+//! The flags of every search, and those that the channel commands add to them.
 
 use super::{RingFlag, SearchFlags, one_of, seconds};
 use crate::failure::{Failure, Outcome};
-use latwave::{Error, Ring, SimdLevel};
+use latwave::{Error, SimdLevel};
 use std::time::Duration;
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Clone, Copy, Default)]
 #[command(next_help_heading = "Search")]
 pub struct RunFlags {
     /// Stop each search after S seconds, with the best result so far
     #[arg(long, value_name = "S", value_parser = seconds, allow_hyphen_values = true)]
-    time_limit: Option<Duration>,
+    pub(super) time_limit: Option<Duration>,
     /// The number of threads, which changes no result [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
-    threads: Option<u16>,
+    pub(super) threads: Option<u16>,
     /// Force a set of vector instructions [default: the widest there is]
     #[arg(long, value_name = "LEVEL", value_parser = one_of(SimdLevel::ALL, SimdLevel::name))]
-    simd: Option<SimdLevel>,
+    pub(super) simd: Option<SimdLevel>,
 }
 
 impl RunFlags {
-    pub fn search(&self, ring: Option<Ring>) -> SearchFlags {
-        let Self { time_limit, threads, simd } = *self;
-        SearchFlags { ring: RingFlag { ring }, time_limit, threads, simd, ..SearchFlags::default() }
+    pub fn search(&self, ring: RingFlag) -> SearchFlags {
+        SearchFlags { ring, run: *self, ..SearchFlags::default() }
     }
 }
 
 #[derive(clap::Args)]
 #[command(group = clap::ArgGroup::new("snr").required(true).args(["power", "snr_db"]))]
-pub struct EquationFlags {
+pub struct PowerFlags {
     /// Each transmitter's power; the noise has power 1
     #[arg(long, value_name = "P", allow_hyphen_values = true)]
     power: Option<f64>,
     /// The same in decibels: 10 log10(P)
     #[arg(long, value_name = "DB", allow_hyphen_values = true)]
     snr_db: Option<f64>,
-    /// The coefficients' ring [default: z for real input, gaussian for complex]
-    #[arg(long, value_parser = one_of(Ring::ALL, Ring::name))]
-    pub ring: Option<Ring>,
 }
 
 type Constructor<R> = fn(f64) -> Result<R, Error>;
 
-impl EquationFlags {
+impl PowerFlags {
     pub fn receiver<R>(&self, at_power: Constructor<R>, at_snr_db: Constructor<R>) -> Outcome<R> {
         let (flag, receiver) = match self.snr_db {
             Some(snr_db) => ("--snr-db", at_snr_db(snr_db)),

@@ -54,7 +54,7 @@ impl Spectra {
         if let Some(dense) = wants_dense.then(|| form.dense().ok()).flatten() {
             let square = Square::new(dense, None);
             let under = |scaling: Vec<f64>| Spectrum::of_square(&square, scaling, true);
-            spectra.plain = under(vec![1.0; n]);
+            spectra.plain = Spectrum::of_square(&square, vec![1.0; n], true);
             let diagonal = over_field!(ring, F => dense.gram_diagonal::<F>());
             let recovered = low_rank
                 .filter(|_| matches!(form, Form::Dense(_)))

@@ -1,8 +1,8 @@
 //! A lattice given by a full matrix: its Gram matrix, the inverse of that, or a basis.
 
-use super::{Center, Form, LowRank, MAX_CANCELLATION, blocks, recovery, require_moderate};
+use super::{Form, LowRank, MAX_CANCELLATION, blocks, recovery, require_moderate};
 use crate::error::require_size;
-use crate::numeric::{Field, Ldl, Wide, WideLdl, dot_conjugate, refill};
+use crate::numeric::{Field, Ldl, Wide, WideLdl, dot_conjugate};
 use crate::ring::over_field;
 use crate::simd::{Token, vectorize};
 use crate::{Error, Matrix, Ring};
@@ -57,7 +57,7 @@ pub(crate) struct Dense {
     /// The matrix, column after column. A square form is replaced by its Hermitian part.
     columns: Vec<f64>,
     /// What rounding that Hermitian part to doubles left over; empty if nothing.
-    tails: Vec<f64>,
+    pub(super) tails: Vec<f64>,
     /// The factor of G⁻¹ for a covariance, and of G otherwise.
     pub factor: Ldl,
     /// The factor's [`Ldl::scaled_condition`].
@@ -201,7 +201,7 @@ impl Dense {
     }
 
     #[inline(always)]
-    fn column<F: Field>(&self, j: usize) -> &[F] {
+    pub(super) fn column<F: Field>(&self, j: usize) -> &[F] {
         &F::view(&self.columns)[j * self.rows..][..self.rows]
     }
 
@@ -225,149 +225,6 @@ impl Dense {
             sum = sum.add_product(x.conj(), y);
         }
         sum.normalised()
-    }
-
-    /// Adds the matrix times `x` to the wide vector `sum`.
-    #[inline(always)]
-    pub fn add_image<F: Field>(&self, x: impl Iterator<Item = Wide<F>>, sum: &mut [f64]) {
-        for (j, x) in x.enumerate() {
-            if x.hi == F::ZERO {
-                continue;
-            }
-            Wide::add_multiple(sum, self.column(j), x);
-            if !self.tails.is_empty() {
-                Wide::add_multiple(sum, &F::view(&self.tails)[j * self.rows..], x);
-            }
-        }
-    }
-
-    #[inline(always)]
-    pub fn wide_zero(&self, vector: &mut Vec<f64>) {
-        refill(vector, 2 * self.rows * self.ring.width(), 0.0);
-    }
-
-    /// The ring elements of `a`, as wide numbers.
-    #[inline(always)]
-    pub fn values<F: Field>(&self, a: &[i64]) -> impl Iterator<Item = Wide<F>> {
-        (0..self.size).map(
-            #[inline(always)]
-            |i| self.ring.wide_value(F::pair(a, i)),
-        )
-    }
-
-    /// f(a), for `a` relative to the center's shift.
-    #[inline(always)]
-    pub fn objective<F: Field>(
-        &self,
-        a: &[i64],
-        center: &Center,
-        [image, step]: &mut [Vec<f64>; 2],
-    ) -> Wide<f64> {
-        if self.kind == DenseKind::Covariance {
-            return self.inverse_form::<F>(a, center, image, step).into();
-        }
-        if center.miss.is_empty() {
-            self.wide_zero(image);
-            self.add_image(center.difference::<F>(self.ring, a), image);
-        } else {
-            image.clone_from(&center.miss);
-            self.add_image(self.values::<F>(a), image);
-        }
-        let mut total = Wide::ZERO;
-        if self.kind == DenseKind::Basis {
-            for entry in Wide::<F>::iter(image) {
-                total = total.add_norm_sqr(entry);
-            }
-        } else {
-            for (e, entry) in center.difference::<F>(self.ring, a).zip(Wide::iter(image)) {
-                total = total.add_inner(e, entry.normalised());
-            }
-        }
-        total.normalised()
-    }
-
-    /// eᴴC⁻¹e by iterative refinement. For any step y and r′ = r − Cy,
-    /// rᴴC⁻¹r = Re yᴴ(r + r′) + r′ᴴC⁻¹r′, and each round shrinks the last term.
-    #[inline(always)]
-    fn inverse_form<F: Field>(
-        &self,
-        a: &[i64],
-        center: &Center,
-        residual: &mut Vec<f64>,
-        step: &mut Vec<f64>,
-    ) -> f64 {
-        Wide::collect(residual, center.difference::<F>(self.ring, a));
-        refill(step, self.size * F::WIDTH, 0.0);
-        let step = F::view_mut(step);
-        let (mut total, mut previous) = (Wide::ZERO, f64::INFINITY);
-        loop {
-            step.iter_mut().zip(Wide::iter(residual)).for_each(|(y, r)| *y = r.rounded());
-            let rest = self.factor.solve(step);
-            if rest <= 1e-13 * total.hi {
-                return (total + rest.into()).hi;
-            }
-            if !(..0.5 * previous).contains(&rest) {
-                return f64::NAN;
-            }
-            previous = rest;
-            for updated in [false, true] {
-                if updated {
-                    self.add_image(step.iter().map(|&y| Wide::from(-y)), residual);
-                }
-                for (&y, r) in step.iter().zip(Wide::iter(residual)) {
-                    total = total.add_inner(y.into(), r.normalised());
-                }
-            }
-        }
-    }
-
-    /// Sets `center` to the coefficients of the target's projection on the basis, by least squares
-    /// with iterative refinement.
-    #[inline(always)]
-    pub fn project<F: Field>(
-        &self,
-        target: &[F],
-        center: &mut Center,
-        [coefficients, step]: &mut [Vec<f64>; 2],
-    ) -> Result<(), Error> {
-        let mut miss = std::mem::take(&mut center.miss);
-        Wide::collect(&mut miss, target.iter().map(|&y| Wide::from(-y)));
-        refill(coefficients, 2 * self.size * F::WIDTH, 0.0);
-        refill(step, self.size * F::WIDTH, 0.0);
-        let step = F::view_mut(step);
-        let length = dot_conjugate(target, target).re();
-        require_moderate(length.max(1.0))?;
-        let mut previous = f64::INFINITY;
-        let unexplained = loop {
-            for (j, slot) in step.iter_mut().enumerate() {
-                let mut sum = Wide::ZERO;
-                for (entry, miss) in self.column::<F>(j).iter().zip(Wide::iter(&miss)) {
-                    sum = sum.add_mixed_product(-entry.conj(), miss.normalised());
-                }
-                *slot = sum.rounded();
-            }
-            let rest = self.factor.solve(step);
-            if rest <= 1e-58 * length || !(..0.25 * previous).contains(&rest) {
-                break rest;
-            }
-            previous = rest;
-            Wide::add_multiple(coefficients, step, F::ONE.into());
-            self.add_image(step.iter().map(|&x| Wide::from(x)), &mut miss);
-        };
-        let mut offset = Wide::ZERO;
-        for entry in Wide::<F>::iter(&miss) {
-            offset = offset.add_norm_sqr(entry);
-        }
-        center.set(self.ring, Wide::<F>::iter(coefficients).map(Wide::normalised))?;
-        Wide::collect(&mut miss, target.iter().map(|&y| Wide::from(-y)));
-        self.add_image(self.values::<F>(&center.shift), &mut miss);
-        (center.miss, center.offset) = (miss, offset.normalised());
-        // The center must be exact to far less than the distances that are compared.
-        let shortest = self.factor.pivots.iter().copied().fold(f64::INFINITY, f64::min);
-        if unexplained <= 1e-22 * shortest.max(offset.hi) {
-            return Ok(());
-        }
-        Err(Error::Precision { cause: "the target's coefficients cannot be found accurately" })
     }
 
     /// The orthogonal parts, if there are several. A matrix that had to be made symmetric is left whole.

@@ -3,6 +3,7 @@
 mod blocks;
 mod center;
 mod dense;
+mod dense_objective;
 mod difference;
 mod form;
 mod low_rank;
