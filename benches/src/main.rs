@@ -9,6 +9,7 @@ mod lattices;
 mod measure;
 mod problem;
 mod receivers;
+mod simulation;
 mod sorted_enumeration;
 
 use clap::{Parser, ValueEnum};
@@ -32,6 +33,8 @@ enum Table {
     Approximate,
     /// The gamma that the search for a basis reaches, beside LLL's
     Gamma,
+    /// An outage simulation beside the bare solver
+    Simulation,
     /// Exact integer forcing beside the LLL receiver
     Forcing,
     /// 16-QAM detection beside IT++; needs the program built from itpp_peer.cpp
@@ -79,6 +82,7 @@ fn main() -> Outcome {
             Table::Fplll => lattices::beside_fplll(&arguments),
             Table::Approximate => approximation::by_rank(&arguments),
             Table::Gamma => approximation::gamma(&arguments),
+            Table::Simulation => simulation::overhead(&arguments),
             Table::Large => lattices::large(&arguments),
             Table::Planner => lattices::planner(&arguments),
             Table::Forcing => receivers::integer_forcing(&arguments),

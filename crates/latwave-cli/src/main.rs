@@ -9,7 +9,7 @@ mod pipeline;
 mod progress;
 
 use clap::{Parser, Subcommand};
-use commands::{analyze, cof, detect, integer_forcing, network, reduce, show, vectors};
+use commands::{analyze, cof, detect, integer_forcing, network, reduce, show, simulate, vectors};
 use std::process::ExitCode;
 
 /// Exact shortest and closest lattice vectors, and the wireless receivers built on them.
@@ -38,6 +38,9 @@ enum Command {
     Analyze(analyze::Arguments),
     /// A better basis: by LLL, or by a search for one that is nearer to low rank
     Reduce(reduce::Arguments),
+    /// Monte Carlo curves of outage, mean rate and detection errors, beside the usual rivals
+    #[command(subcommand)]
+    Simulate(Box<simulate::Arguments>),
     /// How a file is read: its format, its arrays and their first values
     Show(show::Arguments),
 }
@@ -52,6 +55,7 @@ fn main() -> ExitCode {
         Command::Cvp(arguments) => arguments.run(),
         Command::Analyze(arguments) => arguments.run(),
         Command::Reduce(arguments) => arguments.run(),
+        Command::Simulate(arguments) => arguments.run(),
         Command::Show(arguments) => arguments.run(),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

@@ -128,6 +128,13 @@ pub enum Error {
         /// The other.
         second: &'static str,
     },
+    /// A simulation's stored tally cannot be used.
+    #[error("the checkpoint cannot be used: {cause}")]
+    #[non_exhaustive]
+    Checkpoint {
+        /// Why not.
+        cause: String,
+    },
     /// A name matches none of the valid ones.
     #[error("unknown {kind} '{name}': use one of {valid}")]
     #[non_exhaustive]

@@ -6,6 +6,7 @@
 //! - [`Lattice`] finds shortest and closest vectors. On a Gram matrix that is diagonal minus low rank
 //!   it takes polynomial time, and on any other it is still exact. A [`Solver`] is its workspace.
 //!   [`Options`] can trade time for a proved factor, or ask for a proof in exact arithmetic.
+//! - [`simulate`] runs seeded Monte Carlo trials of the receivers.
 //!
 //! Bad input is an [`Error`]. How a search ended is a [`Status`]. The library reads no files and
 //! prints nothing.
@@ -26,6 +27,7 @@ mod reduce;
 mod ring;
 mod search;
 mod simd;
+pub mod simulate;
 mod solution;
 mod solve;
 mod wireless;

@@ -115,13 +115,19 @@ fn figure(analysis: &Analysis, rank: Option<usize>) -> Figure {
         ),
         x_label: "index",
         y_label: "eigenvalue ÷ greatest eigenvalue",
+        log_y: false,
         series: vec![
             Series {
                 label: if analysis.spectrum_is_scaled { "scaled lattice" } else { "lattice" }
                     .into(),
                 points: points(n),
+                intervals: None,
             },
-            Series { label: format!("rank-{rank} approximation"), points: points(rank) },
+            Series {
+                label: format!("rank-{rank} approximation"),
+                points: points(rank),
+                intervals: None,
+            },
         ],
     }
 }

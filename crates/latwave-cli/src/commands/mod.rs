@@ -7,4 +7,5 @@ pub mod integer_forcing;
 pub mod network;
 pub mod reduce;
 pub mod show;
+pub mod simulate;
 pub mod vectors;

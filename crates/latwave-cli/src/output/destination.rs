@@ -72,17 +72,21 @@ pub(super) fn create(path: &Path, inputs: &[&Source]) -> Outcome<AtomicFile> {
 }
 
 pub struct Destination {
-    pub(super) format: Format,
+    pub format: Format,
     /// Nothing, for standard output.
     file: Option<(PathBuf, AtomicFile)>,
 }
 
 impl Destination {
-    pub(super) fn is_file(&self) -> bool {
+    pub fn holds_arrays(&self) -> bool {
+        matches!(self.format, Format::Npz | Format::Mat)
+    }
+
+    pub fn is_file(&self) -> bool {
         self.file.is_some()
     }
 
-    pub(super) fn write(&mut self, text: &[u8]) -> Outcome {
+    pub fn write(&mut self, text: &[u8]) -> Outcome {
         match &mut self.file {
             Some((path, file)) => {
                 file.write_all(text).map_err(|error| Failure::writing(path.display(), &error))
@@ -94,7 +98,7 @@ impl Destination {
     }
 
     /// Makes the file appear, with these arrays in it if its format is one of arrays.
-    pub(super) fn commit(self, arrays: &[OutputArray<'_>]) -> Outcome {
+    pub fn commit(self, arrays: &[OutputArray<'_>]) -> Outcome {
         let Some((path, mut file)) = self.file else { return Ok(()) };
         let written = match self.format {
             Format::Npz => write_npz(&mut file, arrays),

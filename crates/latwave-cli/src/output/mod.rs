@@ -21,13 +21,13 @@ pub use plot::{Figure, PlotFile, Series};
 pub use record::{Field, Layout, Record, Value};
 pub use report::{Entry, Report};
 pub use sink::OutputFlags;
-pub use table::{readable_numbers, significant};
+pub use table::{aligned, readable_numbers, significant};
 
 /// Stored with every result. It rises only if a field changes its meaning; new fields leave it alone.
-const FORMAT_VERSION: u64 = 1;
+pub const FORMAT_VERSION: u64 = 1;
 
 #[derive(Clone, Copy, Debug, PartialEq, clap::ValueEnum)]
-enum Format {
+pub enum Format {
     Table,
     Csv,
     /// JSON Lines: one object for each problem

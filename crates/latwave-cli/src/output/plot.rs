@@ -1,17 +1,26 @@
-//! Figures, as SVG or PNG. Every series has its own marker, so grey print loses nothing.
+//! Figures, as SVG or PNG. Every series has its own marker and dashes, so grey print loses nothing.
 
 use super::destination::create;
 use crate::failure::{Failure, Outcome};
-use kuva::plot::ScatterPlot;
 use kuva::plot::scatter::MarkerShape;
+use kuva::plot::{LinePlot, LineStyle, ScatterPlot};
 use kuva::render::layout::Layout;
 use kuva::render::plots::Plot;
 use latwave_io::{AtomicFile, Source};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-const STYLES: [(&str, MarkerShape); 2] =
-    [("black", MarkerShape::Circle), ("#d62728", MarkerShape::Cross)];
+const STYLES: [(&str, MarkerShape); 7] = [
+    ("black", MarkerShape::Circle),
+    ("#d62728", MarkerShape::Cross),
+    ("#1f77b4", MarkerShape::Square),
+    ("#2ca02c", MarkerShape::Triangle),
+    ("#9467bd", MarkerShape::Diamond),
+    ("#e07b00", MarkerShape::TriangleDown),
+    ("#666666", MarkerShape::Plus),
+];
+const DASHES: [LineStyle; 4] =
+    [LineStyle::Solid, LineStyle::Dashed, LineStyle::DashDot, LineStyle::Dotted];
 
 /// Pixels of a PNG for each unit of the SVG.
 const PNG_SCALE: f32 = 2.0;
@@ -19,12 +28,15 @@ const PNG_SCALE: f32 = 2.0;
 pub struct Series {
     pub label: String,
     pub points: Vec<(f64, f64)>,
+    /// The ends of each point's error bar. With them, the points are also joined by a line.
+    pub intervals: Option<Vec<(f64, f64)>>,
 }
 
 pub struct Figure {
     pub title: String,
     pub x_label: &'static str,
     pub y_label: &'static str,
+    pub log_y: bool,
     pub series: Vec<Series>,
 }
 
@@ -46,15 +58,40 @@ impl PlotFile {
     }
 
     pub fn draw(mut self, figure: Figure) -> Outcome {
-        let plots = figure.series.into_iter().zip(STYLES.iter().cycle()).map(
-            |(series, &(colour, marker))| {
-                let points = ScatterPlot::new().with_data(series.points).with_legend(series.label);
-                Plot::Scatter(points.with_color(colour).with_marker(marker).with_size(4.0))
-            },
-        );
-        let plots: Vec<Plot> = plots.collect();
-        let layout = Layout::auto_from_plots(&plots).with_title(figure.title);
-        let layout = layout.with_x_label(figure.x_label).with_y_label(figure.y_label);
+        let mut plots = Vec::new();
+        for (series, (&(colour, marker), dashes)) in
+            figure.series.into_iter().zip(STYLES.iter().cycle().zip(DASHES.iter().cycle()))
+        {
+            let mut points =
+                ScatterPlot::new().with_data(series.points.clone()).with_legend(series.label);
+            if let Some(intervals) = series.intervals {
+                let lowest = |y: f64, low: f64| if figure.log_y { low.max(0.1 * y) } else { low };
+                let bars = series
+                    .points
+                    .iter()
+                    .zip(intervals)
+                    .map(|(&(_, y), (low, high))| (y - lowest(y, low), high - y));
+                points = points.with_y_err_asymmetric(bars);
+                let line = LinePlot::new()
+                    .with_data(series.points)
+                    .with_color(colour)
+                    .with_stroke_width(1.3);
+                plots.push(Plot::Line(line.with_line_style(dashes.clone())));
+            }
+            plots.push(Plot::Scatter(points.with_color(colour).with_marker(marker).with_size(4.0)));
+        }
+        let layout = if plots.is_empty() {
+            Layout::new((0.0, 1.0), (0.1, 1.0))
+        } else {
+            Layout::auto_from_plots(&plots)
+        };
+        let mut layout = layout
+            .with_title(figure.title)
+            .with_x_label(figure.x_label)
+            .with_y_label(figure.y_label);
+        if figure.log_y {
+            layout = layout.with_log_y();
+        }
         let bytes = match self.png {
             true => kuva::render_to_png(plots, layout, PNG_SCALE).map_err(io::Error::other),
             false => Ok(kuva::render_to_svg(plots, layout).into_bytes()),

@@ -115,6 +115,13 @@ pub(super) fn write_downwards(out: &mut Vec<u8>, record: &Record<'_>) {
     }
 }
 
+/// A whole table at once.
+pub fn aligned(lines: &[Vec<String>]) -> Vec<u8> {
+    let mut cells = Vec::new();
+    lines.iter().for_each(|line| write_line(&mut cells, line.iter().cloned()));
+    Aligner::default().align(&cells)
+}
+
 /// Pads cells to the widest seen so far. A table streams, so a column may widen further down.
 #[derive(Default)]
 pub(super) struct Aligner {

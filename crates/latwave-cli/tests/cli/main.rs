@@ -5,5 +5,6 @@ mod cof;
 mod docs;
 mod output;
 mod receivers;
+mod simulate;
 mod support;
 mod vectors;

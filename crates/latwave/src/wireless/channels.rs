@@ -72,7 +72,7 @@ impl<'a> Channels<'a> {
         })
     }
 
-    pub(super) fn matrix(&self, index: usize) -> Matrix<'a> {
+    pub(crate) fn matrix(&self, index: usize) -> Matrix<'a> {
         let values = &self.values[index * self.stride()..][..self.stride()];
         Matrix { values, rows: self.antennas, columns: self.transmitters, complex: self.complex }
     }

@@ -6,6 +6,7 @@ mod cof;
 mod detection;
 mod equations;
 mod forcing;
+mod rivals;
 mod settings;
 
 pub use channels::Channels;
@@ -15,3 +16,4 @@ pub use equations::{Equation, Equations};
 pub use forcing::{
     Assignment, Baseline, IntegerForcing, IntegerMatrices, IntegerMatrix, RelayNetwork, Stream,
 };
+pub(crate) use rivals::{EquationRivals, LinearEqualizer};

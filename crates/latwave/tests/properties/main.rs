@@ -12,4 +12,5 @@ mod limits;
 mod oracle;
 mod reduction;
 mod refusals;
+mod simulate;
 mod structure;

@@ -1,0 +1,76 @@
+//! Keeping a simulation's tally in a file.
+
+use crate::failure::{Failure, Outcome, note};
+use latwave::simulate::{Simulation, Tally};
+use latwave_io::AtomicFile;
+use std::io::{Read, Write};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+const INTERVAL: Duration = Duration::from_secs(1);
+
+/// Far more than the largest checkpoint, so that naming some huge file by mistake does no harm.
+const MOST_BYTES: u64 = 1 << 26;
+
+pub struct Checkpoint<'a> {
+    path: Option<&'a Path>,
+    saved: Instant,
+}
+
+fn read(path: &Path) -> Outcome<Tally> {
+    let mut bytes = Vec::new();
+    let opened =
+        std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
+    opened.map_err(|error| Failure::bad_input(path.display(), error))?;
+    Tally::from_checkpoint(&String::from_utf8_lossy(&bytes))
+        .map_err(|error| Failure::bad_input(path.display(), error))
+}
+
+impl<'a> Checkpoint<'a> {
+    pub fn new(path: Option<&'a Path>) -> Self {
+        Self { path, saved: Instant::now() }
+    }
+
+    /// What is already known of these trials: from the checkpoint if it exists, and else from the files to merge.
+    pub fn resume(
+        &self,
+        simulation: &Simulation,
+        trials: Range<u64>,
+        merged: &[PathBuf],
+    ) -> Outcome<Tally> {
+        let paths = self
+            .path
+            .filter(|path| path.exists())
+            .map_or_else(|| merged.iter().map(PathBuf::as_path).collect(), |own| vec![own]);
+        let mut parts =
+            paths.into_iter().map(|path| Ok((read(path)?, path))).collect::<Outcome<Vec<_>>>()?;
+        parts.sort_by_key(|(part, _)| part.trials().start);
+        let mut tally = simulation.start_at(trials.start);
+        for (part, path) in parts {
+            tally.merge(&part).map_err(|error| Failure::bad_input(path.display(), error))?;
+            let done = tally.trials().end - trials.start;
+            if tally.trials().end > trials.end {
+                return Err(Failure::bad_input(
+                    path.display(),
+                    format!("{done} trials are already done, so --trials must be at least that"),
+                ));
+            }
+            note(format_args!("{}: going on after {done} trials", path.display()));
+        }
+        Ok(tally)
+    }
+
+    pub fn save(&mut self, tally: &Tally) -> Outcome {
+        let Some(path) = self.path else { return Ok(()) };
+        let written = AtomicFile::create(path).and_then(|mut file| {
+            file.write_all(tally.to_checkpoint().as_bytes()).and_then(|()| file.commit())
+        });
+        self.saved = Instant::now();
+        written.map_err(|error| Failure::writing(path.display(), &error))
+    }
+
+    pub fn save_if_due(&mut self, tally: &Tally) -> Outcome {
+        if self.saved.elapsed() < INTERVAL { Ok(()) } else { self.save(tally) }
+    }
+}

@@ -1,0 +1,175 @@
+//! A simulation's results with their settings, as a table, CSV or JSON Lines.
+
+use super::range::tidy;
+use crate::failure::Outcome;
+use crate::output::{Destination, FORMAT_VERSION, Format, aligned, significant};
+use latwave::simulate::{Curve, Experiment, Point, Settings, Statistic};
+use serde_json::{Map, Value, json};
+use std::ops::Range;
+
+const SNR_DEFINITION: &str =
+    "each transmitter's power over the noise's at each antenna; random gains have mean square 1";
+
+type Fields = Map<String, Value>;
+
+pub fn snr_db(point: &Point) -> f64 {
+    tidy((1e9 * 10.0 * point.power.log10()).round() / 1e9) + 0.0
+}
+
+fn with_interval(name: &str, statistic: Statistic) -> impl Iterator<Item = (String, Value)> {
+    let ends = [("", statistic.value), ("_low", statistic.low), ("_high", statistic.high)];
+    ends.into_iter().map(move |(suffix, number)| (format!("{name}{suffix}"), json!(number)))
+}
+
+fn point_fields(point: &Point) -> Fields {
+    let place = [("snr_db".into(), json!(snr_db(point))), ("trials".into(), json!(point.trials))];
+    place
+        .into_iter()
+        .chain(
+            point.statistics.iter().flat_map(|&(name, statistic)| with_interval(name, statistic)),
+        )
+        .collect()
+}
+
+/// One for each point of each curve.
+fn rows(settings: &Settings, curves: &[Curve]) -> Vec<Fields> {
+    let mut rows = Vec::new();
+    for (curve, point) in
+        curves.iter().flat_map(|curve| curve.points.iter().map(move |point| (curve, point)))
+    {
+        let start = || [("curve".to_owned(), json!(curve.name))].into_iter();
+        if settings.experiment != Experiment::Outage {
+            rows.push(start().chain(point_fields(point)).collect());
+        }
+        for (rate, &outage) in settings.rates.iter().zip(&point.outages) {
+            rows.push(
+                start()
+                    .chain([("rate".into(), json!(rate))])
+                    .chain(with_interval("outage", outage))
+                    .chain(point_fields(point))
+                    .collect(),
+            );
+        }
+    }
+    rows
+}
+
+fn text(value: Option<&Value>) -> String {
+    match value {
+        Some(Value::String(text)) => text.clone(),
+        None | Some(Value::Null) => String::new(),
+        Some(other) => other.to_string(),
+    }
+}
+
+fn with_ends(statistic: Statistic) -> String {
+    let digits = |number: f64| significant(format!("{number:.3e}").parse().unwrap_or(number));
+    format!("{} [{}, {}]", digits(statistic.value), digits(statistic.low), digits(statistic.high))
+}
+
+fn table(settings: &Settings, described: &Fields, curves: &[Curve]) -> Vec<u8> {
+    let shown = described
+        .iter()
+        .filter(|(name, _)| !matches!(name.as_str(), "powers" | "rates" | "curves"));
+    let mut blocks = vec![
+        shown
+            .map(|(name, value)| vec![name.replace('_', " "), text(Some(value))])
+            .collect::<Vec<_>>(),
+    ];
+    blocks[0].push(vec!["intervals".into(), "95% confidence; rates and losses are in bits".into()]);
+    if settings.experiment == Experiment::Outage {
+        let header = ["rate".to_owned()]
+            .into_iter()
+            .chain(curves.iter().map(|curve| format!("{} outage", curve.name)))
+            .collect();
+        let line = |(index, &rate): (usize, &f64)| {
+            [significant(rate)]
+                .into_iter()
+                .chain(curves.iter().map(|curve| with_ends(curve.points[0].outages[index])))
+                .collect()
+        };
+        blocks.push(
+            [header].into_iter().chain(settings.rates.iter().enumerate().map(line)).collect(),
+        );
+    }
+    let names = curves[0].points[0].statistics.iter().map(|(name, _)| name.replace('_', " "));
+    let mut lines =
+        vec![["curve", "SNR (dB)", "trials"].map(String::from).into_iter().chain(names).collect()];
+    for (curve, point) in
+        curves.iter().flat_map(|curve| curve.points.iter().map(move |point| (curve, point)))
+    {
+        let place = [curve.name.clone(), significant(snr_db(point)), point.trials.to_string()];
+        lines.push(
+            place
+                .into_iter()
+                .chain(point.statistics.iter().map(|entry| with_ends(entry.1)))
+                .collect(),
+        );
+    }
+    blocks.push(lines);
+    blocks.iter().map(|block| aligned(block)).collect::<Vec<_>>().join(&b'\n')
+}
+
+/// Each curve's statistics: numbers for an outage curve, and otherwise lists along the SNR.
+fn summary(settings: &Settings, described: Fields, curves: &[Curve]) -> Fields {
+    let of_curve = |curve: &Curve| {
+        let points: Vec<Fields> = curve.points.iter().map(point_fields).collect();
+        let along = |name: &String| {
+            (name.clone(), points.iter().map(|point| point[name].clone()).collect())
+        };
+        let fields = if settings.experiment == Experiment::Outage {
+            points[0].clone()
+        } else {
+            points[0].keys().map(along).collect()
+        };
+        (curve.name.clone(), Value::Object(fields))
+    };
+    [("settings".to_owned(), Value::Object(described))]
+        .into_iter()
+        .chain(curves.iter().map(of_curve))
+        .collect()
+}
+
+/// At least one trial must have been run.
+pub fn write(
+    mut destination: Destination,
+    settings: &Settings,
+    trials: Range<u64>,
+    curves: &[Curve],
+) -> Outcome {
+    let typed = |(name, value): (&str, String)| match (name, serde_json::from_str::<Value>(&value))
+    {
+        ("powers" | "rates" | "curves", _) | (_, Err(_)) => (name.to_owned(), json!(value)),
+        (_, Ok(number)) => (name.to_owned(), number),
+    };
+    let mut described: Fields = settings.describe().into_iter().map(typed).collect();
+    described.extend([
+        ("first_trial".into(), json!(trials.start)),
+        ("snr_definition".into(), json!(SNR_DEFINITION)),
+    ]);
+    let version = || ("format_version".to_owned(), json!(FORMAT_VERSION));
+    let mut rows = rows(settings, curves);
+    let bytes = match destination.format {
+        Format::Csv => {
+            // The rows already hold the settings that are lists.
+            described.retain(|name, _| !matches!(name.as_str(), "powers" | "rates" | "curves"));
+            rows.iter_mut()
+                .for_each(|row| row.extend(described.clone().into_iter().chain([version()])));
+            let names: Vec<&str> = rows[0].keys().map(String::as_str).collect();
+            let line = |row: &Fields| {
+                names.iter().map(|name| text(row.get(*name))).collect::<Vec<_>>().join(",") + "\n"
+            };
+            rows.iter().map(line).fold(names.join(",") + "\n", |all, line| all + &line).into_bytes()
+        }
+        Format::Json => {
+            rows.push(summary(settings, described, curves));
+            let line = |row: Fields| {
+                Value::Object(row.into_iter().chain([version()]).collect()).to_string() + "\n"
+            };
+            rows.into_iter().map(line).collect::<String>().into_bytes()
+        }
+        _ => table(settings, &described, curves),
+    };
+    destination.write(&bytes)?;
+    destination.commit(&[])
+}

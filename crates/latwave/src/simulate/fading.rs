@@ -1,0 +1,211 @@
+//! Drawing a trial's random numbers and its channel.
+
+use super::Settings;
+use crate::error::require_size;
+use crate::numeric::scramble;
+use crate::{Channels, Error, Matrix, Ring};
+use rand::{Rng, SeedableRng};
+use rand_distr::{Distribution, StandardNormal};
+use rand_xoshiro::Xoshiro256PlusPlus;
+use std::sync::Arc;
+
+/// How channels are drawn. The random kinds have gains of mean square 1.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Fading {
+    /// Gaussian gains of mean 0.
+    Rayleigh,
+    /// The same plus a direct path of equal gains, with this ratio K of direct to scattered power.
+    Rician(f64),
+    /// No fading: H is the identity, and only the noise is random.
+    Awgn,
+    /// Each trial draws one of these at random.
+    Measured(Measured),
+}
+
+/// Channels to draw from. Clones share them.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Measured {
+    values: Arc<[f64]>,
+    shape: [usize; 3],
+    complex: bool,
+    checksum: u64,
+}
+
+impl Measured {
+    /// Checks and copies the channels.
+    pub fn new(channels: Channels<'_>) -> Result<Self, Error> {
+        if channels.is_empty() {
+            return Err(Error::Empty { array: "H" });
+        }
+        let (first, mut values, mut scratch) = (channels.matrix(0), Vec::new(), Vec::new());
+        for index in 0..channels.len() {
+            let copied = channels.matrix(index).copy_checked(
+                "H",
+                if first.complex { Ring::Gaussian } else { Ring::Integers },
+                &mut scratch,
+            );
+            copied.map_err(|cause| Error::InChannel { index, cause: Box::new(cause) })?;
+            values.extend_from_slice(&scratch);
+        }
+        let checksum = values.iter().fold(0, |sum, value| scramble(sum ^ value.to_bits()));
+        Ok(Self {
+            values: values.into(),
+            shape: [channels.len(), first.rows, first.columns],
+            complex: first.complex,
+            checksum,
+        })
+    }
+}
+
+impl Fading {
+    pub(super) fn describe(&self) -> String {
+        match self {
+            Self::Rayleigh => "rayleigh".into(),
+            Self::Rician(ratio) => format!("rician K={ratio}"),
+            Self::Awgn => "awgn".into(),
+            Self::Measured(measured) => format!(
+                "{} measured channels with checksum {:016x}",
+                measured.shape[0], measured.checksum
+            ),
+        }
+    }
+
+    pub(super) fn validate(&self, settings: &Settings) -> Result<(), Error> {
+        let correlated = settings.user_correlation > 0.0 || settings.antenna_correlation > 0.0;
+        let (antennas, users) = (
+            ("the number of antennas", settings.antennas),
+            ("the number of users", settings.users),
+        );
+        match self {
+            Self::Rician(ratio) if !(ratio.is_finite() && *ratio >= 0.0) => {
+                Err(Error::out_of_range("Rician K", *ratio, "finite and not negative"))
+            }
+            Self::Rayleigh | Self::Rician(_) => Ok(()),
+            _ if correlated => Err(Error::Incompatible {
+                first: "a correlation",
+                second: "channels that are not random",
+            }),
+            Self::Awgn => require_size(antennas, users),
+            Self::Measured(measured) if measured.complex && !settings.ring.is_complex() => {
+                Err(Error::ComplexOverIntegers { array: "H" })
+            }
+            Self::Measured(measured) => {
+                require_size(antennas, ("that of the measured channels", measured.shape[1]))?;
+                require_size(users, ("that of the measured channels", measured.shape[2]))
+            }
+        }
+    }
+}
+
+/// The random numbers of one trial. A stream cipher would cost more than solving the channel does.
+pub(super) struct Trial(Xoshiro256PlusPlus);
+
+impl Trial {
+    #[inline]
+    pub fn new(seed: u64, index: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(scramble(scramble(seed) ^ index)))
+    }
+
+    pub fn below(&mut self, limit: usize) -> usize {
+        ((u128::from(self.0.next_u64()) * limit as u128) >> 64) as usize
+    }
+
+    /// Gaussian elements of the ring's field, of mean square 1.
+    #[inline]
+    pub fn fill(&mut self, ring: Ring, out: &mut [f64]) {
+        let (mut generator, scale) =
+            (self.0.clone(), if ring.is_complex() { std::f64::consts::FRAC_1_SQRT_2 } else { 1.0 });
+        out.iter_mut().for_each(|slot| {
+            *slot = scale * Distribution::<f64>::sample(&StandardNormal, &mut generator)
+        });
+        self.0 = generator;
+    }
+
+    /// Writes H, in the ring's field.
+    #[inline]
+    pub fn channel(&mut self, settings: &Settings, h: &mut [f64]) {
+        let (width, row) = (settings.ring.width(), settings.users * settings.ring.width());
+        match &settings.fading {
+            Fading::Awgn => {
+                h.fill(0.0);
+                h.iter_mut().step_by(row + width).for_each(|gain| *gain = 1.0);
+            }
+            Fading::Measured(measured) => {
+                let length = measured.values.len() / measured.shape[0];
+                let drawn = &measured.values[self.below(measured.shape[0]) * length..][..length];
+                h.fill(0.0);
+                h.iter_mut()
+                    .step_by(if measured.complex { 1 } else { width })
+                    .zip(drawn)
+                    .for_each(|(slot, &gain)| *slot = gain);
+            }
+            Fading::Rayleigh | Fading::Rician(_) => {
+                self.fill(settings.ring, h);
+                h.chunks_exact_mut(row)
+                    .for_each(|gains| correlate(gains, width, settings.user_correlation));
+                correlate(h, row, settings.antenna_correlation);
+            }
+        }
+        if let Fading::Rician(ratio) = settings.fading {
+            h.iter_mut().for_each(|part| *part /= (1.0 + ratio).sqrt());
+            h.iter_mut().step_by(width).for_each(|real| *real += (ratio / (1.0 + ratio)).sqrt());
+        }
+    }
+}
+
+/// A first-order recursion gives values j steps apart the correlation ρʲ, and keeps their variance.
+#[inline]
+fn correlate(values: &mut [f64], step: usize, correlation: f64) {
+    if correlation > 0.0 {
+        let fresh = (1.0 - correlation * correlation).sqrt();
+        (step..values.len())
+            .for_each(|i| values[i] = correlation * values[i - step] + fresh * values[i]);
+    }
+}
+
+/// A view of drawn channels.
+pub(super) fn as_channels<'a>(
+    settings: &Settings,
+    values: &'a [f64],
+) -> Result<Channels<'a>, Error> {
+    let make = if settings.ring.is_complex() { Channels::complex } else { Channels::real };
+    make(settings.antennas, settings.users, values)
+}
+
+pub(super) fn as_rows<'a>(settings: &Settings, columns: usize, values: &'a [f64]) -> Matrix<'a> {
+    Matrix {
+        values,
+        rows: values.len() / columns / settings.ring.width(),
+        columns,
+        complex: settings.ring.is_complex(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::Experiment;
+    use super::*;
+
+    #[test]
+    fn gains_have_the_stated_mean_power_and_correlations() {
+        let mut settings = Settings::new(Experiment::Detection, 3, vec![1.0]);
+        (settings.fading, settings.user_correlation, settings.antenna_correlation) =
+            (Fading::Rician(3.0), 0.8, 0.5);
+        let (mut h, mut moments) = ([0.0; 18], [0.0; 4]);
+        for index in 0..40_000 {
+            Trial::new(7, index).channel(&settings, &mut h);
+            // Against the first gain: itself, two users on, the next antenna.
+            let products = [0, 4, 6].map(|other| h[0] * h[other] + h[1] * h[other + 1]);
+            moments
+                .iter_mut()
+                .zip(products.into_iter().chain([h[16]]))
+                .for_each(|(sum, x)| *sum += x / 40_000.0);
+        }
+        let expected = [1.0, 0.75 + 0.25 * 0.64, 0.75 + 0.25 * 0.5, 0.75f64.sqrt()];
+        moments
+            .iter()
+            .zip(expected)
+            .for_each(|(found, expected)| assert!((found - expected).abs() < 0.012, "{moments:?}"));
+    }
+}
