@@ -121,12 +121,12 @@ fn figure(analysis: &Analysis, rank: Option<usize>) -> Figure {
                 label: if analysis.spectrum_is_scaled { "scaled lattice" } else { "lattice" }
                     .into(),
                 points: points(n),
-                intervals: None,
+                ..Series::default()
             },
             Series {
                 label: format!("rank-{rank} approximation"),
                 points: points(rank),
-                intervals: None,
+                ..Series::default()
             },
         ],
     }

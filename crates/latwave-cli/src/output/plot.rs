@@ -19,23 +19,26 @@ const STYLES: [(&str, MarkerShape); 7] = [
     ("#e07b00", MarkerShape::TriangleDown),
     ("#666666", MarkerShape::Plus),
 ];
-const DASHES: [LineStyle; 4] =
-    [LineStyle::Solid, LineStyle::Dashed, LineStyle::DashDot, LineStyle::Dotted];
+const DASHES: [LineStyle; 3] = [LineStyle::Dashed, LineStyle::Dotted, LineStyle::DashDot];
 
 /// Pixels of a PNG for each unit of the SVG.
 const PNG_SCALE: f32 = 2.0;
 
+#[derive(Default)]
 pub struct Series {
     pub label: String,
     pub points: Vec<(f64, f64)>,
     /// The ends of each point's error bar. With them, the points are also joined by a line.
     pub intervals: Option<Vec<(f64, f64)>>,
+    /// A bound on the series, drawn as a broken line.
+    pub bound: Vec<(f64, f64)>,
 }
 
 pub struct Figure {
     pub title: String,
     pub x_label: &'static str,
     pub y_label: &'static str,
+    /// For probabilities.
     pub log_y: bool,
     pub series: Vec<Series>,
 }
@@ -62,8 +65,12 @@ impl PlotFile {
         for (series, (&(colour, marker), dashes)) in
             figure.series.into_iter().zip(STYLES.iter().cycle().zip(DASHES.iter().cycle()))
         {
-            let mut points =
-                ScatterPlot::new().with_data(series.points.clone()).with_legend(series.label);
+            let line = |points| {
+                LinePlot::new().with_data(points).with_color(colour).with_stroke_width(1.3)
+            };
+            let mut points = ScatterPlot::new()
+                .with_data(series.points.clone())
+                .with_legend(series.label.clone());
             if let Some(intervals) = series.intervals {
                 let lowest = |y: f64, low: f64| if figure.log_y { low.max(0.1 * y) } else { low };
                 let bars = series
@@ -72,13 +79,17 @@ impl PlotFile {
                     .zip(intervals)
                     .map(|(&(_, y), (low, high))| (y - lowest(y, low), high - y));
                 points = points.with_y_err_asymmetric(bars);
-                let line = LinePlot::new()
-                    .with_data(series.points)
-                    .with_color(colour)
-                    .with_stroke_width(1.3);
-                plots.push(Plot::Line(line.with_line_style(dashes.clone())));
+                plots.extend(
+                    (series.points.len() > 1).then(|| Plot::Line(line(series.points.clone()))),
+                );
             }
-            plots.push(Plot::Scatter(points.with_color(colour).with_marker(marker).with_size(4.0)));
+            plots.extend((!series.points.is_empty()).then(|| {
+                Plot::Scatter(points.with_color(colour).with_marker(marker).with_size(4.0))
+            }));
+            if series.bound.len() > 1 {
+                let bound = line(series.bound).with_line_style(dashes.clone());
+                plots.push(Plot::Line(bound.with_legend(format!("bound, {}", series.label))));
+            }
         }
         let layout = if plots.is_empty() {
             Layout::new((0.0, 1.0), (0.1, 1.0))
@@ -90,7 +101,7 @@ impl PlotFile {
             .with_x_label(figure.x_label)
             .with_y_label(figure.y_label);
         if figure.log_y {
-            layout = layout.with_log_y();
+            layout = layout.with_log_y().with_y_axis_max(1.5);
         }
         let bytes = match self.png {
             true => kuva::render_to_png(plots, layout, PNG_SCALE).map_err(io::Error::other),

@@ -6,7 +6,7 @@ use crate::numeric::scramble;
 use crate::{Channels, Error, Matrix, Ring};
 use rand::{Rng, SeedableRng};
 use rand_distr::{Distribution, StandardNormal};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand_xoshiro::Xoroshiro128PlusPlus;
 use std::sync::Arc;
 
 /// How channels are drawn. The random kinds have gains of mean square 1.
@@ -99,12 +99,15 @@ impl Fading {
 }
 
 /// The random numbers of one trial. A stream cipher would cost more than solving the channel does.
-pub(super) struct Trial(Xoshiro256PlusPlus);
+pub(super) struct Trial(Xoroshiro128PlusPlus);
 
 impl Trial {
     #[inline]
     pub fn new(seed: u64, index: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(scramble(scramble(seed) ^ index)))
+        // The pair determines the seed and the index, so no two trials start alike.
+        let mixed = scramble(scramble(seed) ^ index);
+        let state = u128::from(mixed) << 64 | u128::from(scramble(mixed ^ seed));
+        Self(Xoroshiro128PlusPlus::from_seed(state.to_le_bytes()))
     }
 
     pub fn below(&mut self, limit: usize) -> usize {

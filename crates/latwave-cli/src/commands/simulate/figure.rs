@@ -22,7 +22,7 @@ fn series(label: String, points: impl Iterator<Item = (f64, Statistic)>, log_y: 
     let (points, intervals) = shown
         .map(|(x, y)| ((x, y.value), (y.low, if y.high.is_finite() { y.high } else { y.value })))
         .unzip();
-    Series { label, points, intervals: Some(intervals) }
+    Series { label, points, intervals: Some(intervals), bound: Vec::new() }
 }
 
 pub fn draw(settings: &Settings, curves: &[Curve]) -> Figure {
@@ -57,13 +57,10 @@ pub fn draw(settings: &Settings, curves: &[Curve]) -> Figure {
                 log_y,
             )),
             Experiment::Detection => {
-                let bound = along_snr(curve, format!("bound, {label}"), "bound");
-                figure.series.push(along_snr(curve, label, "vector_error_rate"));
-                // Its interval is far wider than its true error, and would clutter the picture.
-                figure.series.push(Series {
-                    intervals: Some(bound.points.iter().map(|point| (point.1, point.1)).collect()),
-                    ..bound
-                });
+                let bound = along_snr(curve, String::new(), "bound").points;
+                figure
+                    .series
+                    .push(Series { bound, ..along_snr(curve, label, "vector_error_rate") });
             }
             _ => figure.series.push(along_snr(curve, label, "mean_rate")),
         }
@@ -77,6 +74,5 @@ pub fn draw(settings: &Settings, curves: &[Curve]) -> Figure {
         Experiment::Detection => figure.y_label = "vector error rate",
         _ => {}
     }
-    figure.series.retain(|series| !series.points.is_empty());
     figure
 }
