@@ -20,8 +20,6 @@ const LEAST_GAIN: f64 = 1e-9;
 /// Ever longer vectors can bring a few eigenvalues ever closer by chance, at the cost of the digits of
 /// the result. So no basis is taken whose condition number is above both this and LLL's.
 const WORST_CONDITION: f64 = 1e6;
-/// A kick is kept even if it ends this much more uneven, which lets the search leave a deep valley.
-const UPHILL: f64 = 0.25;
 /// How many of the most promising moves a descent tries before it stops.
 const MOVES_TRIED: usize = 24;
 
@@ -142,7 +140,7 @@ impl<F: Field> Search<'_, F> {
             .filter_map(|start| self.descend(start, Self::unevenness))
             .collect();
         let Some(mut home) = ends.into_iter().min_by(|x, y| x.0.total_cmp(&y.0)) else { return };
-        let (patience, mut failures, mut record) = ((60_000 / (n * n)).min(100 * n), 0, home.0);
+        let (patience, mut failures) = ((60_000 / (n * n)).min(100 * n), 0);
         let mut draws = (0..).map(|seed| (scramble(seed) >> 16) as usize);
         while failures < patience && !self.is_done() {
             let mut draw = |limit: usize| draws.next().unwrap_or(0) % limit;
@@ -151,10 +149,10 @@ impl<F: Field> Search<'_, F> {
                 let (i, unit) = (draw(n), F::pair(&units[draw(units.len())], 0));
                 kicked = kicked.and_then(|state| state.moved((i, unit, (i + 1 + draw(n - 1)) % n)));
             }
-            let end = kicked.and_then(|state| self.descend(state, Self::unevenness));
-            home = end.filter(|end| end.0 < home.0 + UPHILL).unwrap_or(home);
-            (record, failures) =
-                if home.0 < record - LEAST_GAIN { (home.0, 0) } else { (record, failures + 1) };
+            match kicked.and_then(|state| self.descend(state, Self::unevenness)) {
+                Some(end) if end.0 < home.0 - LEAST_GAIN => (home, failures) = (end, 0),
+                _ => failures += 1,
+            }
         }
         if let Some((_, best)) = self.best.clone() {
             self.descend(self.state(best), |spectrum, rank| -spectrum.flatness(rank));

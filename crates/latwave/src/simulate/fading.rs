@@ -72,7 +72,6 @@ impl Fading {
     }
 
     pub(super) fn validate(&self, settings: &Settings) -> Result<(), Error> {
-        let correlated = settings.user_correlation > 0.0 || settings.antenna_correlation > 0.0;
         let (antennas, users) = (
             ("the number of antennas", settings.antennas),
             ("the number of users", settings.users),
@@ -82,7 +81,7 @@ impl Fading {
                 Err(Error::out_of_range("Rician K", *ratio, "finite and not negative"))
             }
             Self::Rayleigh | Self::Rician(_) => Ok(()),
-            _ if correlated => Err(Error::Incompatible {
+            _ if settings.is_correlated() => Err(Error::Incompatible {
                 first: "a correlation",
                 second: "channels that are not random",
             }),
@@ -115,7 +114,7 @@ impl Trial {
     }
 
     /// Gaussian elements of the ring's field, of mean square 1.
-    #[inline]
+    #[inline(always)]
     pub fn fill(&mut self, ring: Ring, out: &mut [f64]) {
         let (mut generator, scale) =
             (self.0.clone(), if ring.is_complex() { std::f64::consts::FRAC_1_SQRT_2 } else { 1.0 });
@@ -126,7 +125,7 @@ impl Trial {
     }
 
     /// Writes H, in the ring's field.
-    #[inline]
+    #[inline(always)]
     pub fn channel(&mut self, settings: &Settings, h: &mut [f64]) {
         let (width, row) = (settings.ring.width(), settings.users * settings.ring.width());
         match &settings.fading {
@@ -145,9 +144,11 @@ impl Trial {
             }
             Fading::Rayleigh | Fading::Rician(_) => {
                 self.fill(settings.ring, h);
-                h.chunks_exact_mut(row)
-                    .for_each(|gains| correlate(gains, width, settings.user_correlation));
-                correlate(h, row, settings.antenna_correlation);
+                if settings.is_correlated() {
+                    h.chunks_exact_mut(row)
+                        .for_each(|gains| correlate(gains, width, settings.user_correlation));
+                    correlate(h, row, settings.antenna_correlation);
+                }
             }
         }
         if let Fading::Rician(ratio) = settings.fading {
@@ -158,13 +159,10 @@ impl Trial {
 }
 
 /// A first-order recursion gives values j steps apart the correlation ρʲ, and keeps their variance.
-#[inline]
 fn correlate(values: &mut [f64], step: usize, correlation: f64) {
-    if correlation > 0.0 {
-        let fresh = (1.0 - correlation * correlation).sqrt();
-        (step..values.len())
-            .for_each(|i| values[i] = correlation * values[i - step] + fresh * values[i]);
-    }
+    let fresh = (1.0 - correlation * correlation).sqrt();
+    (step..values.len())
+        .for_each(|i| values[i] = correlation * values[i - step] + fresh * values[i]);
 }
 
 /// A view of drawn channels.

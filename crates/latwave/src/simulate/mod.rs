@@ -10,7 +10,7 @@
 //! let mut tally = simulation.start_at(0);
 //! simulation.run(&mut tally, 1000, &Default::default(), |_| true)?;
 //! let at_20_db = &simulation.results(&tally)?[0].points[1];
-//! assert!((at_20_db.get("mean_rate").unwrap().value - 1.2).abs() < 0.2);
+//! assert!((at_20_db.get("mean_rate").unwrap().value - 1.54).abs() < 0.05);
 //! # Ok::<(), latwave::Error>(())
 //! ```
 

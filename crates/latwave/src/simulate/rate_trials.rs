@@ -98,18 +98,18 @@ impl RateTrials {
         let units = |rate: f64| (rate / RATE_UNIT + 0.5) as i64 as u64;
         for (cell, rates) in cells.iter_mut().zip(&self.rates) {
             let (mut sums, mut optimal) = ([0; 4], 0u64);
-            for (&rate, &exact) in
-                rates[self.wanted.clone()].iter().zip(&self.rates[0][self.wanted.clone()])
-            {
+            let (rates, exact) = (&rates[self.wanted.clone()], &self.rates[0][self.wanted.clone()]);
+            for (&rate, &exact) in rates.iter().zip(exact) {
                 add_with_square(&mut sums, 0, units(rate));
                 if rate >= exact - SAME_RATE {
                     optimal += 1;
                 } else {
                     add_with_square(&mut sums, 2, units(exact - rate));
                 }
-                if let Some(outages) = cell
-                    .get_mut(slot::OUTAGES + settings.rates.partition_point(|&asked| asked <= rate))
-                {
+            }
+            for &rate in rates {
+                let lowest = settings.rates.partition_point(|&asked| asked <= rate);
+                if let Some(outages) = cell.get_mut(slot::OUTAGES + lowest) {
                     *outages += 1;
                 }
             }

@@ -301,6 +301,10 @@ impl Settings {
         entries
     }
 
+    pub(super) fn is_correlated(&self) -> bool {
+        self.user_correlation > 0.0 || self.antenna_correlation > 0.0
+    }
+
     pub(super) fn uses_lll(&self) -> bool {
         self.rivals.iter().any(|rival| matches!(rival, Rival::LllFirst | Rival::LllShortest))
     }

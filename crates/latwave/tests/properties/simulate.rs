@@ -145,7 +145,7 @@ fn threads_and_ranges_change_nothing() {
 
 #[test]
 fn each_point_stops_at_its_errors_however_the_run_is_cut_up() {
-    let mut settings = Settings::new(Experiment::Detection, 4, vec![3.0, 60.0, 1e6]);
+    let mut settings = Settings::new(Experiment::Detection, 4, vec![3.0, 15.0, 1e6]);
     settings.errors = Some(40);
     let (simulation, whole) =
         (Simulation::new(settings.clone()).unwrap(), tally(&settings, 0..5000, 3));
