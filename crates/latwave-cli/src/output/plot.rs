@@ -10,7 +10,7 @@ use latwave_io::{AtomicFile, Source};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-const STYLES: [(&str, MarkerShape); 7] = [
+const STYLES: [(&str, MarkerShape); 10] = [
     ("black", MarkerShape::Circle),
     ("#d62728", MarkerShape::Cross),
     ("#1f77b4", MarkerShape::Square),
@@ -18,11 +18,21 @@ const STYLES: [(&str, MarkerShape); 7] = [
     ("#9467bd", MarkerShape::Diamond),
     ("#e07b00", MarkerShape::TriangleDown),
     ("#666666", MarkerShape::Plus),
+    ("#8c564b", MarkerShape::Star),
+    ("#d6409f", MarkerShape::Pentagon),
+    ("#0e9aa7", MarkerShape::Hexagon),
 ];
 const DASHES: [LineStyle; 3] = [LineStyle::Dashed, LineStyle::Dotted, LineStyle::DashDot];
 
 /// Pixels of a PNG for each unit of the SVG.
 const PNG_SCALE: f32 = 2.0;
+
+/// A series' colour, marker and marker size. Once the markers run out, they return larger and in other
+/// colours.
+fn style(index: usize) -> (&'static str, MarkerShape, f64) {
+    let (round, place) = (index / STYLES.len(), index % STYLES.len());
+    (STYLES[(place + round) % STYLES.len()].0, STYLES[place].1, 4.0 + 2.5 * round as f64)
+}
 
 #[derive(Default)]
 pub struct Series {
@@ -62,9 +72,8 @@ impl PlotFile {
 
     pub fn draw(mut self, figure: Figure) -> Outcome {
         let mut plots = Vec::new();
-        for (series, (&(colour, marker), dashes)) in
-            figure.series.into_iter().zip(STYLES.iter().cycle().zip(DASHES.iter().cycle()))
-        {
+        for (index, series) in figure.series.into_iter().enumerate() {
+            let ((colour, marker, size), dashes) = (style(index), &DASHES[index % DASHES.len()]);
             let line = |points| {
                 LinePlot::new().with_data(points).with_color(colour).with_stroke_width(1.3)
             };
@@ -84,7 +93,7 @@ impl PlotFile {
                 );
             }
             plots.extend((!series.points.is_empty()).then(|| {
-                Plot::Scatter(points.with_color(colour).with_marker(marker).with_size(4.0))
+                Plot::Scatter(points.with_color(colour).with_marker(marker).with_size(size))
             }));
             if series.bound.len() > 1 {
                 let bound = line(series.bound).with_line_style(dashes.clone());
@@ -110,5 +119,20 @@ impl PlotFile {
         let written =
             bytes.and_then(|bytes| self.file.write_all(&bytes)).and_then(|()| self.file.commit());
         written.map_err(|error| Failure::writing(self.path.display(), &error))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashSet;
+    use std::mem::discriminant;
+
+    #[test]
+    fn no_two_series_look_alike_in_colour_or_in_grey() {
+        let (mut coloured, mut grey) = (HashSet::new(), HashSet::new());
+        for (colour, marker, size) in (0..40).map(super::style) {
+            assert!(coloured.insert((colour, discriminant(&marker))));
+            assert!(grey.insert((size.to_bits(), discriminant(&marker))));
+        }
     }
 }

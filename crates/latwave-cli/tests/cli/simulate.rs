@@ -89,5 +89,6 @@ fn bad_settings_are_refused_before_any_work() {
     ] {
         folder.refuse(&format!("simulate rate --users 3 --checkpoint saved {flags}"), &[words]);
     }
+    folder.refuse("simulate outage --users 3 --snr-db 0:10:20", &["SNRs", "1 for outage"]);
     assert!(!folder.path("saved").exists());
 }

@@ -173,12 +173,13 @@ impl Settings {
                 &format!("from 1 to {MOST_STREAMS}"),
             )?;
         }
-        let (powers, most) = (self.powers.len(), if outage { 1 } else { MOST_POINTS });
+        let powers = self.powers.len();
+        require(!outage || powers == 1, "the number of SNRs", powers as f64, "1 for outage")?;
         require(
-            (1..=most).contains(&powers),
+            (1..=MOST_POINTS).contains(&powers),
             "the number of SNRs",
             powers as f64,
-            &format!("from 1 to {most}"),
+            &format!("from 1 to {MOST_POINTS}"),
         )?;
         require(
             self.rates.len() <= MOST_POINTS,
