@@ -1,10 +1,10 @@
 //! `latwave cof`.
 
 use crate::failure::{Failure, Outcome};
-use crate::input::{Axis, ChannelBatch, TextFlags, source_parser};
+use crate::input::{Axis, ChannelBatch, TextFlags, as_channels, source_parser};
 use crate::job::{Job, PowerFlags, SearchFlags};
 use crate::output::{Block, Field, Layout, OutputFlags, Record, Value};
-use latwave::{Channels, ComputeAndForward, Equation, Equations, Ring};
+use latwave::{ComputeAndForward, Equation, Equations, Ring};
 use latwave_io::Source;
 
 const LAYOUT: Layout = Layout {
@@ -72,8 +72,7 @@ impl Arguments {
             let (mut receiver, mut equations) =
                 (receiver.clone().ring(ring).options(options), Equations::default());
             move |values: &[f64], block: &mut Block| {
-                let make = if complex { Channels::complex } else { Channels::real };
-                make(antennas, transmitters, values)
+                as_channels(complex, antennas, transmitters, values)
                     .and_then(|channels| receiver.solve_into(channels, &mut equations))
                     .map_err(|error| {
                         Failure::in_batch(&self.file, error, "channel", block.next_index())

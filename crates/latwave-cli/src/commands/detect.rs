@@ -1,10 +1,10 @@
 //! `latwave detect`.
 
 use crate::failure::{Failure, Outcome};
-use crate::input::{Axis, Frame, TextFlags, source_parser};
+use crate::input::{Axis, Frame, TextFlags, as_channels, source_parser};
 use crate::job::{Job, RunFlags, one_of};
 use crate::output::{Block, Layout, OutputFlags, Record, Value};
-use latwave::{Channels, Constellation, Detection, Detections, Detector, Matrix, Ring, Status};
+use latwave::{Constellation, Detection, Detections, Detector, Matrix, Ring, Status};
 use latwave_io::Source;
 
 const LAYOUT: Layout = Layout {
@@ -93,10 +93,8 @@ impl Arguments {
                         .split_at(values.len() / (vector_length + channel_length) * vector_length),
                 };
                 let first = if shared_channel.is_some() { 0 } else { block.next_index() };
-                let make_channels =
-                    if complex_channel { Channels::complex } else { Channels::real };
                 let make_received = if complex_received { Matrix::complex } else { Matrix::real };
-                make_channels(antennas, transmitters, h)
+                as_channels(complex_channel, antennas, transmitters, h)
                     .and_then(|channels| {
                         let received = make_received(y.len() / vector_length, antennas, y)?;
                         detector.solve_into(channels, received, &mut detections)

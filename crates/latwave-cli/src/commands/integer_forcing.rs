@@ -1,10 +1,10 @@
 //! `latwave integer-forcing`.
 
 use crate::failure::{Failure, Outcome};
-use crate::input::{Axis, ChannelBatch, TextFlags, source_parser};
+use crate::input::{Axis, ChannelBatch, TextFlags, as_channels, source_parser};
 use crate::job::{Job, PowerFlags, RingFlag, RunFlags};
 use crate::output::{Block, Field, Layout, OutputFlags, Value};
-use latwave::{Baseline, Channels, IntegerForcing, IntegerMatrices, Ring, Stream};
+use latwave::{Baseline, IntegerForcing, IntegerMatrices, Ring, Stream};
 use latwave_io::Source;
 
 const LAYOUT: Layout = Layout {
@@ -87,17 +87,17 @@ impl Arguments {
             let [mut optima, mut reduced] = <[IntegerMatrices; 2]>::default();
             let mut baselines = BASELINES.map(|(name, baseline)| (name, baseline, Vec::new()));
             move |values: &[f64], block: &mut Block| {
-                let make = if complex { Channels::complex } else { Channels::real };
-                let solved = make(antennas, transmitters, values).and_then(|channels| {
-                    exact.solve_into(channels, &mut optima)?;
-                    if block.wants_records() {
-                        lll.solve_into(channels, &mut reduced)?;
-                        for (_, baseline, rates) in &mut baselines {
-                            exact.baseline_into(*baseline, channels, rates)?;
+                let solved =
+                    as_channels(complex, antennas, transmitters, values).and_then(|channels| {
+                        exact.solve_into(channels, &mut optima)?;
+                        if block.wants_records() {
+                            lll.solve_into(channels, &mut reduced)?;
+                            for (_, baseline, rates) in &mut baselines {
+                                exact.baseline_into(*baseline, channels, rates)?;
+                            }
                         }
-                    }
-                    Ok(())
-                });
+                        Ok(())
+                    });
                 solved.map_err(|error| {
                     Failure::in_batch(&self.file, error, "channel", block.next_index())
                 })?;

@@ -2,10 +2,10 @@
 
 use super::integer_forcing::stream_fields;
 use crate::failure::{Failure, Outcome};
-use crate::input::{Axis, NetworkBatch, TextFlags, source_parser};
+use crate::input::{Axis, NetworkBatch, TextFlags, as_channels, source_parser};
 use crate::job::{Job, PowerFlags, RingFlag, RunFlags};
 use crate::output::{Block, Layout, OutputFlags, Value};
-use latwave::{Assignment, Channels, RelayNetwork, Ring};
+use latwave::{Assignment, RelayNetwork, Ring};
 use latwave_io::Source;
 
 const LAYOUT: Layout = Layout {
@@ -71,14 +71,17 @@ impl Arguments {
             let (mut assignment, mut arranged) = (Assignment::default(), Vec::new());
             move |values: &[f64], block: &mut Block| {
                 for values in values.chunks(stride) {
-                    let make = if complex { Channels::complex } else { Channels::real };
-                    make(shape.antennas, shape.transmitters, shape.by_relay(values, &mut arranged))
-                        .and_then(|relays| network.solve_into(relays, &mut assignment))
-                        .map_err(|error| {
-                            let place =
-                                format!("{}: network {}", self.file, block.next_index() + 1);
-                            Failure::in_batch(place, error, "relay", 0)
-                        })?;
+                    as_channels(
+                        complex,
+                        shape.antennas,
+                        shape.transmitters,
+                        shape.by_relay(values, &mut arranged),
+                    )
+                    .and_then(|relays| network.solve_into(relays, &mut assignment))
+                    .map_err(|error| {
+                        let place = format!("{}: network {}", self.file, block.next_index() + 1);
+                        Failure::in_batch(place, error, "relay", 0)
+                    })?;
                     record(&assignment, ring, block);
                 }
                 Ok(())

@@ -2,7 +2,19 @@
 
 use super::{Axis, Items, TextFlags, counted, describe_shape, field_name};
 use crate::failure::{Failure, Outcome, note};
+use latwave::{Channels, Error};
 use latwave_io::{Format, Source};
+
+/// A view of numbers that were read, as real or complex channels.
+pub fn as_channels(
+    complex: bool,
+    antennas: usize,
+    transmitters: usize,
+    values: &[f64],
+) -> Result<Channels<'_>, Error> {
+    let make = if complex { Channels::complex } else { Channels::real };
+    make(antennas, transmitters, values)
+}
 
 pub struct ChannelBatch {
     pub antennas: usize,
@@ -36,7 +48,7 @@ impl ChannelBatch {
                 ));
             }
             (_, Some(axis)) => Some(axis.of(&shape)?),
-            ([_, _, _], None) => Some(if document.format() == Format::Mat { 2 } else { 0 }),
+            ([_, _, _], None) => Some(Axis::usual(document.format() == Format::Mat).of(&shape)?),
             ([_, _], None) if mimo => None,
             ([_, 1], None) if !array.has_vectors() => {
                 shape.pop();

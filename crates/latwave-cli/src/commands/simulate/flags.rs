@@ -2,11 +2,11 @@
 
 use super::range::Numbers;
 use crate::failure::{Failure, Outcome};
-use crate::input::{Axis, ChannelBatch, TextFlags, source_parser};
+use crate::input::{Axis, ChannelBatch, TextFlags, as_channels, source_parser};
 use crate::job::{RingFlag, one_of};
 use crate::output::DestinationFlags;
+use latwave::Constellation;
 use latwave::simulate::{Experiment, Fading, Measured, Receiver, Rival, Settings};
-use latwave::{Channels, Constellation};
 use latwave_io::Source;
 use std::path::PathBuf;
 
@@ -232,8 +232,8 @@ impl Common {
             ChannelBatch::open(source, &self.text, self.mimo, self.batch_axis)?;
         let mut values = Vec::new();
         items.read(items.count, &mut values)?;
-        let make = if items.complex { Channels::complex } else { Channels::real };
-        let measured = make(antennas, transmitters, &values).and_then(Measured::new);
+        let measured =
+            as_channels(items.complex, antennas, transmitters, &values).and_then(Measured::new);
         settings.fading =
             Fading::Measured(measured.map_err(|error| Failure::bad_input(source, error))?);
         (settings.users, settings.antennas) =
