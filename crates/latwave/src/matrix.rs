@@ -49,7 +49,10 @@ impl<'a> Matrix<'a> {
         if self.complex && !ring.is_complex() {
             return Err(Error::ComplexOverIntegers { array });
         }
-        if let Some(position) = self.values.iter().position(|value| !value.is_finite()) {
+        // Without an early exit, the first pass is vectorised.
+        if !self.values.iter().fold(true, |all, value| all & value.is_finite())
+            && let Some(position) = self.values.iter().position(|value| !value.is_finite())
+        {
             let entry = position / self.width();
             let (row, column) = (entry / self.columns, entry % self.columns);
             return Err(Error::NotFinite { array, row, column, value: self.values[position] });

@@ -9,6 +9,9 @@ pub(super) fn split<F: Field>(dense: &Dense) -> Vec<(Vec<usize>, Form)> {
     let coupled = |i: usize, j: usize| {
         dense.entry::<F>(i, j) != F::ZERO || dense.wide_entry::<F>(i, j).hi != F::ZERO
     };
+    if (1..dense.size).all(|j| coupled(0, j)) {
+        return Vec::new();
+    }
     let (mut waiting, mut parts): (Vec<usize>, _) = ((0..dense.size).collect(), Vec::new());
     while let Some(first) = waiting.pop() {
         let (mut sites, mut reached) = (vec![first], 0);

@@ -22,18 +22,20 @@ impl Center {
     pub fn set<F: Field>(
         &mut self,
         ring: Ring,
-        t: impl Iterator<Item = Wide<F>> + Clone,
+        t: impl ExactSizeIterator<Item = Wide<F>> + Clone,
     ) -> Result<(), Error> {
         if !t.clone().all(|t| t.hi.norm_sqr() <= MAX_INTEGER * MAX_INTEGER) {
             return Err(Error::Precision { cause: "a coefficient would exceed 2^50 (1.1e15)" });
         }
-        self.shift.clear();
-        for t in t.clone() {
+        self.shift.resize(t.len() * F::WIDTH, 0);
+        self.fraction.resize(2 * self.shift.len(), 0.0);
+        let fractions = F::view_mut(&mut self.fraction).as_chunks_mut::<2>().0;
+        for ((shift, fraction), t) in self.shift.chunks_exact_mut(F::WIDTH).zip(fractions).zip(t) {
             let nearest = ring.nearest(t.hi);
-            self.shift.extend([nearest.re() as i64, nearest.im() as i64].iter().take(F::WIDTH));
+            shift.copy_from_slice(&[nearest.re() as i64, nearest.im() as i64][..F::WIDTH]);
+            let Wide { hi, lo } = t - ring.wide_value(nearest);
+            *fraction = [hi, lo];
         }
-        let fractions = t.enumerate().map(|(i, t)| t - ring.wide_value(F::pair(&self.shift, i)));
-        Wide::collect(&mut self.fraction, fractions);
         self.miss.clear();
         self.offset = Wide::ZERO;
         Ok(())
@@ -46,7 +48,11 @@ impl Center {
 
     /// The entries of a − t, for `a` relative to the shift.
     #[inline(always)]
-    pub fn difference<F: Field>(&self, ring: Ring, a: &[i64]) -> impl Iterator<Item = Wide<F>> {
+    pub fn difference<F: Field>(
+        &self,
+        ring: Ring,
+        a: &[i64],
+    ) -> impl ExactSizeIterator<Item = Wide<F>> {
         Wide::iter(&self.fraction).enumerate().map(
             #[inline(always)]
             move |(i, t)| ring.wide_value(F::pair(a, i)) - t,

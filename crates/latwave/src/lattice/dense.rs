@@ -55,7 +55,7 @@ pub(crate) struct Dense {
     pub rows: usize,
     pub size: usize,
     /// The matrix, column after column. A square form is replaced by its Hermitian part.
-    columns: Vec<f64>,
+    pub(super) columns: Vec<f64>,
     /// What rounding that Hermitian part to doubles left over; empty if nothing.
     pub(super) tails: Vec<f64>,
     /// The factor of G⁻¹ for a covariance, and of G otherwise.
@@ -81,11 +81,10 @@ impl Dense {
         } else if size > rows {
             return Err(Error::Dependent { vector: rows });
         }
-        let (mut dense, mut by_rows) = (Self::zero(kind, ring, rows, size)?, Vec::new());
-        given.copy_checked(array, ring, &mut by_rows)?;
+        let mut dense = Self::without_entries(kind, ring, rows, size)?;
+        given.copy_checked(array, ring, &mut dense.columns)?;
         over_field!(ring, F => {
-            dense.store_columns(F::view(&by_rows))?;
-            drop(by_rows);
+            dense.turn_rows_into_columns::<F>()?;
             vectorize!(Token::best(), _ => dense.factorise::<F>())?;
         });
         Ok(dense)
@@ -97,7 +96,8 @@ impl Dense {
         size: usize,
         entry: impl Fn(usize, usize) -> Wide<F>,
     ) -> Result<Self, Error> {
-        let mut dense = Self::zero(DenseKind::Gram, ring, size, size)?;
+        let mut dense = Self::without_entries(DenseKind::Gram, ring, size, size)?;
+        dense.columns = vec![0.0; size * size * F::WIDTH];
         dense.tails = dense.columns.clone();
         for (at, (head, tail)) in F::view_mut(&mut dense.columns)
             .iter_mut()
@@ -110,14 +110,19 @@ impl Dense {
         Ok(dense)
     }
 
-    fn zero(kind: DenseKind, ring: Ring, rows: usize, size: usize) -> Result<Self, Error> {
+    fn without_entries(
+        kind: DenseKind,
+        ring: Ring,
+        rows: usize,
+        size: usize,
+    ) -> Result<Self, Error> {
         require_dense_size("the dimension of a dense lattice", size)?;
         Ok(Self {
             ring,
             kind,
             rows,
             size,
-            columns: vec![0.0; rows * size * ring.width()],
+            columns: Vec::new(),
             tails: Vec::new(),
             factor: Ldl::default(),
             inverse_factor: Ldl::default(),
@@ -128,27 +133,39 @@ impl Dense {
         })
     }
 
-    fn store_columns<F: Field>(&mut self, by_rows: &[F]) -> Result<(), Error> {
-        let given = |row: usize, column: usize| by_rows[row * self.size + column];
-        let columns = F::view_mut(&mut self.columns);
-        let (mut next_row, mut next_column) = (0, 0);
-        for (position, slot) in columns.iter_mut().enumerate() {
-            let (row, column) = (next_row, next_column);
-            (next_row, next_column) =
-                if row + 1 == self.rows { (0, column + 1) } else { (row + 1, column) };
-            *slot = given(row, column);
-            if self.kind == DenseKind::Basis || *slot == given(column, row).conj() {
-                continue;
+    fn turn_rows_into_columns<F: Field>(&mut self) -> Result<(), Error> {
+        let (n, entries) = (self.size, F::view_mut(&mut self.columns));
+        if self.kind == DenseKind::Basis {
+            let mut columns = vec![0.0; entries.len() * F::WIDTH];
+            for (j, column) in F::view_mut(&mut columns).chunks_exact_mut(self.rows).enumerate() {
+                column.iter_mut().zip(entries.chunks_exact(n)).for_each(|(x, row)| *x = row[j]);
             }
-            let mirror = given(column, row).conj();
-            let scale = given(row, row).re().abs().sqrt() * given(column, column).re().abs().sqrt();
-            let mismatch = *slot - mirror;
-            if mismatch.re().hypot(mismatch.im()) > ASYMMETRY_TOLERANCE * scale {
-                return Err(Error::NotSymmetric { array: self.kind.name(), row, column });
+            self.columns = columns;
+            return Ok(());
+        }
+        for column in 0..n {
+            for row in column..n {
+                let (at, mirror_at) = (row * n + column, column * n + row);
+                let (entry, mirror) = (entries[at], entries[mirror_at].conj());
+                if entry == mirror {
+                    if F::COMPLEX {
+                        (entries[mirror_at], entries[at]) = (entry, entry.conj());
+                    }
+                    continue;
+                }
+                let root = |i: usize| entries[i * n + i].re().abs().sqrt();
+                let mismatch = entry - mirror;
+                if mismatch.re().hypot(mismatch.im())
+                    > ASYMMETRY_TOLERANCE * (root(row) * root(column))
+                {
+                    return Err(Error::NotSymmetric { array: self.kind.name(), row, column });
+                }
+                let mean = Wide::from(entry.scaled(0.5)) + Wide::from(mirror.scaled(0.5));
+                self.tails.resize(entries.len() * F::WIDTH, 0.0);
+                for (at, mean) in [(at, mean.conj()), (mirror_at, mean)] {
+                    (entries[at], F::view_mut(&mut self.tails)[at]) = (mean.hi, mean.lo);
+                }
             }
-            let mean = Wide::from(slot.scaled(0.5)) + Wide::from(mirror.scaled(0.5));
-            self.tails.resize(by_rows.len() * F::WIDTH, 0.0);
-            (*slot, F::view_mut(&mut self.tails)[position]) = (mean.hi, mean.lo);
         }
         Ok(())
     }
@@ -163,11 +180,13 @@ impl Dense {
                 require_moderate(diagonal)?;
             }
         }
+        let (this, n, columns) = (&*self, self.size, F::view(&self.columns));
+        let is_basis = self.kind == DenseKind::Basis;
         let in_doubles = Ldl::factor(
             self.size,
             LEAST_DOUBLE_PIVOT,
             #[inline(always)]
-            |i, j| self.entry::<F>(i, j),
+            move |i, j| if is_basis { this.entry::<F>(i, j) } else { columns[j * n + i] },
         );
         if let Ok(factor) = in_doubles {
             self.adopt_factor::<F>(factor);

@@ -11,14 +11,24 @@ impl Dense {
     /// Adds the matrix times `x` to the wide vector `sum`.
     #[inline(always)]
     pub fn add_image<F: Field>(&self, x: impl Iterator<Item = Wide<F>>, sum: &mut [f64]) {
+        let (rows, columns, tails) = (self.rows, F::view(&self.columns), F::view(&self.tails));
+        let sum = &mut sum[..2 * rows * F::WIDTH];
+        let mut waiting = None;
         for (j, x) in x.enumerate() {
             if x.hi == F::ZERO {
                 continue;
             }
-            Wide::add_multiple(sum, self.column(j), x);
-            if !self.tails.is_empty() {
-                Wide::add_multiple(sum, &F::view(&self.tails)[j * self.rows..], x);
+            let term = (&columns[j * rows..][..rows], x);
+            if !tails.is_empty() {
+                Wide::add_two_multiples(sum, term, (&tails[j * rows..], x));
+            } else if let Some(earlier) = waiting.take() {
+                Wide::add_two_multiples(sum, earlier, term);
+            } else {
+                waiting = Some(term);
             }
+        }
+        if let Some((column, x)) = waiting {
+            Wide::add_multiple(sum, column, x);
         }
     }
 

@@ -31,11 +31,11 @@ impl<F: Field> Wide<F> {
 
     /// Makes `vector` the wide vector of `elements`, normalised.
     #[inline(always)]
-    pub fn collect(vector: &mut Vec<f64>, elements: impl Iterator<Item = Self>) {
-        vector.clear();
-        for element in elements {
+    pub fn collect(vector: &mut Vec<f64>, elements: impl ExactSizeIterator<Item = Self>) {
+        vector.resize(2 * F::WIDTH * elements.len(), 0.0);
+        for (slot, element) in F::view_mut(vector).as_chunks_mut::<2>().0.iter_mut().zip(elements) {
             let Self { hi, lo } = element.normalised();
-            vector.extend_from_slice(bytemuck::cast_slice(&[hi, lo]));
+            *slot = [hi, lo];
         }
     }
 
@@ -44,6 +44,17 @@ impl<F: Field> Wide<F> {
     pub fn add_multiple(vector: &mut [f64], column: &[F], factor: Self) {
         for (slot, &entry) in F::view_mut(vector).as_chunks_mut::<2>().0.iter_mut().zip(column) {
             let sum = Self { hi: slot[0], lo: slot[1] }.add_mixed_product(entry, factor);
+            *slot = [sum.hi, sum.lo];
+        }
+    }
+
+    /// Adds two multiples in one pass. A short vector's passes wait for each other's stores.
+    #[inline(always)]
+    pub fn add_two_multiples(vector: &mut [f64], (xs, p): (&[F], Self), (ys, q): (&[F], Self)) {
+        let slots = F::view_mut(vector).as_chunks_mut::<2>().0.iter_mut();
+        for ((slot, &x), &y) in slots.zip(xs).zip(ys) {
+            let sum =
+                Self { hi: slot[0], lo: slot[1] }.add_mixed_product(x, p).add_mixed_product(y, q);
             *slot = [sum.hi, sum.lo];
         }
     }

@@ -1,8 +1,9 @@
 //! A basis in Gram–Schmidt form, with the integer transform that leads to it.
 
+use super::steps::Steps;
 use crate::Ring;
 use crate::lattice::{Dense, DenseKind, LowRank};
-use crate::numeric::{Field, Ldl, MAX_INTEGER, refill};
+use crate::numeric::{Field, Ldl, refill};
 
 /// With coefficients z in this basis, f = Σⱼ Bⱼ |zⱼ + Σ_{l>j} μ_lj z_l|².
 #[derive(Clone, Debug, Default)]
@@ -107,44 +108,17 @@ impl Basis {
         (z.re().abs() + 2.0 * z.im().abs()) * self.sizes[l]
     }
 
-    /// b_l ← b_l − q b_j, for j < l and a pair q.
     #[inline(always)]
-    pub(super) fn subtract<F: Field>(&mut self, l: usize, q: F, j: usize) {
-        let (n, ring, value) = (self.size(), self.ring, self.ring.value(q));
-        let (source, row) = two_rows::<F>(&mut self.gso.lower, n, j, l);
-        row.iter_mut().zip(&source[..j]).for_each(|(entry, &mu)| *entry -= value * mu);
-        row[j] -= value;
-        let (sizes, inverse_sizes) = self.sizes.split_at_mut(n);
-        let mut size = add_multiple(ring, (&mut self.transform, sizes), l, -q, j);
-        if !self.inverse.is_empty() {
-            size += add_multiple(ring, (&mut self.inverse, inverse_sizes), j, q, l);
-        }
-        self.overflowed |= !(..=MAX_INTEGER).contains(&size);
-    }
-
-    /// Exchanges b_(l−1) and b_l. The update is a scaled Givens rotation, which is stable.
-    #[inline(always)]
-    pub(super) fn swap<F: Field>(&mut self, l: usize) {
+    pub(super) fn steps<F: Field>(&mut self) -> Steps<'_, F> {
         let n = self.size();
-        let (upper, lower) = two_rows::<F>(&mut self.gso.lower, n, l - 1, l);
-        upper[..l - 1].swap_with_slice(&mut lower[..l - 1]);
-        let (mu, first, second) = (lower[l - 1], self.gso.pivots[l - 1], self.gso.pivots[l]);
-        let new_first = second + mu.norm_sqr() * first;
-        let inverse = 1.0 / new_first;
-        let (new_mu, kept) = (mu.conj().scaled(first * inverse), second * inverse);
-        lower[l - 1] = new_mu;
-        (self.gso.pivots[l - 1], self.gso.pivots[l]) = (new_first, first * kept);
-        for row in F::view_mut(&mut self.gso.lower)[(l + 1) * n..].chunks_exact_mut(n) {
-            let (x, y) = (row[l - 1], row[l]);
-            (row[l - 1], row[l]) = (new_mu * x + y.scaled(kept), x - mu * y);
-        }
-        self.sizes.swap(l - 1, l);
-        self.sizes.swap(n + l - 1, n + l);
-        for matrix in [&mut self.transform, &mut self.inverse] {
-            if !matrix.is_empty() {
-                let (upper, lower) = two_rows::<F>(matrix, n, l - 1, l);
-                upper.swap_with_slice(lower);
-            }
+        Steps {
+            ring: self.ring,
+            mu: &mut F::view_mut(&mut self.gso.lower)[..n * n],
+            lengths: &mut self.gso.pivots,
+            transform: &mut F::view_mut(&mut self.transform)[..n * n],
+            inverse: F::view_mut(&mut self.inverse),
+            sizes: &mut self.sizes[..2 * n],
+            overflowed: &mut self.overflowed,
         }
     }
 
@@ -157,43 +131,9 @@ impl Basis {
                 let q =
                     self.ring.nearest((dividend * divisor.conj()).scaled(1.0 / divisor.norm_sqr()));
                 (z[i - 1], z[i]) = (z[i], z[i - 1] - self.ring.product(q, z[i]));
-                self.subtract(start + i, -q, start + i - 1);
-                self.swap::<F>(start + i);
+                self.steps().subtract(start + i, -q, start + i - 1);
+                self.steps::<F>().swap(start + i);
             }
         }
     }
-}
-
-/// Rows `upper` < `lower` of an n × n matrix.
-#[inline(always)]
-fn two_rows<F: Field>(
-    matrix: &mut [f64],
-    n: usize,
-    upper: usize,
-    lower: usize,
-) -> (&mut [F], &mut [F]) {
-    let (above, below) = F::view_mut(matrix).split_at_mut(lower * n);
-    (&mut above[upper * n..][..n], &mut below[..n])
-}
-
-/// Adds q × row `source` to row `target` of a matrix of pairs, and updates `sizes`, which bound the
-/// entries of each row. Returns the new bound.
-#[inline(always)]
-fn add_multiple<F: Field>(
-    ring: Ring,
-    (matrix, sizes): (&mut [f64], &mut [f64]),
-    target: usize,
-    q: F,
-    source: usize,
-) -> f64 {
-    let (upper, lower) = two_rows::<F>(matrix, sizes.len(), target.min(source), target.max(source));
-    let (row, added) = if target < source { (upper, lower) } else { (lower, upper) };
-    row.iter_mut().zip(added).for_each(|(entry, x)| *entry += ring.product(q, *x));
-    let mut size = sizes[target] + (q.re().abs() + 2.0 * q.im().abs()) * sizes[source];
-    // The bound ignores cancellation, so it is measured afresh well before it matters.
-    if size > 1e5 && size <= MAX_INTEGER {
-        size = row.iter().fold(0.0, |most, x| x.re().abs().max(x.im().abs()).max(most));
-    }
-    sizes[target] = size;
-    size
 }

@@ -1,6 +1,7 @@
 //! The algorithm of Lenstra, Lenstra and Lovász, in doubles, over any of the rings.
 
 use super::Basis;
+use super::steps::Steps;
 use crate::numeric::Field;
 
 /// Lovász's δ. Well below 1, it leaves rounding no room to swap two vectors back and forth.
@@ -8,7 +9,8 @@ const DELTA: f64 = 0.99;
 
 /// In so few real dimensions the tree is small anyway, and fewer exchanges are worth more.
 const MOST_LOOSELY_REDUCED: usize = 12;
-const LOOSE_DELTA: f64 = 0.75;
+/// For real vectors, and for complex ones, whose |μ|² can reach ½.
+const LOOSE_DELTAS: [f64; 2] = [0.6, 0.75];
 
 impl Basis {
     /// Reduces the vectors before `end`, given that those before `start` already are reduced.
@@ -34,16 +36,16 @@ impl Basis {
         end: usize,
         mut spend: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (n, mut l) = (self.size(), start.max(1));
-        while l < end && self.is_exact() {
-            let mut rows_changed = 1 + self.shorten::<F>(l, l - 1);
-            let (mu, lengths) = (self.gso.row::<F>(l)[l - 1], &self.gso.pivots);
+        let (n, mut l, mut steps) = (self.size(), start.max(1), self.steps::<F>());
+        while l < end && !*steps.overflowed {
+            let mut rows_changed = 1 + steps.shorten(l, l - 1);
+            let (mu, lengths) = (steps.mu(l, l - 1), &*steps.lengths);
             if lengths[l] < (delta - mu.norm_sqr()) * lengths[l - 1] {
-                self.swap::<F>(l);
+                steps.swap(l);
                 l = (l - 1).max(1);
             } else {
                 for j in (0..l - 1).rev() {
-                    rows_changed += self.shorten::<F>(l, j);
+                    rows_changed += steps.shorten(l, j);
                 }
                 l += 1;
             }
@@ -60,50 +62,53 @@ impl Basis {
         mut spend: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<(), E> {
         let (n, mut l) = (self.size(), 1);
-        let delta = if n * F::WIDTH <= MOST_LOOSELY_REDUCED { LOOSE_DELTA } else { DELTA };
+        let is_loose = n * F::WIDTH <= MOST_LOOSELY_REDUCED;
+        let delta = if is_loose { LOOSE_DELTAS[F::WIDTH - 1] } else { DELTA };
         let longest = self.gso.diagonal::<F>().fold(0.0, f64::max);
-        let (mut longest_removed, mut result) = (longest, Ok(()));
-        while l < n && self.is_exact() && result.is_ok() {
-            let (mu, lengths) = (self.gso.row::<F>(l)[l - 1], &self.gso.pivots);
-            let q = self.ring.nearest(mu);
-            if lengths[l] >= (delta - (mu - self.ring.value(q)).norm_sqr()) * lengths[l - 1] {
+        let (mut steps, mut longest_removed, mut result) = (self.steps::<F>(), longest, Ok(()));
+        while l < n && !*steps.overflowed && result.is_ok() {
+            let (mu, lengths) = (steps.mu(l, l - 1), &*steps.lengths);
+            let q = steps.ring.nearest(mu);
+            if lengths[l] >= (delta - (mu - steps.ring.value(q)).norm_sqr()) * lengths[l - 1] {
                 l += 1;
                 continue;
             }
             let mut rows_changed = 2;
             if q.norm_sqr() > 3.0 {
-                rows_changed += self.shorten_row::<F>(l, &mut longest_removed);
+                rows_changed += steps.shorten_row(l, &mut longest_removed);
             } else if q != F::ZERO {
-                self.subtract(l, q, l - 1);
+                steps.subtract(l, q, l - 1);
             }
-            self.swap::<F>(l);
+            steps.swap(l);
             (l, result) = ((l - 1).max(1), spend(rows_changed * n));
         }
         for l in 1..n {
-            if self.is_exact() && result.is_ok() {
-                result = spend(n * self.shorten_row::<F>(l, &mut longest_removed));
+            if !*steps.overflowed && result.is_ok() {
+                result = spend(n * steps.shorten_row(l, &mut longest_removed));
             }
         }
         self.error *= (longest_removed / longest).sqrt();
         result
     }
+}
 
+impl<F: Field> Steps<'_, F> {
     /// Size-reduces b_l, and raises `longest_removed` to the squared parts that it had.
     #[inline(always)]
-    fn shorten_row<F: Field>(&mut self, l: usize, longest_removed: &mut f64) -> usize {
+    fn shorten_row(&mut self, l: usize, longest_removed: &mut f64) -> usize {
         let mut rows_changed = 0;
         for j in (0..l).rev() {
-            let part = self.gso.row::<F>(l)[j].norm_sqr() * self.gso.pivots[j];
+            let part = self.mu(l, j).norm_sqr() * self.lengths[j];
             *longest_removed = if part > *longest_removed { part } else { *longest_removed };
-            rows_changed += self.shorten::<F>(l, j);
+            rows_changed += self.shorten(l, j);
         }
         rows_changed
     }
 
     /// Subtracts from b_l the nearest multiple of b_j, and returns 1 unless that is zero.
     #[inline(always)]
-    fn shorten<F: Field>(&mut self, l: usize, j: usize) -> usize {
-        let mu = self.gso.row::<F>(l)[j];
+    fn shorten(&mut self, l: usize, j: usize) -> usize {
+        let mu = self.mu(l, j);
         if mu.norm_sqr() <= 0.25 {
             return 0;
         }

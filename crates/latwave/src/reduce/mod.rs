@@ -3,6 +3,7 @@
 mod basis;
 mod lll;
 mod refresh;
+mod steps;
 mod transform;
 
 pub(crate) use basis::Basis;

@@ -20,7 +20,7 @@ impl Basis {
     }
 
     /// Whether a refresh is due before a long search.
-    pub fn is_rough(&self) -> bool {
+    fn is_rough(&self) -> bool {
         self.error > WANTED_ERROR
     }
 

@@ -126,7 +126,11 @@ pub(crate) fn to_new_basis<F: Field>(
     for row in F::view(inverse).chunks_exact(t.len()) {
         let mut sum = Wide::ZERO;
         for (&pair, t) in row.iter().zip(t.clone()) {
-            sum = sum.add_wide_product(ring.wide_value(pair), t);
+            // Only an Eisenstein integer has a tail.
+            sum = match F::COMPLEX {
+                true => sum.add_wide_product(ring.wide_value(pair), t),
+                false => sum.add_mixed_product(pair, t),
+            };
         }
         let Wide { hi, lo } = sum.normalised();
         out.extend_from_slice(bytemuck::cast_slice(&[hi, lo]));

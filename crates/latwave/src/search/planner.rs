@@ -26,7 +26,7 @@ const MOST_REDUCED_FIRST: usize = 96;
 const MOST_REDUCED: usize = 256;
 /// Nanoseconds that make a search long.
 const LONG: f64 = 2e7;
-/// Nanoseconds for which a tiny lattice is searched without a refresh.
+/// Nanoseconds for which a tiny lattice is searched on its first basis.
 const BRIEF: f64 = 5e4;
 /// A budget is at least this many times the estimate.
 const PATIENCE: f64 = 4.0;
@@ -133,11 +133,11 @@ impl<'a, 'run> Planner<'a, 'run> {
         self.follow_estimates(false).map(|_| ())
     }
 
-    /// A rough basis is searched only briefly: beside one long vector, its error admits a flood of
-    /// near ties. The next stage refreshes it.
+    /// A dense matrix's first basis is searched only briefly. It is loosely reduced, and beside one long
+    /// vector its error admits a flood of near ties. The next stage mends both.
     fn solve_tiny(&mut self) -> Result<(), Stop> {
         self.make_stage()?;
-        if matches!(self.problem.model, Model::Dense(_)) && self.searches.reduced.starts_rough() {
+        if matches!(self.problem.model, Model::Dense(_)) {
             self.run.allow(BRIEF);
             match self.enumerate_reduced() {
                 Err(Stop::Budget) => self.make_stage()?,

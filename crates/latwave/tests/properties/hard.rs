@@ -265,3 +265,29 @@ fn a_lazy_reduction_that_overflows_is_done_again_in_full() {
     assert_eq!(found.status(), Status::Optimal);
     assert!((found.objective() / expected.objective() - 1.0).abs() < 1e-9);
 }
+
+/// Each Gram–Schmidt length falls by nearly as much as the first, loose reduction lets pass.
+#[test]
+fn a_basis_that_only_just_counts_as_reduced_gives_the_exact_list() {
+    let n = 12;
+    for seed in seeds(6) {
+        let mut basis = Random::new(seed).normals(n * n);
+        for (at, entry) in basis.iter_mut().enumerate() {
+            let (row, column) = (at / n, at % n);
+            let share =
+                if row < column { 0.499f64.copysign(*entry) } else { f64::from(row == column) };
+            *entry = share * 0.595f64.powi(row as i32);
+        }
+        let lattice = Lattice::basis(matrix(&basis, n, Z), Z).unwrap();
+        let center = Random::new(!seed).normals(n);
+        for center in [None, Some(&center[..])] {
+            let [found, proved] = [false, true]
+                .map(|proof| solve(&lattice, center, &patient().top(3).certify(proof)));
+            assert_eq!(found.status(), Status::Optimal);
+            assert_eq!(found.candidates().len(), 3);
+            for (found, proved) in found.candidates().zip(proved.candidates()) {
+                assert!((found.objective / proved.objective - 1.0).abs() < 1e-9, "seed {seed}");
+            }
+        }
+    }
+}

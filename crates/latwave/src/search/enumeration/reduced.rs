@@ -83,11 +83,6 @@ impl Reduced {
         self.ready = 0;
     }
 
-    /// Whether a refresh of the first stage has been put off, or has not helped.
-    pub fn starts_rough(&self) -> bool {
-        self.stages[0].basis.is_rough()
-    }
-
     /// The expected nodes of a stage's tree, before any symmetry is used.
     pub fn expected_nodes(&self, stage: usize, bound: f64) -> f64 {
         let Stage { walk, floor, .. } = &self.stages[stage];
@@ -211,7 +206,7 @@ impl Reduced {
             vectorize!(run.token, _ => self.move_center::<F>(stage, center))?;
         }
         let Stage { basis, tree, walk, floor } = &mut self.stages[stage];
-        if problem.center.is_some() {
+        if problem.center.is_some() && !depth_first {
             *floor = walk.floor(tree, false);
         }
         let (symmetry, partial) = (problem.symmetry(), self.sites.len() < problem.model.size());
@@ -239,7 +234,11 @@ impl Reduced {
             } else {
                 f64::INFINITY
             };
-            run.prove_floor(walk.floor(tree, symmetry.is_some()).min(below));
+            let least = walk.floor(tree, symmetry.is_some());
+            if problem.center.is_some() {
+                *floor = least;
+            }
+            run.prove_floor(least.min(below));
         }
         result
     }
