@@ -172,7 +172,10 @@ impl Columns {
 
     /// Whether a limit ended any problem's search.
     pub fn has_limit(&self) -> bool {
-        let is_limit = |column: &Column| matches!(&column.data, Data::Words(words) if words.vocabulary.contains(&Status::Limit.name()));
+        let is_limit = |column: &Column| match &column.data {
+            Data::Words(words) => words.vocabulary.contains(&Status::Limit.name()),
+            _ => false,
+        };
         self.columns.iter().any(is_limit)
     }
 

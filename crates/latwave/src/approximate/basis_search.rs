@@ -14,6 +14,7 @@ use crate::reduce::{Basis, Transform};
 use crate::ring::over_field;
 use crate::search::Clock;
 use crate::simd::Token;
+use std::marker::PhantomData;
 
 /// A move must gain more than rounding does.
 const LEAST_GAIN: f64 = 1e-9;
@@ -49,7 +50,10 @@ pub(crate) fn lower_gamma(
     delta: f64,
     clock: &Clock<'_>,
 ) -> Result<Transform, Error> {
-    over_field!(dense.ring, F => Search::<F> { dense, rank: rank.min(dense.size - 1), clock, best: None, worst_condition: f64::INFINITY, field: Default::default() }.run(delta))
+    let (rank, worst_condition) = (rank.min(dense.size - 1), f64::INFINITY);
+    over_field!(dense.ring, F => {
+        Search::<F> { dense, rank, clock, best: None, worst_condition, field: PhantomData }.run(delta)
+    })
 }
 
 #[derive(Clone)]
@@ -85,7 +89,7 @@ struct Search<'a, F> {
     /// The greatest 1 − γ so far, and where.
     best: Option<(f64, Transform)>,
     worst_condition: f64,
-    field: std::marker::PhantomData<F>,
+    field: PhantomData<F>,
 }
 
 impl<F: Field> Search<'_, F> {

@@ -27,7 +27,10 @@ impl Square {
                 None => (0..n * n).map(|at| dense.entry(at / n, at % n)).collect(),
                 Some(square) if dense.kind != DenseKind::Basis => square,
                 Some(basis) => {
-                    let inner = |i: usize, j: usize| basis.chunks_exact(n).fold(F::ZERO, |sum, row| sum + Field::conj(row[i]) * row[j]);
+                    let inner = |i: usize, j: usize| {
+                        let terms = basis.chunks_exact(n).map(|row| Field::conj(row[i]) * row[j]);
+                        terms.fold(F::ZERO, |sum, term| sum + term)
+                    };
                     (0..n * n).map(|at| inner(at / n, at % n)).collect()
                 }
             };
@@ -61,8 +64,8 @@ impl Spectrum {
             .collect();
         let Eigen { mut values, mut vectors } = over_field!(square.ring, F => {
             let entries = F::view(&square.entries).iter().enumerate();
-            let scaled: Vec<F> = entries.map(|(at, entry)| entry.scaled(roots[at / n]).scaled(roots[at % n])).collect();
-            Eigen::new(n, &scaled, with_vectors)?
+            let scaled = entries.map(|(at, x)| x.scaled(roots[at / n]).scaled(roots[at % n]));
+            Eigen::new(n, &scaled.collect::<Vec<F>>(), with_vectors)?
         });
         if square.inverted {
             values = values.iter().rev().map(|value| value.recip()).collect();

@@ -53,7 +53,11 @@ impl Difference {
 
     pub fn dense(&self) -> Result<&Dense, Error> {
         let (ring, size) = (self.model.ring, self.model.size());
-        let multiply_out = || over_field!(ring, F => Dense::from_wide_gram(ring, size, |i, j| self.entry::<F>(i, j)));
+        let multiply_out = || {
+            over_field!(ring, F => {
+                Dense::from_wide_gram(ring, size, |i, j| self.entry::<F>(i, j))
+            })
+        };
         self.dense.get_or_init(multiply_out).as_ref().map_err(Error::clone)
     }
 

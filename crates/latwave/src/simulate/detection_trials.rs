@@ -92,7 +92,8 @@ impl DetectionTrials {
             self.count_errors(settings.users, cell);
         }
         for (cell, &rival) in linear.iter_mut().zip(&settings.rivals) {
-            over_field!(settings.ring, F => self.equalise::<F>(settings, if rival == Rival::Mmse { variance } else { NO_NOISE }));
+            let assumed_noise = if rival == Rival::Mmse { variance } else { NO_NOISE };
+            over_field!(settings.ring, F => self.equalise::<F>(settings, assumed_noise));
             self.count_errors(settings.users, cell);
         }
         Ok(())

@@ -19,7 +19,9 @@ pub(super) fn place_center(
     over_field!(ring, F => match (aim, form) {
         (Aim::Shortest, _) => center.set(ring, std::iter::repeat_n(Wide::<F>::ZERO, form.size())),
         (Aim::Center(t), _) => center.set(ring, F::view(t).iter().map(|&t| Wide::from(t))),
-        (Aim::Target(y), Form::Dense(basis)) => vectorize!(token, _ => basis.project(F::view(y), center, scratch)),
+        (Aim::Target(y), Form::Dense(basis)) => {
+            vectorize!(token, _ => basis.project(F::view(y), center, scratch))
+        }
         (Aim::Target(_), _) => Err(Error::TargetWithoutBasis),
     })
 }

@@ -91,7 +91,9 @@ impl Lattice {
         };
         let entry = |at: usize| &transform.forward[(at % n * n + at / n) * width..][..width];
         Ok(Reduction {
-            matrix: over_field!(dense.ring, F => bytemuck::cast_slice(&transform.applied_to::<F>(dense)).to_vec()),
+            matrix: over_field!(dense.ring, F => {
+                bytemuck::cast_slice(&transform.applied_to::<F>(dense)).to_vec()
+            }),
             transform: (0..n * n).flat_map(entry).map(|&x| x as i64).collect(),
             gamma_before: gamma(&Transform::identity(dense.ring, n)),
             gamma_after: gamma(&transform),

@@ -164,7 +164,8 @@ impl Reduced {
             let result = result.and_then(|()| match problem.model {
                 Model::Dense(dense) if stage > 0 || basis.needs_refresh(dense) => {
                     let token = run.token;
-                    basis.restore_accuracy::<F, _>(dense, token, |basis| reduce::<F>(basis, 0, dense.size, run))
+                    let again = |basis: &mut Basis| reduce::<F>(basis, 0, dense.size, run);
+                    basis.restore_accuracy::<F, _>(dense, token, again)
                 }
                 _ => Ok(()),
             });
@@ -184,7 +185,9 @@ impl Reduced {
         rest: &mut Implicit,
         run: &mut Run<'_>,
     ) -> Result<(), Stop> {
-        over_field!(problem.model.ring(), F => self.search_over::<F>((stage, depth_first), problem, rest, run))
+        over_field!(problem.model.ring(), F => {
+            self.search_over::<F>((stage, depth_first), problem, rest, run)
+        })
     }
 
     fn search_over<F: Field>(
