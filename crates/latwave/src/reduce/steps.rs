@@ -80,8 +80,8 @@ fn two_rows<F>(matrix: &mut [F], n: usize, upper: usize, lower: usize) -> (&mut 
     (&mut above[upper * n..][..n], &mut below[..n])
 }
 
-/// This and [`subtract_row`] go in blocks. Left to itself, the compiler prepares for long rows, and that
-/// costs more than a short one does.
+/// This and [`subtract_row`] go in blocks. Left to itself, the compiler prepares for rows of hundreds, and
+/// that costs as much as a row of dozens does.
 #[inline(always)]
 fn swap_rows<F: Field>(x: &mut [F], y: &mut [F]) {
     let ((x_blocks, x), (y_blocks, y)) = (x.as_chunks_mut::<8>(), y.as_chunks_mut::<8>());
@@ -92,11 +92,11 @@ fn swap_rows<F: Field>(x: &mut [F], y: &mut [F]) {
 /// Subtracts `times` of each entry of `source` from that of `row`.
 #[inline(always)]
 fn subtract_row<F: Field>(row: &mut [F], source: &[F], times: impl Fn(F) -> F) {
-    let (source_blocks, source_rest) = source[..row.len()].as_chunks::<8>();
-    let (blocks, rest) = row.as_chunks_mut::<8>();
+    let (source_blocks, source_rest) = source[..row.len()].as_chunks::<4>();
+    let (blocks, rest) = row.as_chunks_mut::<4>();
     for (block, source) in blocks.iter_mut().zip(source_blocks) {
         let (mut difference, source) = (*block, *source);
-        for lane in 0..8 {
+        for lane in 0..4 {
             difference[lane] -= times(source[lane]);
         }
         *block = difference;
