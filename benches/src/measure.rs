@@ -15,6 +15,14 @@ pub fn seconds(mut call: impl FnMut() -> Outcome) -> Outcome<f64> {
     Ok(least)
 }
 
+/// The least of each side's seconds over several turns. Another user of the processor can slow it for
+/// seconds on end, which in one turn would decide a close race.
+pub fn in_turns(turns: usize, mut both: impl FnMut() -> Outcome<[f64; 2]>) -> Outcome<[f64; 2]> {
+    (0..turns).try_fold([f64::INFINITY; 2], |least, _| {
+        both().map(|times| [least[0].min(times[0]), least[1].min(times[1])])
+    })
+}
+
 fn three_digits(value: f64) -> String {
     format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 3.0) as usize)
 }

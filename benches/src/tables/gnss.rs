@@ -1,6 +1,6 @@
 //! Fixing GNSS ambiguities beside RTKLIB's `lambda`.
 
-use crate::measure::{duration, header, ratio, seconds, summarise};
+use crate::measure::{duration, header, in_turns, ratio, seconds, summarise};
 use crate::peers::{Answer, python};
 use crate::problem::{dot, normals};
 use crate::{Arguments, Outcome};
@@ -87,48 +87,41 @@ impl Epoch {
     }
 }
 
+/// The seconds of latwave and of RTKLIB for each epoch that RTKLIB finishes.
+fn race(arguments: &Arguments, epochs: &[Epoch], solver: &mut Solver) -> Outcome<Vec<[f64; 2]>> {
+    let request =
+        epochs.iter().map(|epoch| json!({"covariance": epoch.covariance, "floats": epoch.floats}));
+    let replies: Vec<Option<Answer>> = python(arguments, "rtklib_peer", &request.collect())?;
+    let (options, mut times) = (arguments.options().top(2), Vec::new());
+    for (Epoch { covariance, floats }, reply) in epochs.iter().zip(replies) {
+        let (Some((theirs, vectors)), n) = (reply, floats.len()) else { continue };
+        let lattice = || Lattice::covariance(Matrix::real(n, n, covariance)?, Ring::Integers);
+        let best = solver.closest(&lattice()?, floats, &options)?.candidates();
+        let found: Vec<i64> = best.flat_map(|candidate| candidate.a).copied().collect();
+        if found != vectors {
+            return Err(format!("RTKLIB found {vectors:?}, but latwave {found:?}").into());
+        }
+        let ours = seconds(|| Ok(solver.closest(&lattice()?, floats, &options).map(drop)?))?;
+        times.push([ours, theirs]);
+    }
+    Ok(times)
+}
+
 pub fn beside_rtklib(arguments: &Arguments) -> Outcome {
     header(&["ionosphere", "n", "latwave", "RTKLIB", "ratio", "RTKLIB gave up"]);
-    let (options, mut solver, mut ratios) =
-        (arguments.options().top(2), Solver::default(), Vec::new());
+    let (mut solver, mut ratios) = (Solver::default(), Vec::new());
     for (label, ionosphere) in [("none", 0.0), ("2 cm", 0.02), ("10 cm", 0.1)] {
         for n in [10, 20, 30, 40, 60].into_iter().filter(|&n| arguments.wants(n)) {
             let epochs: Vec<Epoch> =
                 (0..EPOCHS).map(|seed| Epoch::new(n, ionosphere, seed)).collect();
-            let request = epochs
-                .iter()
-                .map(|epoch| json!({"covariance": epoch.covariance, "floats": epoch.floats}));
-            let replies: Vec<Option<Answer>> =
-                python(arguments, "rtklib_peer", &request.collect())?;
-            // Only the epochs that RTKLIB finished are compared.
-            let (epochs, replies): (Vec<_>, Vec<_>) = epochs
-                .iter()
-                .zip(replies)
-                .filter_map(|(epoch, reply)| Some((epoch, reply?)))
-                .unzip();
-            let (mut ours, mut theirs) = (0.0, 0.0);
-            for (epoch, (time, vectors)) in epochs.iter().zip(&replies) {
-                let lattice =
-                    || Lattice::covariance(Matrix::real(n, n, &epoch.covariance)?, Ring::Integers);
-                let found: Vec<i64> = solver
-                    .closest(&lattice()?, &epoch.floats, &options)?
-                    .candidates()
-                    .flat_map(|candidate| candidate.a)
-                    .copied()
-                    .collect();
-                if found != *vectors {
-                    return Err(format!("RTKLIB found {vectors:?}, but latwave {found:?}").into());
-                }
-                (ours, theirs) = (
-                    ours + seconds(|| {
-                        Ok(solver.closest(&lattice()?, &epoch.floats, &options).map(drop)?)
-                    })?,
-                    theirs + time,
-                );
-            }
-            let failures = EPOCHS as usize - epochs.len();
-            let [our_time, their_time] =
-                [ours, theirs].map(|time| duration(time / epochs.len() as f64));
+            let mut failures = 0;
+            let [ours, theirs] = in_turns(if n <= 20 { 4 } else { 1 }, || {
+                let times = race(arguments, &epochs, &mut solver)?;
+                failures = epochs.len() - times.len();
+                let total = |side: usize| times.iter().map(|both| both[side]).sum::<f64>();
+                Ok([0, 1].map(|side| total(side) / times.len() as f64))
+            })?;
+            let [our_time, their_time] = [ours, theirs].map(duration);
             println!(
                 "| {label} | {n} | {our_time} | {their_time} | {} | {failures} of {EPOCHS} |",
                 ratio(theirs / ours)

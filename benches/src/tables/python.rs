@@ -1,6 +1,6 @@
 //! What calling latwave from Python adds.
 
-use crate::measure::{duration, header, ratio, require_equal, seconds};
+use crate::measure::{duration, header, in_turns, ratio, require_equal, seconds};
 use crate::peers::python;
 use crate::problem::normals;
 use crate::{Arguments, Outcome};
@@ -8,6 +8,7 @@ use latwave::{Channels, ComputeAndForward};
 use std::io::Write;
 
 const POWER: f64 = 100.0;
+const TURNS: usize = 9;
 
 pub fn overhead(arguments: &Arguments) -> Outcome {
     header(&["n", "channels in a call", "Rust", "Python", "ratio", "added"]);
@@ -16,21 +17,26 @@ pub fn overhead(arguments: &Arguments) -> Outcome {
     {
         let (h, mut file) = (normals(0, n * count * calls), tempfile::NamedTempFile::new()?);
         file.write_all(bytemuck::cast_slice(&h))?;
-        let mut total = 0.0;
-        let rust = seconds(|| {
-            total = 0.0;
-            for h in h.chunks(n * count) {
-                let equations = ComputeAndForward::new(POWER)?.solve(Channels::real(1, n, h)?)?;
-                let rates: Vec<f64> = equations.iter().map(|equation| equation.rate()).collect();
-                total += std::hint::black_box(rates)[count - 1];
-            }
-            Ok(())
-        })?;
         let shape = if count == 1 { vec![calls, n] } else { vec![calls, count, n] };
         let request = serde_json::json!({"file": file.path(), "shape": shape, "power": POWER});
-        let (through_python, python_total): (f64, f64) =
-            python(arguments, "latwave_peer", &request)?;
-        require_equal("Python", python_total, total, 1e-12)?;
+        let [rust, through_python] = in_turns(TURNS, || {
+            let mut total = 0.0;
+            let rust = seconds(|| {
+                total = 0.0;
+                for h in h.chunks(n * count) {
+                    let equations =
+                        ComputeAndForward::new(POWER)?.solve(Channels::real(1, n, h)?)?;
+                    let rates: Vec<f64> =
+                        equations.iter().map(|equation| equation.rate()).collect();
+                    total += std::hint::black_box(rates)[count - 1];
+                }
+                Ok(())
+            })?;
+            let (through_python, python_total): (f64, f64) =
+                python(arguments, "latwave_peer", &request)?;
+            require_equal("Python", python_total, total, 1e-12)?;
+            Ok([rust, through_python])
+        })?;
         let each = |time: f64| duration(time / calls as f64);
         let (ours, theirs) = (each(rust), each(through_python));
         let added =
