@@ -3,8 +3,8 @@
 /// Applies to the columns `j` < `l` of each matrix, given with its columns' length, the rotation that
 /// makes orthogonal two vectors with these squared lengths and this inner product.
 #[inline(always)]
-pub(crate) fn rotate_columns(
-    matrices: [(&mut Vec<f64>, usize); 2],
+pub(crate) fn rotate_columns<const N: usize>(
+    matrices: [(&mut Vec<f64>, usize); N],
     (j, l): (usize, usize),
     [first, second, cross]: [f64; 3],
 ) {

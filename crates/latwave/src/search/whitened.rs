@@ -151,9 +151,8 @@ impl Whitened {
                     continue;
                 }
                 rotated = true;
-                let matrices = [(&mut self.columns, stride), (&mut self.weighted, stride)];
-                rotate_columns(matrices, (j, l), [first, second, cross]);
-                // Rotated apart, a column that cancels would no longer match its weighted copy.
+                rotate_columns([(&mut self.columns, stride)], (j, l), [first, second, cross]);
+                // A weighted copy that was rotated too would no longer match a column that cancels.
                 for start in [j * stride, l * stride] {
                     let terms = self.columns[start..].iter().zip(&self.weights);
                     self.weighted[start..]
