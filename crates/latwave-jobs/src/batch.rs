@@ -74,6 +74,19 @@ pub fn runs<K: PartialEq>(
     })
 }
 
+/// The value that is held, which is made anew only if the key has changed.
+pub fn held_for<K: PartialEq, V>(
+    key: K,
+    held: &mut Option<(K, V)>,
+    make: impl FnOnce() -> Result<V, Error>,
+) -> Result<&mut V, Error> {
+    let value = match held.take() {
+        Some((known, value)) if known == key => value,
+        _ => make()?,
+    };
+    Ok(&mut held.insert((key, value)).1)
+}
+
 /// A setting that is given once, or once for each problem.
 pub fn for_problem(values: &[f64], index: usize) -> f64 {
     if let [only] = values { *only } else { values[index] }

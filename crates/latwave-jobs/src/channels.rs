@@ -86,19 +86,4 @@ impl<'a> Powers<'a> {
     pub(crate) fn is_constant_on(self, range: Range<usize>) -> bool {
         self.named().1.len() == 1 || runs(range, |index| self.key(index)).nth(1).is_none()
     }
-
-    /// Keeps `held` a worker for the power at `index`, and makes a new one only if that has changed.
-    pub(crate) fn worker_at<W>(
-        self,
-        index: usize,
-        held: &mut Option<(PowerKey, W)>,
-        make: impl FnOnce() -> Result<W, Error>,
-    ) -> Result<&mut W, Error> {
-        let key = self.key(index);
-        let worker = match held.take() {
-            Some((known, worker)) if known == key => worker,
-            _ => make()?,
-        };
-        Ok(&mut held.insert((key, worker)).1)
-    }
 }

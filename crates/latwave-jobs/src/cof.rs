@@ -1,6 +1,6 @@
 //! Compute-and-forward.
 
-use crate::batch::Batch;
+use crate::batch::{Batch, held_for};
 use crate::channels::PowerKey;
 use crate::{
     ChannelArray, Columns, Error, Field, Powers, Record, Recorder, Search, Value, ring_for,
@@ -175,7 +175,7 @@ pub fn cof(
                 );
             }
             let first = chunk.start;
-            let worker = powers.worker_at(first, &mut held, || make(first))?;
+            let worker = held_for(powers.key(first), &mut held, || make(first))?;
             if !plain {
                 return worker.solve(h.part(chunk), out);
             }

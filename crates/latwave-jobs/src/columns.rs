@@ -328,6 +328,7 @@ impl Recorder for Columns {
         true
     }
 
+    #[inline]
     fn count(&mut self, _: f64, _: Status, _: Option<Limit>) {
         self.next_index += 1;
     }

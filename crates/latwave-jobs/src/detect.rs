@@ -1,6 +1,8 @@
 //! MIMO detection.
 
-use crate::batch::{Batch, count_items, for_problem, require_one_or_each, runs, uses_of_each};
+use crate::batch::{
+    Batch, count_items, for_problem, held_for, require_one_or_each, runs, uses_of_each,
+};
 use crate::{Aims, ChannelArray, Columns, Error, Record, Recorder, Search, Value};
 use latwave::{Constellation, Detection, Detections, Detector, Matrix, Options, Ring};
 use std::ops::Range;
@@ -113,19 +115,18 @@ pub fn detect(
     let chunk_length = DetectWorker::chunk_length(h.antennas, h.transmitters);
     let dimensions = h.transmitters * (1 + usize::from(settings.constellation.is_complex()));
     Batch { count, chunk_length, dimensions }.run(search, |options| {
-        let mut held: Option<(u64, DetectWorker)> = None;
+        let mut held = None;
         move |chunk: Range<usize>, out: &mut Columns| {
             let noise = |index| for_problem(noise_vars, index);
             let key = |index| (noise(index).to_bits(), (uses > 1).then(|| index / uses));
             runs(chunk, key).try_for_each(|run| {
                 let noise = noise(run.start);
-                let worker = match held.take() {
-                    Some((known, worker)) if known == noise.to_bits() => worker,
-                    _ => DetectWorker::new(settings, noise)?.options(options.clone()),
-                };
+                let worker = held_for(noise.to_bits(), &mut held, || {
+                    Ok(DetectWorker::new(settings, noise)?.options(options.clone()))
+                })?;
                 let channels = run.start / uses..run.end.div_ceil(uses);
                 let channels = (h.part(channels.clone()), channels.start);
-                held.insert((noise.to_bits(), worker)).1.solve(channels, y.part(run), out)
+                worker.solve(channels, y.part(run), out)
             })
         }
     })

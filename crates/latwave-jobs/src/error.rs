@@ -33,7 +33,7 @@ impl Error {
     ) -> Self {
         match error {
             latwave::Error::InChannel { index, cause, .. } => {
-                Self::Input(format!("{item} {}: {cause}", in_batch(index) + 1))
+                Self::from(*cause).at(item, in_batch(index))
             }
             _ => error.into(),
         }

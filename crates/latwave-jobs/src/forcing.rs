@@ -1,6 +1,6 @@
 //! Integer forcing, beside the rates of its rivals.
 
-use crate::batch::{Batch, runs};
+use crate::batch::{Batch, held_for, runs};
 use crate::{ChannelArray, Columns, Error, Field, Powers, Recorder, Search, Value, ring_for};
 use latwave::{Baseline, IntegerForcing, IntegerMatrices, Method, Options, Ring, Stream};
 use std::ops::Range;
@@ -111,7 +111,7 @@ pub fn integer_forcing(
             let mut held = None;
             move |chunk: Range<usize>, out: &mut Columns| {
                 runs(chunk, |index| powers.key(index)).try_for_each(|run| {
-                    let worker = powers.worker_at(run.start, &mut held, || {
+                    let worker = held_for(powers.key(run.start), &mut held, || {
                         let receiver = ForcingWorker::receiver(powers, run.start)?;
                         Ok(ForcingWorker::new(receiver, ring, options.clone(), successive))
                     })?;

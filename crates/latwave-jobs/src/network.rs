@@ -1,6 +1,6 @@
 //! Relay networks.
 
-use crate::batch::{Batch, count_items};
+use crate::batch::{Batch, count_items, held_for};
 use crate::forcing::{METHOD, stream_fields};
 use crate::{ChannelArray, Columns, Error, Powers, Recorder, Search, Value, ring_for};
 use latwave::{Assignment, Options, RelayNetwork, Ring};
@@ -83,7 +83,7 @@ pub fn network(
             let mut held = None;
             move |mut chunk: Range<usize>, out: &mut Columns| {
                 chunk.try_for_each(|index| {
-                    let worker = powers.worker_at(index, &mut held, || {
+                    let worker = held_for(powers.key(index), &mut held, || {
                         let network = NetworkWorker::receiver(powers, index)?;
                         Ok(NetworkWorker::new(network, ring, options.clone()))
                     })?;

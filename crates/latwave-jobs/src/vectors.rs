@@ -1,6 +1,6 @@
 //! Shortest and closest vectors.
 
-use crate::batch::{Batch, count_items, uses_of_each};
+use crate::batch::{Batch, count_items, held_for, uses_of_each};
 use crate::{Accuracy, Columns, Error, Field, Lattices, Prepared, Record, Recorder, Search};
 use crate::{Value, ring_for};
 use latwave::{Lattice, Options, Ring, Solution, Solver};
@@ -195,19 +195,16 @@ fn solve(
         if let Some(solver) = owner.and_then(|owner| owner.take_solver(uses)) {
             worker.solver = solver;
         }
-        let mut held: Option<(usize, Lattice)> = None;
+        let mut held = None;
         move |mut chunk: Range<usize>, out: &mut Columns| {
             chunk.try_for_each(|index| {
                 let which = index / uses;
                 let name =
                     |error: Error| if shared > 1 { error.at("lattice", which) } else { error };
-                let lattice = match held.take() {
-                    Some((known, lattice)) if known == which => lattice,
-                    _ => lattices.nth(which).map_err(name)?,
-                };
+                let lattice = held_for(which, &mut held, || lattices.nth(which).map_err(name))?;
                 let aim = aims.map(|(aim, aims)| (aim, aims.part(index..index + 1)));
                 search.go_on()?;
-                let solved = worker.solve(&held.insert((which, lattice)).1, aim, out);
+                let solved = worker.solve(lattice, aim, out);
                 if aim.is_some() { solved } else { solved.map_err(name) }
             })
         }

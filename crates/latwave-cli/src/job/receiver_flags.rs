@@ -2,7 +2,7 @@
 
 use super::{RingFlag, SearchFlags, one_of, seconds};
 use latwave::SimdLevel;
-use latwave_jobs::Powers;
+use latwave_jobs::{MOST_THREADS, Powers};
 use std::time::Duration;
 
 #[derive(clap::Args, Clone, Copy, Default)]
@@ -12,7 +12,7 @@ pub struct RunFlags {
     #[arg(long, value_name = "S", value_parser = seconds, allow_hyphen_values = true)]
     pub(super) time_limit: Option<Duration>,
     /// The number of threads, which changes no result [default: all cores]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS as i64))]
     pub(super) threads: Option<u16>,
     /// Force a set of vector instructions [default: the widest there is]
     #[arg(long, value_name = "LEVEL", value_parser = one_of(SimdLevel::ALL, SimdLevel::name))]

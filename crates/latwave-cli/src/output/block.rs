@@ -8,11 +8,11 @@ pub struct Block {
     layout: Layout,
     /// Nothing if only a summary is wanted.
     format: Option<Format>,
-    next_index: usize,
     limits: Vec<Limit>,
     approximate: usize,
     pub(super) summarised: Vec<f64>,
     pub(super) text: Vec<u8>,
+    /// These count the problems, whatever the format.
     pub(super) arrays: Columns,
 }
 
@@ -21,7 +21,6 @@ impl Block {
         Self {
             layout,
             format,
-            next_index,
             limits: Vec::new(),
             approximate: 0,
             summarised: Vec::new(),
@@ -48,7 +47,7 @@ impl Block {
 
 impl Recorder for Block {
     fn next_index(&self) -> usize {
-        self.next_index
+        self.arrays.next_index()
     }
 
     #[inline]
@@ -58,17 +57,16 @@ impl Recorder for Block {
 
     #[inline]
     fn count(&mut self, summarised: f64, status: Status, limit: Option<Limit>) {
-        self.next_index += 1;
+        self.arrays.count(summarised, status, limit);
         self.limits.extend(limit);
         self.approximate += usize::from(status == Status::Approximate);
-        match self.format {
-            None => self.summarised.push(summarised),
-            Some(_) => self.arrays.count(summarised, status, limit),
+        if self.format.is_none() {
+            self.summarised.push(summarised);
         }
     }
 
     fn push(&mut self, record: &Record<'_>) {
-        let number = (self.layout.item, self.next_index);
+        let number = (self.layout.item, self.next_index());
         match self.format {
             Some(Format::Table) => {
                 table::write_cells(&mut self.text, number, self.layout.table, record)

@@ -8,7 +8,7 @@ use crate::output::DestinationFlags;
 use latwave::Constellation;
 use latwave::simulate::{Experiment, Receiver, Settings};
 use latwave_io::Source;
-use latwave_jobs::{ChannelArray, Error, Powers, SimulationOptions};
+use latwave_jobs::{ChannelArray, Error, MOST_THREADS, Powers, SimulationOptions};
 use std::path::PathBuf;
 
 #[derive(clap::Subcommand)]
@@ -142,7 +142,7 @@ pub struct Common {
     #[arg(long, value_name = "FILE", num_args = 1.., help_heading = "Long runs")]
     pub merge: Vec<PathBuf>,
     /// The number of threads, which changes no result [default: all cores]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096), help_heading = "Long runs")]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MOST_THREADS as i64), help_heading = "Long runs")]
     pub threads: Option<u16>,
     #[command(flatten)]
     pub destination: DestinationFlags,
