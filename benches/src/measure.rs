@@ -37,6 +37,12 @@ pub fn ratio(value: f64) -> String {
     format!("{}×", three_digits(value))
 }
 
+/// The cells of a rival's time and of its ratio to latwave's, which is also collected.
+pub fn rival_cells(theirs: f64, ours: f64, ratios: &mut Vec<f64>) -> String {
+    ratios.push(theirs / ours);
+    format!("{} | {}", duration(theirs), ratio(theirs / ours))
+}
+
 pub fn header(columns: &[&str]) {
     println!("\n| {} |\n|{}", columns.join(" | "), "--:|".repeat(columns.len()));
 }

@@ -16,7 +16,6 @@ fn gram_lattice(gram: &[f64]) -> Outcome<Lattice> {
 /// G = Σ λⱼqⱼqⱼᵀ for a random orthonormal basis q.
 fn gram_with_spectrum(seed: u64, values: &[f64]) -> Vec<f64> {
     let n = values.len();
-
     let mut vectors: Vec<Vec<f64>> = Vec::new();
     for mut vector in normals(seed, n * n).chunks(n).map(<[f64]>::to_vec) {
         for earlier in &vectors {

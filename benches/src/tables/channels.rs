@@ -1,7 +1,7 @@
 //! Compute-and-forward on Gaussian channels, on one thread, with the coefficients returned.
 
 use crate::baselines::{AlgorithmOne, Enumeration, Lll, SortedEnumeration};
-use crate::measure::{duration, header, ratio, require_equal, seconds, summarise};
+use crate::measure::{duration, header, require_equal, rival_cells, seconds, summarise};
 use crate::problem::normals;
 use crate::{Arguments, Outcome};
 use latwave::{Channels, ComputeAndForward, Equations, Ring};
@@ -81,12 +81,6 @@ impl Batch {
             _ => Err(format!("{name} missed an optimum that latwave found").into()),
         }
     }
-
-    /// The cells of a rival's time and of its ratio to latwave's, which is also collected.
-    fn cells(&self, time: f64, ratios: &mut Vec<f64>) -> String {
-        ratios.push(time / self.time);
-        format!("{} | {}", duration(time), ratio(time / self.time))
-    }
 }
 
 pub fn rank_one(arguments: &Arguments) -> Outcome {
@@ -121,10 +115,10 @@ pub fn rank_one(arguments: &Arguments) -> Outcome {
             println!(
                 "| {n} | {power:e} | {} | {} | {} | {:.0}% | {} |",
                 duration(batch.time),
-                batch.cells(sorted, &mut over_sorted),
-                batch.cells(lll, &mut over_lll),
+                rival_cells(sorted, batch.time, &mut over_sorted),
+                rival_cells(lll, batch.time, &mut over_lll),
                 (100.0 * optimal).floor(),
-                batch.cells(printed, &mut over_printed)
+                rival_cells(printed, batch.time, &mut over_printed)
             );
         }
     }
@@ -150,7 +144,7 @@ pub fn complex(arguments: &Arguments) -> Outcome {
             println!(
                 "| {n} | {snr_db} dB | {} | {} |",
                 duration(batch.time),
-                batch.cells(least, &mut ratios)
+                rival_cells(least, batch.time, &mut ratios)
             );
         }
     }

@@ -1,6 +1,6 @@
 //! Fixing GNSS ambiguities beside RTKLIB's `lambda`.
 
-use crate::measure::{duration, header, in_turns, ratio, seconds, summarise};
+use crate::measure::{duration, header, in_turns, rival_cells, seconds, summarise};
 use crate::peers::{Answer, python};
 use crate::problem::{dot, normals};
 use crate::{Arguments, Outcome};
@@ -23,11 +23,15 @@ struct Epoch {
     floats: Vec<f64>,
 }
 
+/// Fᵀ `row`, for the rows of `factor`.
+fn image_of(factor: &[Vec<f64>], row: &[f64]) -> Vec<f64> {
+    (0..row.len()).map(|j| factor.iter().zip(row).map(|(f, h)| f[j] * h).sum()).collect()
+}
+
 /// Takes a measurement of `row` · x with unit noise into the covariance of x, which is FFᵀ for the
 /// rows of `factor` (Potter's update).
 fn measure(factor: &mut [Vec<f64>], row: &[f64]) {
-    let image: Vec<f64> =
-        (0..row.len()).map(|j| factor.iter().zip(row).map(|(f, h)| f[j] * h).sum()).collect();
+    let image = image_of(factor, row);
     let variance = 1.0 + dot(&image, &image);
     for f in factor {
         let pull = dot(f, &image) / (variance + variance.sqrt());
@@ -66,8 +70,7 @@ impl Epoch {
         // Each float's error, in cycles, as a combination of independent unit noises.
         let error = |index: usize| {
             let (row, noise) = &phases[index];
-            let shared =
-                (0..unknowns).map(|j| factor.iter().zip(row).map(|(f, h)| f[j] * h).sum::<f64>());
+            let shared = image_of(&factor, row).into_iter();
             let own = (0..phases.len()).map(|j| f64::from(j == index) * noise);
             shared.chain(own).map(|x| x / WAVELENGTHS[index % 2]).collect::<Vec<_>>()
         };
@@ -121,12 +124,8 @@ pub fn beside_rtklib(arguments: &Arguments) -> Outcome {
                 let total = |side: usize| times.iter().map(|both| both[side]).sum::<f64>();
                 Ok([0, 1].map(|side| total(side) / times.len() as f64))
             })?;
-            let [our_time, their_time] = [ours, theirs].map(duration);
-            println!(
-                "| {label} | {n} | {our_time} | {their_time} | {} | {failures} of {EPOCHS} |",
-                ratio(theirs / ours)
-            );
-            ratios.push(theirs / ours);
+            let cells = rival_cells(theirs, ours, &mut ratios);
+            println!("| {label} | {n} | {} | {cells} | {failures} of {EPOCHS} |", duration(ours));
         }
     }
     summarise("Against RTKLIB", &ratios);

@@ -1,6 +1,6 @@
 //! The inner kernels beside what this core can do at most.
 
-use crate::measure::{duration, header, seconds};
+use crate::measure::{duration, header, in_turns, seconds};
 use crate::problem::normals;
 use crate::{Arguments, Outcome};
 use latwave::kernel_loops::Kernel;
@@ -52,14 +52,14 @@ fn memory(arguments: &Arguments) -> Outcome {
     for n in [2, 4, 20, 100, 1000].into_iter().filter(|&n| arguments.wants(n)) {
         let mut receiver = ComputeAndForward::new(10.0)?.options(arguments.options());
         let (channels, mut equations) = (Channels::real(1, n, &h)?, Equations::default());
-        let [mut solving, mut copying] = [f64::INFINITY; 2];
-        for _ in 0..3 {
-            solving = solving.min(seconds(|| Ok(receiver.solve_into(channels, &mut equations)?))?);
-            copying = copying.min(seconds(|| {
+        let [solving, copying] = in_turns(3, || {
+            let solving = seconds(|| Ok(receiver.solve_into(channels, &mut equations)?))?;
+            let copying = seconds(|| {
                 black_box(&mut copy).copy_from_slice(&h);
                 Ok(())
-            })?);
-        }
+            })?;
+            Ok([solving, copying])
+        })?;
         let speed = 2e-9 * size_of_val(&h[..]) as f64 / solving;
         println!(
             "| n = {n} | {} | {} | {speed:.1} | {:.0}% |",

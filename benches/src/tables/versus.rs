@@ -1,6 +1,6 @@
 //! Shortest and closest vectors beside fplll and PARI.
 
-use crate::measure::{duration, header, ratio, require_equal, summarise};
+use crate::measure::{duration, header, require_equal, rival_cells, summarise};
 use crate::peers::{Answer, TIME_LIMIT, pari, python};
 use crate::problem::{Form, PROBLEMS, Problem, Shape};
 use crate::{Arguments, Outcome};
@@ -53,12 +53,8 @@ impl Row {
         })
     }
 
-    /// The cells of a peer's time and of its ratio to latwave's, which is also collected.
     fn cells(&self, time: Option<f64>, ratios: &mut Vec<f64>) -> String {
-        ratios.extend(time.map(|time| time / self.time));
-        time.map_or("stopped |".into(), |time| {
-            format!("{} | {}", duration(time), ratio(time / self.time))
-        })
+        time.map_or("stopped |".into(), |time| rival_cells(time, self.time, ratios))
     }
 }
 
