@@ -4,7 +4,7 @@ use crate::element;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 
-/// A dense array of finite doubles.
+/// A dense array of doubles.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Array {
     /// The length of each axis, none of them zero. A scalar has no axes.
@@ -99,13 +99,19 @@ pub(crate) fn unravel(mut position: usize, shape: &[usize]) -> Vec<usize> {
     index
 }
 
-/// Refuses values that are not finite. `index_of` turns a position in `values` into an index.
-pub(crate) fn check_finite(values: &[f64], index_of: impl Fn(usize) -> Vec<usize>) -> Result<()> {
+/// Refuses integers that were rounded, and without `gaps` any value that is not finite. `index_of` turns
+/// a position in `values` into an index.
+pub(crate) fn check_entries(
+    values: &[f64],
+    gaps: bool,
+    index_of: impl Fn(usize) -> Vec<usize>,
+) -> Result<()> {
     // Without an early exit the loop vectorises.
     if values.iter().fold(true, |finite, value| finite & value.is_finite()) {
         return Ok(());
     }
-    let position = values.iter().position(|value| !value.is_finite()).unwrap_or(0);
+    let is_bad = |&value: &f64| if gaps { element::is_inexact(value) } else { !value.is_finite() };
+    let Some(position) = values.iter().position(is_bad) else { return Ok(()) };
     let place = describe_index(&index_of(position));
     match values[position] {
         value if element::is_inexact(value) => refuse!(

@@ -6,19 +6,19 @@ use crate::contents::Contents;
 use crate::error::Result;
 use crate::format::Format;
 use crate::number::NumberParser;
-use crate::reader::Stored;
 use crate::scanner::Scanner;
+use crate::stored::Stored;
 use crate::text::words;
 
-pub(crate) fn read(text: &[u8]) -> Result<(Format, Contents)> {
+pub(crate) fn read(text: &[u8], gaps: bool) -> Result<(Format, Contents)> {
     let mut scanner = Scanner::new(text);
     scanner.skip_comments();
     let (format, contents) = if starts_with_assignment(scanner.rest()) {
-        (Format::Text, assignments(&mut scanner)?)
+        (Format::Text, assignments(&mut scanner, gaps)?)
     } else if is_nested(&scanner) {
         (Format::Brackets, fplll(&mut scanner)?)
     } else {
-        let matrix = literal(&mut scanner)?;
+        let matrix = literal(&mut scanner, gaps)?;
         end_statement(&mut scanner);
         if matrix.rows == 1 && !matrix.has_punctuation {
             (Format::Brackets, Contents::single(matrix.into_vector()))
@@ -64,12 +64,12 @@ fn end_statement(scanner: &mut Scanner) {
     scanner.skip_comments();
 }
 
-fn assignments(scanner: &mut Scanner) -> Result<Contents> {
+fn assignments(scanner: &mut Scanner, gaps: bool) -> Result<Contents> {
     let mut contents = Contents::default();
     while scanner.peek().is_some() {
         let start = scanner.clone();
         let name = assigned_name(scanner).ok_or_else(|| start.expected("NAME = [numbers]"))?;
-        contents.add_loaded(name, literal(scanner)?.into_matrix())?;
+        contents.add_loaded(name, literal(scanner, gaps)?.into_matrix())?;
         end_statement(scanner);
     }
     Ok(contents)
@@ -94,11 +94,12 @@ fn fplll(scanner: &mut Scanner) -> Result<Contents> {
 }
 
 /// `[1 2; 3 4]`, where a line end also ends a row unless `...` stands before it.
-fn literal(scanner: &mut Scanner) -> Result<Matrix> {
+fn literal(scanner: &mut Scanner, gaps: bool) -> Result<Matrix> {
     if !scanner.eat(b'[') {
         return Err(scanner.expected("["));
     }
-    let mut matrix = Matrix::default();
+    let mut matrix =
+        Matrix { numbers: NumberParser::default().with_gaps(gaps), ..Matrix::default() };
     loop {
         matrix.entries(scanner)?;
         let (end, line) = (scanner.clone(), scanner.line());

@@ -2,9 +2,10 @@
 
 use std::collections::HashSet;
 
-use crate::error::{Result, quote, refuse};
+use crate::error::{Result, refuse};
 use crate::limits;
-use crate::reader::Stored;
+use crate::shown::quote;
+use crate::stored::Stored;
 
 /// Opens an array on demand, so that a bad one stops only those who ask for it.
 pub(crate) type Loader = Box<dyn Fn() -> Result<Stored> + Send + Sync>;

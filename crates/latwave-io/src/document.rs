@@ -3,16 +3,21 @@
 use std::fmt;
 
 use crate::contents::{Contents, Loader};
-use crate::error::{Error, printable};
-use crate::format::{self, Format};
+use crate::detect;
+use crate::error::Error;
+use crate::format::Format;
 use crate::input::Input;
-use crate::{ArrayReader, ReadOptions, Source};
+use crate::options::ReadOptions;
+use crate::reader::ArrayReader;
+use crate::shown::printable;
+use crate::source::Source;
 
 /// A file of numeric arrays, in any [`Format`].
 pub struct Document {
     source: Source,
     format: Format,
     contents: Contents,
+    gaps: bool,
 }
 
 impl Document {
@@ -22,9 +27,9 @@ impl Document {
     /// reported when that array is asked for or read.
     pub fn open(source: &Source, options: &ReadOptions) -> Result<Self, Error> {
         let (format, contents) = Input::open(source.path())
-            .and_then(|input| format::read(&input, source.path(), options))
+            .and_then(|input| detect::read(&input, source.path(), options))
             .map_err(|error| error.at(source.label()))?;
-        Ok(Self { source: source.clone(), format, contents })
+        Ok(Self { source: source.clone(), format, contents, gaps: options.gaps })
     }
 
     /// The format that the file was read as.
@@ -88,7 +93,7 @@ impl Document {
         let file = self.source.label();
         let place = name.map_or(file.clone(), |name| format!("{file}: array {name}"));
         let stored = load().map_err(|error| error.at(&place))?;
-        Ok(ArrayReader::new(stored, self.format.has_vectors(), place))
+        Ok(ArrayReader::new(stored, self.format.has_vectors(), place).with_gaps(self.gaps))
     }
 
     /// An error that goes on to say what the file does hold.

@@ -3,10 +3,9 @@
 //! UTF-16 is turned into UTF-8. Anything else passes through as bytes, because digits and
 //! separators are ASCII in UTF-8 and in the legacy code pages alike.
 
-use std::borrow::Cow;
 use std::io::Read;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Result, refuse};
@@ -47,13 +46,5 @@ fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
         Some(UTF_16LE)
     } else {
         (first > 8 * second).then_some(UTF_16BE)
-    }
-}
-
-/// A piece of text as UTF-8 if it is valid as such, and otherwise as Windows-1252.
-pub(crate) fn to_str(bytes: &[u8]) -> Cow<'_, str> {
-    match str::from_utf8(bytes) {
-        Ok(text) => text.into(),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
     }
 }

@@ -1,7 +1,9 @@
 //! The error type of every reader.
 
-use std::fmt::{self, Display, Write};
+use std::fmt::{self, Display};
 use std::io;
+
+use crate::shown::printable;
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
 
@@ -65,27 +67,6 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
-
-/// Escapes control characters: text quoted from a file must not break the line or drive a terminal.
-pub(crate) fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() {
-            let _ = write!(shown, "{}", c.escape_default());
-        } else {
-            shown.push(c);
-        }
-    }
-    shown
-}
-
-/// The start of a piece of input, in quotes.
-pub(crate) fn quote(bytes: &[u8]) -> String {
-    const SHOWN: usize = 40;
-    let text = crate::encoding::to_str(bytes);
-    let start: String = text.chars().take(SHOWN).collect();
-    format!("\"{start}{}\"", if start.len() < text.len() { "…" } else { "" })
-}
 
 /// Returns a bad-input [`Error`] with a formatted message.
 macro_rules! refuse {

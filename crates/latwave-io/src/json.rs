@@ -7,17 +7,17 @@ use std::collections::HashSet;
 
 use crate::array;
 use crate::contents::{Contents, field_name};
-use crate::encoding;
-use crate::error::{Error, Result, quote, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::number::{self, Flaw};
-use crate::reader::Stored;
 use crate::scanner::Scanner;
+use crate::shown::{quote, to_str};
+use crate::stored::Stored;
 
 const MIXED: &str = "numbers and lists are mixed; give every row the same form";
 
-pub(crate) fn read(text: &[u8]) -> Result<Contents> {
-    let mut parser = Parser { scanner: Scanner::new(text), members: 0 };
+pub(crate) fn read(text: &[u8], gaps: bool) -> Result<Contents> {
+    let mut parser = Parser { scanner: Scanner::new(text), members: 0, gaps };
     let root = parser.value(0)?;
     parser.scanner.skip_whitespace();
     if parser.scanner.peek().is_some() {
@@ -165,6 +165,7 @@ struct Parser<'a> {
     scanner: Scanner<'a>,
     /// Members of objects that are held in memory.
     members: usize,
+    gaps: bool,
 }
 
 impl Parser<'_> {
@@ -192,12 +193,14 @@ impl Parser<'_> {
             }
             _ => match self.scanner.take_until(|byte| b",]} \t\x1a".contains(&byte)) {
                 b"true" | b"false" => {}
-                b"null" if numbers.index.is_empty() => {}
+                b"null" if numbers.index.is_empty() && !self.gaps => {}
                 word => {
                     let value = match word {
                         b"null" => Err(Flaw::NotFinite),
                         _ => number::parse_real(word),
                     };
+                    let value =
+                        value.or_else(|flaw| number::gap(word).filter(|_| self.gaps).ok_or(flaw));
                     // A leading zero is no JSON, and betrays a decimal comma, as in [1,05].
                     let digits = word.strip_prefix(b"-").unwrap_or(word);
                     if value == Err(Flaw::Malformed) || matches!(digits, [b'0', b'0'..=b'9', ..]) {
@@ -308,7 +311,7 @@ impl Parser<'_> {
             let _ = self.scanner.eat(b'"') || self.scanner.eat(b'\\');
         }
         let literal = &start.rest()[..start.rest().len() - self.scanner.rest().len()];
-        let literal = encoding::to_str(literal);
+        let literal = to_str(literal);
         // A bad escape, as in a Windows path typed by hand, cannot change a number.
         Ok(serde_json::from_str(&literal).unwrap_or_else(|_| literal.trim_matches('"').into()))
     }

@@ -1,8 +1,8 @@
 //! File formats, to and from named numeric arrays.
 //!
 //! A [`Document`] is an opened file in any [`Format`]. It hands out an [`ArrayReader`] for each of
-//! its arrays, which is read whole or in [`Batches`]. Every value that comes out is finite, and an
-//! integer in the file is either held exactly or refused.
+//! its arrays, which is read whole or in [`Batches`]. Every value that comes out is finite, unless
+//! [`ReadOptions::gaps`] says otherwise, and an integer in the file is either held exactly or refused.
 //!
 //! ```
 //! use latwave_io::{Document, ReadOptions, Source};
@@ -22,6 +22,7 @@
 mod array;
 mod brackets;
 mod contents;
+mod detect;
 mod document;
 mod element;
 mod encoding;
@@ -39,8 +40,10 @@ mod options;
 mod output;
 mod reader;
 mod scanner;
+mod shown;
 mod source;
 mod sparse;
+mod stored;
 mod text;
 
 pub use array::Array;
@@ -50,4 +53,5 @@ pub use format::Format;
 pub use options::ReadOptions;
 pub use output::{AtomicFile, OutputArray, OutputValues, write_mat, write_npz};
 pub use reader::{ArrayReader, Batches};
+pub use shown::printable;
 pub use source::Source;

@@ -2,11 +2,12 @@
 
 use crate::array;
 use crate::contents::Contents;
-use crate::error::{Error, Result, quote, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::input::Input;
 use crate::number::{Number, NumberParser};
-use crate::reader::Stored;
+use crate::shown::quote;
 use crate::sparse::Expansion;
+use crate::stored::Stored;
 use crate::text::lines::Lines;
 
 pub(crate) fn has_banner(head: &[u8]) -> bool {

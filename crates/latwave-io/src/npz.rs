@@ -10,7 +10,7 @@ use crate::error::{Error, Result, refuse};
 use crate::input::Input;
 use crate::limits;
 use crate::npy::{self, Header};
-use crate::reader::Stored;
+use crate::stored::Stored;
 
 pub(crate) fn read(input: &Input) -> Result<Contents> {
     let mut archive = ZipArchive::new(input.at(0)).map_err(from_zip)?;

@@ -1,7 +1,6 @@
 //! Real and complex numbers as text.
 
-use crate::encoding;
-use crate::error::quote;
+use crate::shown::{quote, to_str};
 
 /// Every integer below this magnitude is a double.
 pub(crate) const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
@@ -53,6 +52,12 @@ pub(crate) fn parse_real(text: &[u8]) -> Result<f64, Flaw> {
     }
 }
 
+/// The value of a word for an entry that is absent. A number that overflows is not one.
+pub(crate) fn gap(text: &[u8]) -> Option<f64> {
+    let is_word = !text.iter().any(u8::is_ascii_digit);
+    if text == b"null" { Some(f64::NAN) } else { fast_float2::parse(text).ok().filter(|_| is_word) }
+}
+
 /// The significant digits of an integer written in full, as `120` or `120.00`.
 fn integer_digits(text: &[u8]) -> Option<&[u8]> {
     let point = memchr::memchr(b'.', text).unwrap_or(text.len());
@@ -66,15 +71,28 @@ fn integer_digits(text: &[u8]) -> Option<&[u8]> {
 #[derive(Default)]
 pub(crate) struct NumberParser {
     decimal_comma: bool,
+    gaps: bool,
     plain: Vec<u8>,
 }
 
 impl NumberParser {
     pub fn new(decimal_comma: bool) -> Self {
-        Self { decimal_comma, plain: Vec::new() }
+        Self { decimal_comma, ..Self::default() }
+    }
+
+    /// With `gaps`, NaN and infinity are numbers too.
+    pub fn with_gaps(self, gaps: bool) -> Self {
+        Self { gaps, ..self }
     }
 
     pub fn parse(&mut self, text: &[u8]) -> Result<Number, Flaw> {
+        self.parse_finite(text).or_else(|flaw| match gap(text).filter(|_| self.gaps) {
+            Some(re) => Ok(Number { re, im: None }),
+            None => Err(flaw),
+        })
+    }
+
+    fn parse_finite(&mut self, text: &[u8]) -> Result<Number, Flaw> {
         if !self.decimal_comma {
             match parse_real(text) {
                 Err(Flaw::Malformed) => {}
@@ -88,7 +106,7 @@ impl NumberParser {
     /// Rewrites the text in ASCII, with a decimal point and `e` for the exponent.
     fn respell(&mut self, text: &[u8]) -> Result<(), Flaw> {
         self.plain.clear();
-        for c in encoding::to_str(text).chars() {
+        for c in to_str(text).chars() {
             self.plain.push(match c {
                 ',' if self.decimal_comma => b'.',
                 // Beside decimal commas a point separates thousands, or is a mistake.

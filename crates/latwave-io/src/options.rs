@@ -1,4 +1,4 @@
-//! What the user can say about a text table.
+//! What the user can say about a file.
 
 /// Overrides that settle ambiguous text tables. `None` lets the file decide.
 ///
@@ -14,4 +14,7 @@ pub struct ReadOptions {
     pub delimiter: Option<char>,
     /// Whether one and a half is written `1,5`: `--decimal point|comma`.
     pub decimal_comma: Option<bool>,
+    /// Whether entries may be absent: NaN, infinite, or JSON's `null`, which is read as NaN.
+    /// [`ArrayReader::with_gaps`](crate::ArrayReader::with_gaps) takes that back for one array.
+    pub gaps: bool,
 }

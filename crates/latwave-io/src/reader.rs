@@ -1,62 +1,29 @@
 //! Reading one array, whole or in batches.
 
 use std::fmt;
-use std::sync::Arc;
 
 use crate::array::{self, Array};
 use crate::error::{Error, Result, refuse};
-use crate::{npy, text};
-
-/// An array whose shape is known, and the way to its values.
-#[derive(Clone)]
-pub(crate) struct Stored {
-    pub shape: Vec<usize>,
-    pub complex: bool,
-    pub values: Values,
-}
-
-#[derive(Clone)]
-pub(crate) enum Values {
-    Memory { values: Arc<Vec<f64>>, fortran_order: bool },
-    Npy(npy::Data),
-    Text(text::Table),
-}
-
-impl Stored {
-    /// Checks values that a format has read into memory.
-    pub fn in_memory(
-        shape: Vec<usize>,
-        complex: bool,
-        fortran_order: bool,
-        values: Vec<f64>,
-    ) -> Result<Self> {
-        if array::count_numbers(&shape, complex)? != values.len() {
-            return Err(Error::damaged("an array's size does not match its shape"));
-        }
-        array::check_finite(&values, |position| {
-            let entry = position / array::parts(complex);
-            if !fortran_order {
-                return array::unravel(entry, &shape);
-            }
-            let reversed: Vec<_> = shape.iter().rev().copied().collect();
-            array::unravel(entry, &reversed).into_iter().rev().collect()
-        })?;
-        let values = Values::Memory { values: Arc::new(values), fortran_order };
-        Ok(Self { shape, complex, values })
-    }
-}
+use crate::stored::{Pass, Slicing, Stored};
 
 /// One array of a [`Document`](crate::Document), not yet read. It outlives the document.
 pub struct ArrayReader {
     stored: Stored,
     has_vectors: bool,
+    gaps: bool,
     /// The file and the array, as error messages name them.
     place: String,
 }
 
 impl ArrayReader {
     pub(crate) fn new(stored: Stored, has_vectors: bool, place: String) -> Self {
-        Self { stored, has_vectors, place }
+        Self { stored, has_vectors, gaps: false, place }
+    }
+
+    /// Lets entries that are not finite through, or refuses them. In text and JSON there are none unless
+    /// the document was opened with [`ReadOptions::gaps`](crate::ReadOptions::gaps).
+    pub fn with_gaps(self, gaps: bool) -> Self {
+        Self { gaps, ..self }
     }
 
     /// The length of each axis, none of them zero. A scalar in JSON or NumPy has no axes.
@@ -77,14 +44,15 @@ impl ArrayReader {
 
     /// Reads the whole array into memory.
     pub fn read_all(self) -> std::result::Result<Array, Error> {
-        read_all(self.stored).map_err(|error| error.at(&self.place))
+        read_all(self.stored, self.gaps).map_err(|error| error.at(&self.place))
     }
 
     /// Reads the array as a sequence of slices along `axis`, counted from zero.
     ///
     /// NumPy arrays along any axis, and text tables by rows, take memory for one batch only.
     pub fn batches(self, axis: usize) -> std::result::Result<Batches, Error> {
-        let slices = Slices::new(self.stored, axis).map_err(|error| error.at(&self.place))?;
+        let slices =
+            Slices::new(self.stored, axis, self.gaps).map_err(|error| error.at(&self.place))?;
         Ok(Batches { slices, place: self.place, failure: None })
     }
 }
@@ -95,13 +63,13 @@ impl fmt::Debug for ArrayReader {
     }
 }
 
-fn read_all(mut stored: Stored) -> Result<Array> {
+fn read_all(mut stored: Stored, gaps: bool) -> Result<Array> {
     let (shape, complex) = (stored.shape.clone(), stored.complex);
     if shape.is_empty() {
         stored.shape.push(1);
     }
     let mut values = Vec::new();
-    Slices::new(stored, 0)?.read(usize::MAX, &mut values)?;
+    Slices::new(stored, 0, gaps)?.read(usize::MAX, &mut values)?;
     Ok(Array { shape, values, complex })
 }
 
@@ -141,53 +109,28 @@ impl fmt::Debug for Batches {
 }
 
 struct Slices {
-    shape: Vec<usize>,
-    complex: bool,
-    axis: usize,
+    /// How many there are, and the doubles in each.
+    count: usize,
+    numbers: usize,
     next: usize,
-    stream: Stream,
-}
-
-enum Stream {
-    Memory { values: Arc<Vec<f64>>, fortran_order: bool },
-    Npy(npy::Stream),
-    Text(Box<text::Rows>),
+    pass: Pass,
 }
 
 impl Slices {
-    fn new(stored: Stored, axis: usize) -> Result<Self> {
-        let (shape, complex) = (stored.shape.clone(), stored.complex);
+    fn new(Stored { shape, complex, values }: Stored, axis: usize, gaps: bool) -> Result<Self> {
         if axis >= shape.len() {
             refuse!("there is no axis {axis} in an array of {} axes, counted from 0", shape.len());
         }
-        let stream = match stored.values {
-            Values::Memory { values, fortran_order } => Stream::Memory { values, fortran_order },
-            Values::Npy(data) => Stream::Npy(data.stream()),
-            Values::Text(table) if axis == 0 => Stream::Text(Box::new(table.rows()?)),
-            Values::Text(_) => {
-                Stream::Memory { values: Arc::new(read_all(stored)?.values), fortran_order: false }
-            }
-        };
-        Ok(Self { shape, complex, axis, next: 0, stream })
+        let (count, numbers) = (shape[axis], array::count_numbers(&shape, complex)? / shape[axis]);
+        let pass = values.pass(Slicing { shape, complex, axis, gaps })?;
+        Ok(Self { count, numbers, next: 0, pass })
     }
 
     fn read(&mut self, max_items: usize, out: &mut Vec<f64>) -> Result<usize> {
-        let Self { ref shape, complex, axis, next, .. } = *self;
-        let count = max_items.min(shape[axis] - next);
-        let slice_numbers = array::count_numbers(shape, complex)? / shape[axis];
-        array::resize(out, count * slice_numbers)?;
-        if count == 0 {
-            return Ok(0);
-        }
-        match &mut self.stream {
-            Stream::Memory { values, fortran_order } => {
-                let mut view = array::axes(shape, complex, *fortran_order);
-                view[..=axis].rotate_right(1);
-                view[0].length = count;
-                array::gather(&values[next * view[0].stride..], &view, complex, out);
-            }
-            Stream::Npy(stream) => stream.read(shape, complex, axis, next..next + count, out)?,
-            Stream::Text(rows) => rows.read(complex, out)?,
+        let count = max_items.min(self.count - self.next);
+        array::resize(out, count * self.numbers)?;
+        if count > 0 {
+            (self.pass)(self.next..self.next + count, out)?;
         }
         self.next += count;
         Ok(count)

@@ -2,7 +2,8 @@
 
 use std::fmt::Display;
 
-use crate::error::{Error, quote};
+use crate::error::Error;
+use crate::shown::quote;
 
 #[derive(Clone)]
 pub(crate) struct Scanner<'a> {

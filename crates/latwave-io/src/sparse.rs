@@ -5,7 +5,7 @@ use crate::element;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::number::EXACT_INTEGERS;
-use crate::reader::Stored;
+use crate::stored::Stored;
 
 /// A matrix of zeros that is being filled in.
 pub(crate) struct Expansion {

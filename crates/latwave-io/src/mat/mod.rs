@@ -48,7 +48,7 @@ fn word(bytes: [u8; 4], big_endian: bool) -> u32 {
 
 /// A name that is padded with zero bytes.
 fn name(bytes: &[u8]) -> String {
-    crate::encoding::to_str(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into_owned()
+    crate::shown::to_str(bytes.split(|&byte| byte == 0).next().unwrap_or_default()).into_owned()
 }
 
 /// Reads the real or the imaginary parts, which are stored apart, into every `step`th of `values`.

@@ -8,8 +8,8 @@ use crate::element::{Element, Kind};
 use crate::error::{Error, Result};
 use crate::input::Input;
 use crate::limits;
-use crate::reader::Stored;
 use crate::sparse::{Expansion, index};
+use crate::stored::Stored;
 
 const HEADER_BYTES: usize = 20;
 

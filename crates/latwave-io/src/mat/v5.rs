@@ -10,8 +10,8 @@ use crate::element::{Element, Kind};
 use crate::error::{Error, Result, refuse};
 use crate::input::Input;
 use crate::limits;
-use crate::reader::Stored;
 use crate::sparse::{Expansion, index};
+use crate::stored::Stored;
 
 /// The types of elements.
 pub(crate) mod tag {

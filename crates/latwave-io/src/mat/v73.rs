@@ -11,8 +11,8 @@ use crate::element::{Element, Kind};
 use crate::error::{Error, Result, refuse};
 use crate::input::Input;
 use crate::limits;
-use crate::reader::Stored;
 use crate::sparse::Expansion;
+use crate::stored::Stored;
 
 const NUMERIC_CLASSES: [&str; 11] = [
     "double", "single", "logical", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32",

@@ -6,8 +6,9 @@ use std::io::Read;
 
 use crate::array;
 use crate::element::{Element, Kind};
-use crate::error::{Error, Result, quote, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::scanner::Scanner;
+use crate::shown::quote;
 
 pub(crate) const MAGIC: &[u8] = b"\x93NUMPY";
 

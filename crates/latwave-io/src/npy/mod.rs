@@ -4,6 +4,7 @@ mod header;
 
 use std::io::{BufReader, Read};
 use std::ops::Range;
+use std::sync::Arc;
 
 pub(crate) use header::{Header, MAGIC};
 
@@ -11,7 +12,7 @@ use crate::array;
 use crate::element::Element;
 use crate::error::Result;
 use crate::input::Input;
-use crate::reader::{Stored, Values};
+use crate::stored::{Pass, Slicing, Stored, Values};
 
 /// Numbers handled at a time: few enough to be checked or converted while still in the cache.
 const BLOCK: usize = 1 << 15;
@@ -22,27 +23,28 @@ pub(crate) fn open(input: &Input) -> Result<Stored> {
     header.check_file_size(input.len())?;
     let data =
         Data { start: input.at(header.length), element, fortran_order: header.fortran_order };
-    Ok(Stored { shape: header.shape, complex, values: Values::Npy(data) })
+    Ok(Stored { shape: header.shape, complex, values: Arc::new(data) })
 }
 
 /// The values that follow a header.
-#[derive(Clone)]
-pub(crate) struct Data {
+struct Data {
     start: Input,
     element: Element,
     fortran_order: bool,
 }
 
-impl Data {
-    pub fn stream(self) -> Stream {
+impl Values for Data {
+    fn pass(self: Arc<Self>, slicing: Slicing) -> Result<Pass> {
         // The buffer serves short runs that lie close together. Long reads bypass it.
-        let bytes = BufReader::with_capacity(4096, self.start);
+        let bytes = BufReader::with_capacity(4096, self.start.clone());
         let numbers = Numbers { bytes, element: self.element, position: 0, raw: Vec::new() };
-        Stream { numbers, fortran_order: self.fortran_order, unordered: Vec::new() }
+        let mut stream =
+            Stream { numbers, fortran_order: self.fortran_order, unordered: Vec::new() };
+        Ok(Box::new(move |items, out| stream.read(&slicing, items, out)))
     }
 }
 
-pub(crate) struct Stream {
+struct Stream {
     numbers: Numbers,
     fortran_order: bool,
     /// A batch in the order of the file.
@@ -51,14 +53,8 @@ pub(crate) struct Stream {
 
 impl Stream {
     /// Fills `out` with the slices `items` along `axis`.
-    pub fn read(
-        &mut self,
-        shape: &[usize],
-        complex: bool,
-        axis: usize,
-        items: Range<usize>,
-        out: &mut [f64],
-    ) -> Result<()> {
+    fn read(&mut self, slicing: &Slicing, items: Range<usize>, out: &mut [f64]) -> Result<()> {
+        let Slicing { ref shape, complex, axis, gaps } = *slicing;
         let mut batch_shape = shape.to_vec();
         batch_shape[axis] = items.len();
         let mut view = array::axes(&batch_shape, complex, self.fortran_order);
@@ -75,7 +71,7 @@ impl Stream {
         if axis == 0 && !self.fortran_order {
             for (i, block) in out.chunks_mut(BLOCK).enumerate() {
                 self.numbers.read(items.start * stride + i * BLOCK, block)?;
-                array::check_finite(block, |position| index_of(i * BLOCK + position))?;
+                array::check_entries(block, gaps, |position| index_of(i * BLOCK + position))?;
             }
             return Ok(());
         }
@@ -85,7 +81,7 @@ impl Stream {
             self.numbers.read((i * shape[axis] + items.start) * stride, run)?;
         }
         array::gather(&self.unordered, &view, complex, out);
-        array::check_finite(out, index_of)
+        array::check_entries(out, gaps, index_of)
     }
 }
 

@@ -3,9 +3,10 @@
 use std::ops::Range;
 
 use super::words;
-use crate::ReadOptions;
-use crate::error::{Result, quote, refuse};
+use crate::error::{Result, refuse};
 use crate::limits;
+use crate::options::ReadOptions;
+use crate::shown::quote;
 
 #[derive(Clone, Copy)]
 pub(super) struct Dialect {

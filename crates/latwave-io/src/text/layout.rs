@@ -2,11 +2,11 @@
 
 use super::dialect::Dialect;
 use super::lines::{self, Lines};
-use crate::ReadOptions;
-use crate::encoding;
-use crate::error::{Result, quote, refuse};
+use crate::error::{Result, refuse};
 use crate::input::Input;
 use crate::number::{Flaw, NumberParser};
+use crate::options::ReadOptions;
+use crate::shown::{quote, to_str};
 
 /// The layout is decided from this many lines, or from as many as hold `SAMPLE_BYTES`.
 const SAMPLE_LINES: usize = 200;
@@ -153,7 +153,7 @@ impl<'a> Line<'a> {
 
 fn is_near_number(cell: &[u8]) -> bool {
     const MISSING: [&[u8]; 7] = [b"NA", b"N/A", b"null", b"None", b"missing", b"?", b"-"];
-    let text = encoding::to_str(cell);
+    let text = to_str(cell);
     let digits = text.chars().filter(|c| c.is_numeric()).count();
     let letters = text.chars().filter(|c| c.is_alphabetic()).count();
     let starts_as_number = matches!(cell, [b'0'..=b'9' | b'+' | b'-' | b'.' | b'(', ..]);

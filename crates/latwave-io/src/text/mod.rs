@@ -9,20 +9,22 @@ pub(crate) mod lines;
 mod row;
 pub(crate) mod words;
 
+use std::sync::Arc;
+
 use layout::Layout;
 use lines::Lines;
 use row::Row;
 
-use crate::ReadOptions;
 use crate::array;
 use crate::contents::Contents;
 use crate::error::{Error, Result, refuse};
 use crate::input::Input;
-use crate::reader::{Stored, Values};
+use crate::options::ReadOptions;
+use crate::stored::{InMemory, Pass, Slicing, Stored, Values};
 
 pub(crate) fn read(input: &Input, options: &ReadOptions) -> Result<Contents> {
     let (layout, mut notes) = Layout::detect(input, options)?;
-    let mut table = Table { input: input.clone(), layout, columns: 0 };
+    let mut table = Table { input: input.clone(), layout, columns: 0, gaps: options.gaps };
     let mut rows = table.rows()?;
     let (mut count_rows, mut complex) = (0, false);
     while let Some(line) = rows.advance()? {
@@ -48,7 +50,7 @@ pub(crate) fn read(input: &Input, options: &ReadOptions) -> Result<Contents> {
     }
     let shape = vec![count_rows, table.columns];
     array::count_numbers(&shape, complex)?;
-    let mut contents = Contents::single(Ok(Stored { shape, complex, values: Values::Text(table) }));
+    let mut contents = Contents::single(Ok(Stored { shape, complex, values: Arc::new(table) }));
     contents.notes = notes;
     Ok(contents)
 }
@@ -58,18 +60,37 @@ fn count(count: usize, noun: &str) -> String {
 }
 
 /// A table that has been checked.
-#[derive(Clone)]
-pub(crate) struct Table {
+struct Table {
     input: Input,
     layout: Layout,
     columns: usize,
+    gaps: bool,
+}
+
+impl Values for Table {
+    fn pass(self: Arc<Self>, slicing: Slicing) -> Result<Pass> {
+        let (mut rows, complex, gaps) = (self.rows()?, slicing.complex, slicing.gaps);
+        if slicing.axis > 0 {
+            let mut values = Vec::new();
+            array::resize(&mut values, array::count_numbers(&slicing.shape, complex)?)?;
+            rows.read(complex, &mut values)?;
+            return Arc::new(InMemory { values, fortran_order: false }).pass(slicing);
+        }
+        Ok(Box::new(move |items, out| {
+            rows.read(complex, out)?;
+            array::check_entries(out, gaps, |position| {
+                let entry = position / array::parts(complex);
+                vec![items.start + entry / self.columns, entry % self.columns]
+            })
+        }))
+    }
 }
 
 impl Table {
-    pub fn rows(&self) -> Result<Rows> {
+    fn rows(&self) -> Result<Rows> {
         Ok(Rows {
             lines: Lines::new(&self.input)?,
-            row: Row::new(self.layout),
+            row: Row::new(self.layout, self.gaps),
             first_line: self.layout.first_line,
             columns: self.columns,
             comments: 0,
@@ -79,7 +100,7 @@ impl Table {
 }
 
 /// One pass over a table.
-pub(crate) struct Rows {
+struct Rows {
     lines: Lines,
     row: Row,
     first_line: usize,
@@ -111,7 +132,7 @@ impl Rows {
     }
 
     /// Fills `out` with the next rows.
-    pub fn read(&mut self, complex: bool, out: &mut [f64]) -> Result<()> {
+    fn read(&mut self, complex: bool, out: &mut [f64]) -> Result<()> {
         for slot in out.chunks_exact_mut(self.columns * array::parts(complex)) {
             let found = self.advance()?.is_some();
             let Row { re, im, .. } = &self.row;

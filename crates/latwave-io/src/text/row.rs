@@ -5,9 +5,10 @@ use std::ops::Range;
 use super::dialect::unquote;
 use super::layout::Layout;
 use super::{lines, words};
-use crate::error::{Error, Result, quote, refuse};
+use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::number::{EXACT_INTEGERS, Flaw, NumberParser};
+use crate::shown::quote;
 
 /// Parses rows one after another into the same buffers.
 pub(super) struct Row {
@@ -20,8 +21,8 @@ pub(super) struct Row {
 }
 
 impl Row {
-    pub fn new(layout: Layout) -> Self {
-        let numbers = NumberParser::new(layout.dialect.decimal_comma);
+    pub fn new(layout: Layout, gaps: bool) -> Self {
+        let numbers = NumberParser::new(layout.dialect.decimal_comma).with_gaps(gaps);
         Self { layout, numbers, cells: Vec::new(), re: Vec::new(), im: Vec::new() }
     }
 

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::error::quote;
 use crate::number::strip_imaginary_unit;
+use crate::shown::quote;
 
 /// The places of the words in `text`.
 ///

@@ -1,0 +1,71 @@
+//! What a format's module hands over for each array: its shape, and the way to its values.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use crate::array;
+use crate::error::{Error, Result};
+
+#[derive(Clone)]
+pub(crate) struct Stored {
+    pub shape: Vec<usize>,
+    pub complex: bool,
+    pub values: Arc<dyn Values>,
+}
+
+/// Which slices of an array are wanted, and how.
+pub(crate) struct Slicing {
+    pub shape: Vec<usize>,
+    pub complex: bool,
+    pub axis: usize,
+    /// Whether entries may be NaN or infinite.
+    pub gaps: bool,
+}
+
+/// Fills a buffer with these slices, each in C order. Ranges follow each other.
+pub(crate) type Pass = Box<dyn FnMut(Range<usize>, &mut [f64]) -> Result<()> + Send>;
+
+/// The values of an array, which can be read any number of times.
+pub(crate) trait Values: Send + Sync {
+    fn pass(self: Arc<Self>, slicing: Slicing) -> Result<Pass>;
+}
+
+pub(crate) struct InMemory {
+    pub values: Vec<f64>,
+    pub fortran_order: bool,
+}
+
+impl Stored {
+    /// For values that a format has read into memory.
+    pub fn in_memory(
+        shape: Vec<usize>,
+        complex: bool,
+        fortran_order: bool,
+        values: Vec<f64>,
+    ) -> Result<Self> {
+        if array::count_numbers(&shape, complex)? != values.len() {
+            return Err(Error::damaged("an array's size does not match its shape"));
+        }
+        Ok(Self { shape, complex, values: Arc::new(InMemory { values, fortran_order }) })
+    }
+}
+
+impl Values for InMemory {
+    fn pass(self: Arc<Self>, Slicing { shape, complex, axis, gaps }: Slicing) -> Result<Pass> {
+        array::check_entries(&self.values, gaps, |position| {
+            let entry = position / array::parts(complex);
+            if !self.fortran_order {
+                return array::unravel(entry, &shape);
+            }
+            let reversed: Vec<_> = shape.iter().rev().copied().collect();
+            array::unravel(entry, &reversed).into_iter().rev().collect()
+        })?;
+        let mut view = array::axes(&shape, complex, self.fortran_order);
+        view[..=axis].rotate_right(1);
+        Ok(Box::new(move |items, out| {
+            view[0].length = items.len();
+            array::gather(&self.values[items.start * view[0].stride..], &view, complex, out);
+            Ok(())
+        }))
+    }
+}
