@@ -3,7 +3,7 @@
  *   id = gateway('reserve')
  *   gateway('new', id, job_name)
  *   gateway('set', id, name, text)
- *   gateway('set', id, name, doubles, shape)    the doubles lie in C order for that shape
+ *   gateway('set', id, name, doubles, shape)    the doubles lie as the job's layout says
  *   gateway('start', id)
  *   done = gateway('wait', id, seconds)
  *   results = gateway('results', id)            a cell column {name; values; shape; words} for each
@@ -18,7 +18,7 @@
 #include "latwave.h"
 #include "mex.h"
 
-enum { MOST_AXES = 8, MOST_WORDS = 256 };
+enum { MOST_AXES = 32, MOST_WORDS = 256 };
 
 /* There can be several, since a timer or a figure's callback may call latwave during a wait. */
 typedef struct entry {

@@ -1,4 +1,4 @@
-function result = cof(H, varargin)
+function result = cof(varargin)
 %COF Compute-and-forward: the integer equation with the highest rate.
 %   R = latwave.cof(H, 'snr_db', DB) or latwave.cof(H, 'power', P) finds, for
 %   each channel y = H*x + z with noise of power 1, the nonzero integer vector
@@ -41,12 +41,5 @@ function result = cof(H, varargin)
 %
 %   See also latwave.integer_forcing, latwave.svp.
 
-if nargin < 1
-    error('latwave:usage', 'cof needs H, as in latwave.cof(H, ''snr_db'', 20)');
-end
-options = latwave.internal.options(varargin, {'H'});
-[along, options] = latwave.internal.batch_axis(options);
-mimo = latwave.internal.is_set(options, 'mimo');
-arrays = latwave.internal.channels(H, along, mimo);
-result = latwave.internal.solve('cof', arrays, options);
+result = latwave.internal.solve('cof', {'H'}, varargin);
 end

@@ -10,7 +10,7 @@ function result = cvp(varargin)
 %   files. With 'batch_axis', 'last' they are its columns. The lattice is prepared
 %   once for all of them, unless a third axis of M gives each its own.
 %
-%   The other options and the fields of R are those of latwave.svp. Each field
+%   The other options and the fields of R are as in latwave.svp. Each field
 %   has a column for each center or target.
 %
 %   Example:
@@ -20,27 +20,5 @@ function result = cvp(varargin)
 %
 %   See also latwave.svp, latwave.detect.
 
-options = latwave.internal.options(varargin, {});
-[along, options] = latwave.internal.batch_axis(options);
-[arrays, options, lengths] = latwave.internal.lattices(options);
-for field = {'center', 'target'}
-    name = field{1};
-    if isfield(options, name)
-        vectors = latwave.internal.array(options.(name), name, 2);
-        options = rmfield(options, name);
-        one_column = iscolumn(vectors) && (lengths.center ~= 1 || strcmp(name, 'target'));
-        if strcmp(along, 'last') || (isempty(along) && one_column)
-            order = [2 1];
-        elseif isempty(along) && ~isvector(vectors) && size(vectors, 2) ~= lengths.(name) ...
-                && size(vectors, 1) == lengths.(name)
-            error('latwave:input', ['%s has the size %s, but each of its rows needs %d entries; ' ...
-                'if the vectors are its columns, add ''batch_axis'', ''last'''], ...
-                name, mat2str(size(vectors)), lengths.(name));
-        else
-            order = [1 2];
-        end
-        arrays = [arrays, latwave.internal.in_c_order(name, vectors, order)]; %#ok<AGROW>
-    end
-end
-result = latwave.internal.solve('cvp', arrays, options);
+result = latwave.internal.solve('cvp', {}, varargin);
 end

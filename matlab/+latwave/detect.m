@@ -1,4 +1,4 @@
-function result = detect(y, H, constellation, varargin)
+function result = detect(varargin)
 %DETECT MIMO detection: the constellation points most likely sent.
 %   R = latwave.detect(Y, H, CONSTELLATION) finds the points x with the least
 %   norm(y - H*x) for each column y of Y. H is antennas x transmitters, or has a
@@ -34,35 +34,5 @@ function result = detect(y, H, constellation, varargin)
 %
 %   See also latwave.cvp, latwave.integer_forcing.
 
-if nargin < 3
-    error('latwave:usage', ...
-        'detect needs y, H and a constellation, as in latwave.detect(y, H, ''qam16'')');
-end
-options = latwave.internal.options(varargin, {'y', 'H', 'constellation'});
-options.constellation = constellation;
-[along, options] = latwave.internal.batch_axis(options);
-if ismatrix(H)
-    [arrays, antennas] = latwave.internal.channels(H, '', true);
-else
-    [arrays, antennas] = latwave.internal.channels(H, along, true);
-end
-
-y = latwave.internal.array(y, 'y', 2);
-if isempty(along) && isvector(y)
-    % One vector for several antennas, or several for one, whichever way it lies.
-    by_rows = isrow(y) == (antennas > 1);
-else
-    by_rows = strcmp(along, 'first');
-end
-order = [2 1];
-if by_rows
-    order = [1 2];
-end
-if size(y, order(2)) ~= antennas
-    error('latwave:input', ['mismatched shapes: H is %s and y is %s; a received vector needs an ' ...
-        'entry for each antenna, and vectors are the columns of y unless batch_axis is first'], ...
-        mat2str(size(H)), mat2str(size(y)));
-end
-arrays = [arrays, latwave.internal.in_c_order('y', y, order)];
-result = latwave.internal.solve('detect', arrays, options);
+result = latwave.internal.solve('detect', {'y', 'H', 'constellation'}, varargin);
 end

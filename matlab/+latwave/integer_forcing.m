@@ -1,4 +1,4 @@
-function result = integer_forcing(H, varargin)
+function result = integer_forcing(varargin)
 %INTEGER_FORCING The best full-rank set of integer equations.
 %   R = latwave.integer_forcing(H, 'snr_db', DB), or with 'power', P, finds n
 %   independent equations for each channel y = H*x + z with n transmitters and
@@ -30,25 +30,5 @@ function result = integer_forcing(H, varargin)
 %
 %   See also latwave.cof, latwave.detect.
 
-if nargin < 1
-    error('latwave:usage', ...
-        'integer_forcing needs H, as in latwave.integer_forcing(H, ''snr_db'', 20)');
-end
-options = latwave.internal.options(varargin, {'H'});
-[along, options] = latwave.internal.batch_axis(options);
-arrays = latwave.internal.channels(H, along, isempty(along));
-result = latwave.internal.solve('integer_forcing', arrays, options);
-
-% Every channel has equally many equations, so the channels can have an axis of their own.
-count = numel(result.rate);
-each = numel(result.equations.rate) / count;
-result.equations = rmfield(result.equations, 'of');
-for field = fieldnames(result.equations).'
-    values = result.equations.(field{1});
-    if any(strcmp(field{1}, {'objective', 'rate'}))
-        result.equations.(field{1}) = reshape(values, each, count);
-    else
-        result.equations.(field{1}) = reshape(values, [], each, count);
-    end
-end
+result = latwave.internal.solve('integer_forcing', {'H'}, varargin);
 end

@@ -37,7 +37,5 @@ function result = svp(varargin)
 %
 %   See also latwave.cvp.
 
-options = latwave.internal.options(varargin, {});
-[arrays, options] = latwave.internal.lattices(options);
-result = latwave.internal.solve('svp', arrays, options);
+result = latwave.internal.solve('svp', {}, varargin);
 end

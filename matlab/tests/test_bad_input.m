@@ -33,7 +33,6 @@ refused('input', 'H(2, 1, 3) is NaN', 'cof', H, 'power', 1);
 refused('input', 'y(1, 2) is Inf', 'detect', [1 Inf; 1 1], eye(2), 'pam2');
 refused('input', 'H is empty', 'cof', zeros(0, 3), 'power', 1);
 refused('input', 'top is empty', 'cof', h, 'power', 1, 'top', []);
-refused('input', 'H has the size [2 2 2 2]', 'cof', ones(2, 2, 2, 2), 'power', 1);
 refused('input', 'power: ', 'cof', h, 'power', -1);
 refused('input', 'power: it is a complex number', 'cof', h, 'power', 1i);
 refused('input', 'power: there are 2 values', 'cof', ones(3, 2), 'power', [1 2]);

@@ -3,7 +3,7 @@
  * Make a job, give it arrays and options by name, run it, and look its results up by name. The names are
  * those of the command line, with _ for -. docs/c.md lists them.
  *
- * Arrays are in C order, with a batch along the first axis. Different jobs may be used at the same time,
+ * Arrays are in C order, with a batch along the first axes. Different jobs may be used at the same time,
  * but each by only one thread at a time. A null pointer is an error unless it is said to be allowed.
  *
  * Later releases may add functions, names, statuses, types, and members at the end of latwave_array. What
@@ -57,7 +57,7 @@ typedef struct latwave_array {
 /* The library's version, such as "0.1.0". */
 const char *latwave_version(void);
 
-/* A new job: "cof", "svp", "cvp", "integer_forcing" or "detect". It is never null. With any other name,
+/* A new job: "cof", "cvp", or any other that docs/c.md lists. It is never null. With a name that is unknown,
  * setting and running fail. */
 latwave_job *latwave_new(const char *name);
 
@@ -72,7 +72,7 @@ const char *latwave_message(const latwave_job *job);
  * the run. Once one of these has failed, every later one and every run fails in the same way, so it is
  * enough to check the run.
  *
- * A flag is the number 0 or 1. An array has up to 3 axes; with none, shape may be null. A complex entry is
+ * A flag is the number 0 or 1. An array has up to 32 axes; with none, shape may be null. A complex entry is
  * two doubles, as in double _Complex and std::complex<double>. */
 latwave_status latwave_set_number(latwave_job *job, const char *name, double value);
 latwave_status latwave_set_text(latwave_job *job, const char *name, const char *value);

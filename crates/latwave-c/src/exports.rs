@@ -6,11 +6,12 @@
 use crate::failure::{Failure, Outcome, Status, catching};
 use crate::job::Job;
 use crate::results::ResultArray;
-use crate::settings::{Array, Kind, Value, describe_shape};
-use crate::solve::duration;
+use crate::settings::Value;
+use latwave_jobs::wording::describe_shape;
 use std::ffi::{CStr, c_char};
+use std::time::Duration;
 
-const MOST_AXES: usize = 3;
+const MOST_AXES: usize = 32;
 
 fn call(job: Option<&mut Job>, work: impl FnOnce(&mut Job) -> Outcome) -> Status {
     job.map_or(Status::BadCall, |job| job.call(work))
@@ -57,7 +58,8 @@ unsafe fn copy_array(
     if shape.contains(&0) {
         return Err(Failure::bad_input(name, "it is empty; give it at least one number"));
     }
-    let too_large = || format!("{name}: a {} array does not fit in memory", describe_shape(&shape));
+    let too_large =
+        || format!("{name} is {}, which does not fit in memory", describe_shape(&shape));
     let length = shape.iter().try_fold(1 + usize::from(complex), |n, &axis| n.checked_mul(axis));
     let length = length.filter(|&length| length <= isize::MAX as usize / size_of::<f64>());
     let length = length.ok_or_else(|| Failure::new(Status::BadInput, too_large()))?;
@@ -65,7 +67,7 @@ unsafe fn copy_array(
     copy.try_reserve_exact(length).map_err(|_| Failure::new(Status::Failed, too_large()))?;
     // SAFETY: the caller promises the shape's entries, whose size was just found not to overflow.
     copy.extend_from_slice(unsafe { slice(values, length, name) }?);
-    Ok(Value::Array(Array { shape, complex, values: copy }))
+    Ok(Value::Array { shape, complex, values: copy.into() })
 }
 
 /// # Safety
@@ -91,8 +93,10 @@ pub extern "C" fn latwave_version() -> *const c_char {
 /// The name is null or a terminated string.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn latwave_new(name: *const c_char) -> Box<Job> {
-    // SAFETY: the caller promises the string, and it is not kept.
-    Box::new(Job::new(catching(|| Kind::named(unsafe { text(name, "the job's name") }?))))
+    Box::new(Job::new(catching(|| {
+        // SAFETY: the caller promises the string, and it is not kept.
+        Ok(latwave_jobs::Job::named(unsafe { text(name, "the job's name") }?)?)
+    })))
 }
 
 /// Ends a job.
@@ -187,7 +191,10 @@ pub extern "C" fn latwave_start(job: Option<&mut Job>) -> Status {
 #[unsafe(no_mangle)]
 pub extern "C" fn latwave_wait(job: Option<&mut Job>, seconds: f64) -> Status {
     let refusal = || Failure::bad_call(format!("cannot wait for {seconds} seconds"));
-    call(job, |job| job.wait(duration(seconds).ok_or_else(refusal)?))
+    // A time too long to represent is as good as endless.
+    let time =
+        (seconds >= 0.0).then(|| Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX));
+    call(job, |job| job.wait(time.ok_or_else(refusal)?))
 }
 
 /// Stops the last run.

@@ -1,5 +1,6 @@
 //! How a call ended, and why.
 
+use latwave_jobs::Error;
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -43,10 +44,14 @@ impl Failure {
     }
 }
 
-impl From<latwave_jobs::Error> for Failure {
-    fn from(error: latwave_jobs::Error) -> Self {
-        let cancelled = error == latwave_jobs::Error::Cancelled;
-        Self::new(if cancelled { Status::Cancelled } else { Status::BadInput }, error)
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let status = match error {
+            Error::Cancelled => Status::Cancelled,
+            Error::Usage(_) | Error::Choice { .. } => Status::BadCall,
+            _ => Status::BadInput,
+        };
+        Self::new(status, error)
     }
 }
 

@@ -2,8 +2,7 @@
 
 use crate::failure::{Failure, Outcome, Status, catching};
 use crate::results::Results;
-use crate::settings::{Kind, Settings, Value};
-use crate::solve::solve;
+use crate::settings::{Settings, Value};
 use latwave::Monitor;
 use latwave_jobs::Columns;
 use std::ffi::{CStr, CString};
@@ -66,7 +65,7 @@ impl Drop for Background {
 }
 
 impl Job {
-    pub(crate) fn new(kind: Outcome<Kind>) -> Self {
+    pub(crate) fn new(kind: Outcome<&'static latwave_jobs::Job>) -> Self {
         let mut job =
             Self { settings: kind.map(Settings::new), state: State::New, message: c"".into() };
         job.call(|job| job.settings.clone().map(drop));
@@ -97,14 +96,15 @@ impl Job {
 
     pub(crate) fn run(&mut self) -> Outcome {
         self.state = State::New;
-        let solved = self.settings.clone().and_then(|settings| catching(|| solve(&settings, None)));
+        let solved = self.settings.clone().and_then(|settings| catching(|| settings.solve(None)));
         self.state = State::Ended(solved.map(Results::new));
         self.wait(Duration::ZERO)
     }
 
     pub(crate) fn start(&mut self) -> Outcome {
         self.state = State::New;
-        let start = |settings| Background::start(move |monitor| solve(&settings, Some(monitor)));
+        let start =
+            |settings: Settings| Background::start(move |monitor| settings.solve(Some(monitor)));
         let started = self.settings.clone().and_then(start);
         let background =
             started.inspect_err(|failure| self.state = State::Ended(Err(failure.clone())))?;
@@ -146,7 +146,7 @@ mod tests {
 
     #[test]
     fn a_panic_is_a_failure_on_either_thread() {
-        let mut job = Job::new(Ok(Kind::Svp));
+        let mut job = Job::new(Ok(latwave_jobs::jobs::ALL[0]));
         assert_eq!(job.call(|_| panic!("here")), Status::Failed);
         assert_eq!(job.message(), c"latwave has a bug: here");
 

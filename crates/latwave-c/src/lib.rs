@@ -8,7 +8,6 @@ mod failure;
 mod job;
 mod results;
 mod settings;
-mod solve;
 
 pub use exports::*;
 pub use failure::Status;

@@ -50,7 +50,7 @@ impl Storage {
         let (name, shape, data) = (terminated(column.name()), column.shape(), column.into_data());
         let mut storage = Self { name, shape, data, vocabulary: Vec::new(), texts: Vec::new() };
         if let Data::Words(words) = &storage.data {
-            storage.vocabulary = words.vocabulary.iter().copied().map(terminated).collect();
+            storage.vocabulary = words.vocabulary.iter().map(|word| terminated(word)).collect();
             let text = |&code| storage.vocabulary[usize::from(code)].as_ptr();
             storage.texts = words.codes.iter().map(text).collect();
         }

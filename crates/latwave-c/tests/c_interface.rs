@@ -115,6 +115,16 @@ fn a_basis_is_read_by_columns_unless_told() {
 }
 
 #[test]
+fn a_network_may_lie_as_in_c_or_as_in_matlab() {
+    let network =
+        |h: &[f64]| Caller::new(c"network").real(c"H", &[2, 2], h).number(c"snr_db", 15.0);
+    let expected = (vec![2, 2], vec![1, 1, 2, 1]);
+    assert_eq!(network(&[1.0, 1.1, 1.0, 0.8]).integers(c"equations_a"), expected);
+    let mut by_columns = network(&[1.0, 1.0, 1.1, 0.8]).text(c"layout", c"matlab");
+    assert_eq!(by_columns.integers(c"equations_a"), expected);
+}
+
+#[test]
 fn lattices_share_a_diagonal_or_have_their_own() {
     let batch = || Caller::new(c"svp").real(c"V", &[2, 2, 1], &[0.1; 4]);
     assert_eq!(batch().real(c"d", &[2], &[3.0, 1.0]).integers(c"a").1, [0, 1, 0, 1]);
@@ -184,11 +194,12 @@ fn bad_values_are_refused_by_name() {
     cof().number(c"ring", 1.0).fails(bad, "ring: it is a real number, but must be text");
     cof().text(c"top", c"2").fails(bad, "top: it is the text '2'");
     cof().real(c"top", &[2], &[1.0; 2]).fails(bad, "top: it is a real vector of length 2");
-    cof().real(c"snr_db", &[2], &[1.0; 2]).fails(bad, "snr_db: there are 2 values");
+    let three = cof().real(c"H", &[3, 1], &[1.0; 3]);
+    three.real(c"snr_db", &[2], &[1.0; 2]).fails(bad, "snr_db: there are 2 values");
     cof().real(c"H", &[2], &[1.0, f64::NAN]).fails(bad, "row 1, column 2");
     cof().real(c"H", &[2, 0], &[]).fails(bad, "H: it is empty");
-    cof().real(c"H", &[1; 4], &[1.0]).fails(bad, "H: it has 4 axes");
-    skewed(c"cvp").real(c"center", &[1, 1, 2], &[0.0; 2]).fails(bad, "a vector or a matrix");
+    cof().real(c"H", &[1; 33], &[1.0]).fails(bad, "H: it has 33 axes");
+    cof().text(c"layout", c"fortran").fails(bad, "layout: it must be 'c' or 'matlab'");
     let two_channels = Caller::new(c"detect").real(c"H", &[2, 1, 1], &[1.0; 2]);
     two_channels.real(c"y", &[4, 1], &[1.0; 4]).fails(bad, "y: mismatched shapes");
 }

@@ -25,22 +25,15 @@ pub enum Failure {
 
 pub type Outcome<T = ()> = Result<T, Failure>;
 
-/// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed.
+/// A line on standard error. Unlike `eprintln!`, it does not panic if that is closed. The names of files
+/// and arrays come from outside, so control characters are escaped.
 pub fn note(message: impl Display) {
-    let _ = writeln!(io::stderr(), "{message}");
+    let _ = writeln!(io::stderr(), "{}", latwave_io::printable(&message.to_string()));
 }
 
 impl Failure {
     pub(crate) fn bad_input(place: impl Display, cause: impl Display) -> Self {
         Self::BadInput(format!("{place}: {cause}"))
-    }
-
-    /// A job's refusal. Unless it is of a flag, it is blamed on `place`.
-    pub(crate) fn in_job(place: impl Display, error: latwave_jobs::Error) -> Self {
-        match error {
-            latwave_jobs::Error::Input(cause) => Self::bad_input(place, cause),
-            _ => error.into(),
-        }
     }
 
     pub(crate) fn writing(destination: impl Display, error: &io::Error) -> Self {
@@ -80,8 +73,9 @@ impl From<latwave_jobs::Error> for Failure {
             latwave_jobs::Error::Setting { name, cause } => {
                 Self::bad_input(format_args!("--{}", name.replace('_', "-")), cause)
             }
-            latwave_jobs::Error::Input(cause) => Self::BadInput(cause),
+            latwave_jobs::Error::Reading { message, bad_input: false } => Self::Other(message),
             latwave_jobs::Error::Cancelled => Self::Interrupted(error.to_string()),
+            _ => Self::BadInput(error.to_string()),
         }
     }
 }

@@ -25,13 +25,13 @@ pub struct Words {
     /// For each entry, its place in the vocabulary.
     pub codes: Vec<u8>,
     /// The words in the order in which they first occur.
-    pub vocabulary: Vec<&'static str>,
+    pub vocabulary: Vec<Cow<'static, str>>,
 }
 
 impl Words {
-    fn code(&mut self, word: &'static str) -> u8 {
+    fn code(&mut self, word: Cow<'static, str>) -> u8 {
         let vocabulary = &mut self.vocabulary;
-        let known = vocabulary.iter().position(|&known| known == word);
+        let known = vocabulary.iter().position(|known| *known == word);
         known.unwrap_or_else(|| {
             vocabulary.push(word);
             vocabulary.len() - 1
@@ -39,18 +39,18 @@ impl Words {
     }
 
     fn repeat(&mut self, word: &'static str, count: usize) {
-        let code = self.code(word);
+        let code = self.code(word.into());
         self.codes.resize(self.codes.len() + count, code);
     }
 
     fn append(&mut self, later: Self) {
-        let codes: Vec<u8> = later.vocabulary.iter().map(|word| self.code(word)).collect();
+        let codes: Vec<u8> = later.vocabulary.into_iter().map(|word| self.code(word)).collect();
         self.codes.extend(later.codes.iter().map(|&code| codes[usize::from(code)]));
     }
 
     /// Each entry's word.
-    pub fn iter(&self) -> impl ExactSizeIterator<Item = &'static str> {
-        self.codes.iter().map(|&code| self.vocabulary[usize::from(code)])
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.codes.iter().map(|&code| &*self.vocabulary[usize::from(code)])
     }
 }
 
@@ -145,7 +145,7 @@ impl Column {
 /// The results of a batch, named and shaped as in the command's `.npz` files.
 ///
 /// Lists differ in length, so they are stacked in `candidates_a` and its like, and `candidates_of` holds
-/// each row's problem, counted from 1. The same goes for `equations_a` and `equations_of`.
+/// each row's problem, counted from 1. The same goes for every other list.
 #[derive(Clone, Debug, Default)]
 pub struct Columns {
     columns: Vec<Column>,
@@ -173,10 +173,28 @@ impl Columns {
     /// Whether a limit ended any problem's search.
     pub fn has_limit(&self) -> bool {
         let is_limit = |column: &Column| match &column.data {
-            Data::Words(words) => words.vocabulary.contains(&Status::Limit.name()),
+            Data::Words(words) => words.vocabulary.contains(&Status::Limit.name().into()),
             _ => false,
         };
         self.columns.iter().any(is_limit)
+    }
+
+    /// An array's entries. The rates of compute-and-forward are there only once taken.
+    pub fn get(&self, name: &str) -> Option<&Data> {
+        self.columns.iter().find(|column| column.name == name).map(|column| &column.data)
+    }
+
+    /// The same for an array of real numbers. One that is not there is empty.
+    pub fn reals(&self, name: &str) -> &[f64] {
+        if let Some(Data::Reals(numbers)) = self.get(name) { numbers } else { &[] }
+    }
+
+    /// Adds an array of names, of which there are at most 256.
+    pub(crate) fn add_names(&mut self, name: &'static str, names: impl Iterator<Item = String>) {
+        let mut words = Words::default();
+        words.codes = names.map(|name| words.code(name.into())).collect();
+        let (rows, data) = (words.codes.len(), Data::Words(words));
+        self.columns.push(Column { name: name.into(), rows, inner: [None; 2], data });
     }
 
     /// Removes an array.
@@ -206,20 +224,23 @@ impl Columns {
         }
     }
 
-    /// Adds a row to the field's array. Without `filled`, only makes sure that the array exists.
-    pub(crate) fn add(&mut self, prefix: &str, (name, value): Field<'_>, filled: bool) {
+    /// Adds a row to the array of a field, or of a field of the list `owner`. Without `filled`, only
+    /// makes sure that the array exists.
+    pub(crate) fn add(&mut self, owner: &str, (name, value): Field<'_>, filled: bool) {
         if let Value::Named(entries) = value {
-            let prefix = format!("{name}_");
             return entries
                 .iter()
-                .for_each(|&(entry, x)| self.add(&prefix, (entry, Value::Number(x)), filled));
+                .for_each(|&(entry, x)| self.add(name, (entry, Value::Number(x)), filled));
         }
-        let count = self.columns.len();
+        let (count, joint) = (self.columns.len(), if owner.is_empty() { "" } else { "_" });
+        let is_it = |known: &str| {
+            known.strip_prefix(owner).and_then(|rest| rest.strip_prefix(joint)) == Some(name)
+        };
         let known = (self.cursor.min(count)..count)
             .chain(0..count)
-            .find(|&index| self.columns[index].name.strip_prefix(prefix) == Some(name));
+            .find(|&index| is_it(&self.columns[index].name));
         if known.is_none() {
-            let mut column = Column::empty([prefix, name].concat().into(), value);
+            let mut column = Column::empty([owner, joint, name].concat().into(), value);
             column.reserve(self.expected);
             self.columns.push(column);
         }
@@ -230,9 +251,9 @@ impl Columns {
         }
     }
 
-    fn add_row(&mut self, prefix: &str, fields: &[Field<'_>], filled: bool) {
-        self.add(prefix, ("of", Value::Count(self.next_index as u64)), filled);
-        fields.iter().for_each(|&field| self.add(prefix, field, filled));
+    fn add_row(&mut self, list: &str, fields: &[Field<'_>], filled: bool) {
+        self.add(list, ("of", Value::Count(self.next_index as u64)), filled);
+        fields.iter().for_each(|&field| self.add(list, field, filled));
     }
 
     /// Adds the results of the problems that come next.
@@ -328,21 +349,22 @@ impl Recorder for Columns {
         true
     }
 
-    #[inline]
-    fn count(&mut self, _: f64, _: Status, _: Option<Limit>) {
+    fn count(&mut self, _: f64, _: Status, _: Option<Limit>) -> bool {
         self.next_index += 1;
+        true
     }
 
     fn push(&mut self, record: &Record<'_>) {
         record.fields.iter().for_each(|&field| self.add("", field, true));
-        let Some((_, each)) = record.list else { return };
-        self.add_row("candidates_", &record.fields[..each], false);
-        record.candidates().for_each(|fields| self.add_row("candidates_", fields, true));
+        for list in record.lists {
+            if list.cells.is_empty() {
+                self.add_row(list.name, list.like, false);
+            }
+            list.rows().for_each(|fields| self.add_row(list.name, fields, true));
+        }
     }
 
-    fn push_with_equations(&mut self, fields: &[Field<'_>], equations: &[Field<'_>], count: usize) {
-        self.push(&Record { fields, list: None });
-        let rows = equations.chunks(equations.len() / count);
-        rows.for_each(|fields| self.add_row("equations_", fields, true));
+    fn columns(&mut self) -> Option<&mut Columns> {
+        Some(self)
     }
 }

@@ -1,50 +1,56 @@
 //! The jobs of latwave as its command and its bindings run them. This interface is not promised to users.
 //!
-//! Each job has a *worker*, which solves a chunk of problems and describes each result to a [`Recorder`].
-//! That is the one place where a result's fields are named. The command feeds workers from files. The
-//! functions [`cof`], [`svp`], [`cvp`], [`integer_forcing`], [`network`] and [`detect`] feed them from
-//! memory, in the same chunks, and return an array for each field.
+//! Each [`Job`] is declared once, in [`jobs`]: its arrays and their axes, its options and its result
+//! fields. A front end fills a [`Request`] by name. Settling that checks it and broadcasts its arrays to a
+//! batch of [`Problems`], which are solved a [`Chunk`] at a time and described to a [`Recorder`].
 //!
-//! Arrays are flat and in C order, and a complex entry is two doubles. Threads last only as long as a
+//! Values are flat and in C order, and a complex entry is two doubles. Threads last only as long as a
 //! call, so a process may fork between calls.
 //!
 //! ```
-//! use latwave_jobs::{ChannelArray, Data, Powers, Search, cof};
+//! use latwave_jobs::{Array, Data, Given, Job, Request};
 //!
-//! let h = ChannelArray { antennas: 1, transmitters: 2, complex: false, values: &[2.2, 1.0] };
-//! let mut results = cof(h, Powers::Decibels(&[15.0]), None, None, &Search::default())?;
-//! let a = results.take("a").unwrap();
+//! let job = Job::named("cof")?;
+//! let mut request = Request::new(job);
+//! request.set(job.parameter("H")?, Given::Array(Array::new(vec![2], false, vec![2.2, 1.0])))?;
+//! request.set(job.parameter("snr_db")?, Given::Number(15.0))?;
+//! let problems = request.settle()?;
+//! let a = problems.solve(&problems.search())?.take("a").unwrap();
 //! assert_eq!(a.shape(), [1, 2]);
 //! assert_eq!(a.into_data(), Data::Integers(vec![2, 1]));
 //! # Ok::<(), latwave_jobs::Error>(())
 //! ```
 
+mod array;
 mod batch;
-mod channels;
-mod cof;
+mod chunk;
 mod columns;
-mod detect;
 mod error;
-mod forcing;
-mod lattices;
-mod network;
+mod figure;
+mod job;
+pub mod jobs;
+mod parameter;
 pub mod pipeline;
+mod plan;
+mod problems;
 mod record;
 mod report;
+mod request;
 mod search;
-mod simulation;
-mod vectors;
+mod stream;
+pub mod wording;
 
-pub use channels::{ChannelArray, Powers};
-pub use cof::{CofWorker, cof};
+pub use array::{Arrangement, Array, BatchAxis, Dialect};
+pub use chunk::{Chunk, Items};
 pub use columns::{Column, Columns, Data, Words};
-pub use detect::{DetectSettings, DetectWorker, detect};
 pub use error::Error;
-pub use forcing::{ForcingWorker, integer_forcing};
-pub use lattices::{Form, LatticeArray, Lattices, Prepared};
-pub use network::{NetworkWorker, network};
-pub use record::{Field, Record, Recorder, Value};
-pub use report::{Entry, ReduceSettings, Report};
-pub use search::{Accuracy, MOST_THREADS, Search, ring_for};
-pub use simulation::SimulationOptions;
-pub use vectors::{Aim, Aims, VectorWorker, cvp, svp};
+pub use figure::{Figure, Series};
+pub use job::{Job, Output, Pace, Plot, Rule, Run};
+pub use parameter::{Axes, Fallback, Kind, Parameter, Place, Range};
+pub use plan::{Plan, Schedule};
+pub use problems::Problems;
+pub use record::{Field, List, Record, Recorder, Value};
+pub use report::{Entry, Report};
+pub use request::{Given, Request};
+pub use search::Search;
+pub use stream::{Slices, Stored};

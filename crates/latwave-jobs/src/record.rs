@@ -1,5 +1,6 @@
 //! One result, independent of any format.
 
+use crate::Columns;
 use latwave::{Limit, Ring, Status};
 
 /// The value of one field.
@@ -24,20 +25,40 @@ pub enum Value<'a> {
 /// A value and its name.
 pub type Field<'a> = (&'a str, Value<'a>);
 
-/// The result of one problem.
-pub struct Record<'a> {
-    /// Every record of a batch has the same ones.
-    pub fields: &'a [Field<'a>],
-    /// If a list was asked for: its candidates' fields end to end, and how many each has. They are
-    /// named as the record's first fields are.
-    pub list: Option<(&'a [Field<'a>], usize)>,
+/// Rows of fields, of which a result may have any number.
+#[derive(Clone, Copy)]
+pub struct List<'a> {
+    /// One word.
+    pub name: &'static str,
+    /// Fields of the names and kinds that each row has, for a list that is empty.
+    pub like: &'a [Field<'a>],
+    /// The rows' fields, end to end.
+    pub cells: &'a [Field<'a>],
 }
 
-impl<'a> Record<'a> {
-    /// The fields of each candidate.
-    pub fn candidates(&self) -> impl Iterator<Item = &'a [Field<'a>]> + use<'a> {
-        self.list.into_iter().flat_map(|(fields, each)| fields.chunks(each))
+impl<'a> List<'a> {
+    /// Rivals of the result. Their fields are named as the record's first are.
+    pub const CANDIDATES: &'static str = "candidates";
+    /// The parts of the result. Every problem of a batch has equally many.
+    pub const EQUATIONS: &'static str = "equations";
+
+    /// The list of `count` equations.
+    pub fn equations(cells: &'a [Field<'a>], count: usize) -> Self {
+        Self { name: Self::EQUATIONS, like: &cells[..cells.len() / count], cells }
     }
+
+    /// The fields of each row.
+    pub fn rows(&self) -> std::slice::Chunks<'a, Field<'a>> {
+        self.cells.chunks(self.like.len())
+    }
+}
+
+/// The result of one problem. Every record of a batch has the same fields and lists.
+pub struct Record<'a> {
+    /// The values that it has once.
+    pub fields: &'a [Field<'a>],
+    /// Its lists.
+    pub lists: &'a [List<'a>],
 }
 
 /// Takes the results of consecutive problems.
@@ -45,15 +66,18 @@ pub trait Recorder {
     /// The index in the whole batch of the problem that is counted next.
     fn next_index(&self) -> usize;
 
-    /// False if only a summary is wanted. Otherwise a record must follow each count.
+    /// False if only a summary is wanted.
     fn wants_records(&self) -> bool;
 
-    /// Counts the next problem, with the number that a summary would total.
-    fn count(&mut self, summarised: f64, status: Status, limit: Option<Limit>);
+    /// Counts the next problem, with the number that a summary would total. Returns whether records are
+    /// wanted, and if so the problem's must follow.
+    fn count(&mut self, summarised: f64, status: Status, limit: Option<Limit>) -> bool;
 
     /// Takes the record of the problem that was counted last.
     fn push(&mut self, record: &Record<'_>);
 
-    /// The same for a record with `count` equations, whose fields lie end to end.
-    fn push_with_equations(&mut self, fields: &[Field<'_>], equations: &[Field<'_>], count: usize);
+    /// The arrays that it fills, if it does nothing else, for a job that can fill them faster itself.
+    fn columns(&mut self) -> Option<&mut Columns> {
+        None
+    }
 }

@@ -1,13 +1,74 @@
-//! The settings that the jobs share.
+//! The options of a search and the fields that describe one, which the jobs share.
 
-use crate::Error;
-use latwave::{Method, Monitor, Options, Ring, SimdLevel};
+use crate::parameter::word_of;
+use crate::{Error, Fallback, Field, Kind, List, Output, Parameter, Range, Record, Recorder};
+use crate::{Request, Value};
+use latwave::{Detection, Equation, Limit, Method, Monitor, Options, Ring, SimdLevel};
+use latwave::{Solution, Status};
 use std::num::NonZero;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-/// More threads than this are surely a slip.
-pub const MOST_THREADS: usize = 4096;
+const HEADING: &str = "Search";
+
+pub static RING: Parameter = Parameter::new(
+    "ring",
+    "RING",
+    word_of!(Ring),
+    "The coefficients' ring [default: z for real input, gaussian for complex]",
+);
+static TOP: Parameter =
+    Parameter::new("top", "L", Kind::Whole(Range::WHOLE), "List the L best vectors, in order")
+        .under(HEADING);
+static WITHIN: Parameter = Parameter::new(
+    "within",
+    "R",
+    Kind::Number(Range { said: "finite and not negative", holds: |r| r.is_finite() && r >= 0.0 }),
+    "List all vectors whose objective is at most R",
+)
+.under(HEADING);
+static TIES: Parameter = Parameter::flag("ties", "List all optimal vectors").under(HEADING);
+static METHOD: Parameter =
+    Parameter::new("method", "METHOD", word_of!(Method), "The search; all are exact")
+        .or(Fallback::Word("auto"))
+        .under(HEADING);
+static TIME_LIMIT: Parameter = Parameter::new(
+    "time_limit",
+    "S",
+    Kind::Seconds,
+    "Stop each search after S seconds, with the best result so far",
+)
+.under(HEADING);
+pub static THREADS: Parameter = Parameter::new(
+    "threads",
+    "N",
+    // More than these are surely a slip.
+    Kind::Whole(Range {
+        said: "a whole number from 1 to 4096",
+        holds: |threads| (1.0..=4096.0).contains(&threads),
+    }),
+    "The number of threads, which changes no result [default: all cores]",
+);
+static SIMD: Parameter = Parameter::new(
+    "simd",
+    "LEVEL",
+    word_of!(SimdLevel),
+    "Force a set of vector instructions [default: the widest there is]",
+)
+.under(HEADING);
+
+/// The options of a job that can list vectors, and that has several searches to choose from.
+pub static LISTS: &[&Parameter] = &[&TOP, &WITHIN, &TIES, &METHOD];
+/// The options of every job that solves a batch.
+pub static RUN: &[&Parameter] = &[&TIME_LIMIT, &SIMD, &THREADS];
+/// The options of a job whose results are [`Searched`].
+pub static SEARCHED: &[&Parameter] = RUN;
+
+/// The last fields of every result of a batch.
+pub const ENDING: &[Output] =
+    &[("status", "optimal, approximate or limit"), ("method", "the search that ran last")];
+/// The fields that [`Searched`] records.
+pub const SEARCHED_FIELDS: &[Output] = ENDING;
 
 /// The ring that was asked for, or the default for this input.
 pub fn ring_for(ring: Option<Ring>, complex_input: bool) -> Result<Ring, Error> {
@@ -20,91 +81,110 @@ pub fn ring_for(ring: Option<Ring>, complex_input: bool) -> Result<Ring, Error> 
     }
 }
 
-/// What to list, and how to search. Whole receivers refuse lists and methods.
+/// What to list, how to search, and when to stop.
 #[derive(Clone, Debug, Default)]
 pub struct Search {
-    /// As [`Options::top`].
-    pub top: Option<usize>,
-    /// As [`Options::within`].
-    pub within: Option<f64>,
-    /// As [`Options::ties`].
-    pub ties: bool,
-    /// As [`Options::method`].
-    pub method: Method,
+    /// What the request says of the search, less what a front end may change below.
+    options: Options,
+    /// About how many candidates each result has, if it has any.
+    candidates: Option<usize>,
     /// As [`Options::time_limit`].
     pub time_limit: Option<Duration>,
-    /// As [`Options::simd`].
-    pub simd: Option<SimdLevel>,
     /// All cores by default. No result depends on it.
     pub threads: Option<usize>,
     /// Cancelling it ends a job with [`Error::Cancelled`].
     pub monitor: Option<Arc<Monitor>>,
     /// So does the passing of this time, but only between searches.
     pub deadline: Option<Instant>,
+    /// Whether a cancelled job goes on to record the best that it has, instead.
+    pub keeps_best: bool,
+}
+
+impl Request {
+    /// The search that it asks for.
+    pub fn search(&self) -> Search {
+        let (top, within, ties) = (self.size(&TOP), self.number(&WITHIN), self.flag(&TIES));
+        let mut options = Options::default().ties(ties);
+        options = self.word(&METHOD).into_iter().fold(options, Options::method);
+        options = self.word(&SIMD).into_iter().fold(options, Options::simd);
+        options = top.into_iter().fold(options, Options::top);
+        options = within.into_iter().fold(options, Options::within);
+        Search {
+            options,
+            candidates: top.or(within.map(|_| 256)).or(ties.then_some(1)),
+            time_limit: self.seconds(&TIME_LIMIT),
+            threads: self.size(&THREADS),
+            ..Search::default()
+        }
+    }
 }
 
 impl Search {
-    /// Whether results have candidates.
-    pub fn wants_list(&self) -> bool {
-        self.top.is_some() || self.within.is_some() || self.ties
+    /// Whether results have lists that were asked for.
+    pub fn wants_lists(&self) -> bool {
+        self.candidates.is_some()
     }
 
     /// How many problems make a chunk, given how many would without lists. A list is long to hold.
-    pub fn chunk_length(&self, without_lists: usize) -> usize {
-        let open_ended = if self.within.is_some() { 256 } else { 1 };
-        (without_lists / self.top.unwrap_or(open_ended).max(1)).max(1)
+    pub(crate) fn chunk_length(&self, without_lists: usize) -> usize {
+        (without_lists / self.candidates.unwrap_or(1).max(1)).max(1)
     }
 
     /// The number of threads. Counting the cores reads several files, which outlasts a small job.
-    pub fn thread_count(&self) -> Result<usize, Error> {
-        match self.threads {
-            None => Ok(std::thread::available_parallelism().map_or(1, NonZero::get)),
-            Some(threads @ 1..=MOST_THREADS) => Ok(threads),
-            Some(threads) => Err(Error::setting(
-                "threads",
-                format!("it is {threads}, but must be from 1 to {MOST_THREADS}"),
-            )),
-        }
+    pub fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get))
     }
 
     /// The options of a search that may use this many threads.
     pub fn options(&self, threads: usize) -> Options {
-        let mut options = Options::default().method(self.method).ties(self.ties).threads(threads);
-        options = self.top.into_iter().fold(options, Options::top);
-        options = self.within.into_iter().fold(options, Options::within);
-        options = self.time_limit.into_iter().fold(options, Options::time_limit);
-        options = self.monitor.clone().into_iter().fold(options, Options::monitor);
-        self.simd.into_iter().fold(options, Options::simd)
+        let options = self.options.clone().threads(threads);
+        let options = self.time_limit.into_iter().fold(options, Options::time_limit);
+        self.monitor.clone().into_iter().fold(options, Options::monitor)
     }
 
     pub(crate) fn go_on(&self) -> Result<(), Error> {
-        match &self.monitor {
-            Some(monitor) if monitor.is_cancelled() => Err(Error::Cancelled),
-            _ if self.deadline.is_some_and(|deadline| Instant::now() > deadline) => {
-                Err(Error::Cancelled)
+        let cancelled = self.monitor.as_ref().is_some_and(|monitor| monitor.is_cancelled());
+        let late = self.deadline.is_some_and(|deadline| Instant::now() > deadline);
+        if (cancelled || late) && !self.keeps_best { Err(Error::Cancelled) } else { Ok(()) }
+    }
+}
+
+/// A result of the library that one search has found.
+pub trait Searched {
+    fn outcome(&self) -> (Status, Option<Limit>, Method);
+
+    /// Counts the problem, and tells whether its record is wanted.
+    fn count(&self, summarised: f64, out: &mut dyn Recorder) -> bool {
+        let (status, limit, _) = self.outcome();
+        out.count(summarised, status, limit)
+    }
+
+    /// The fields of [`ENDING`].
+    fn ending(&self) -> [Field<'static>; 2] {
+        let (status, _, method) = self.outcome();
+        [("status", Value::Text(status.name())), ("method", Value::Text(method.name()))]
+    }
+
+    /// Records the fields, and the lists that were asked for. Each candidate has the first `each` fields.
+    fn record(
+        &self,
+        fields: &[Field<'_>],
+        (candidates, each): (&[Field<'_>], usize),
+        search: &Search,
+        out: &mut dyn Recorder,
+    ) {
+        let candidates = List { name: List::CANDIDATES, like: &fields[..each], cells: candidates };
+        out.push(&Record { fields, lists: search.candidates.map(|_| candidates).as_slice() });
+    }
+}
+
+macro_rules! searched {
+    ($($type:ty),+) => {$(
+        impl Searched for $type {
+            fn outcome(&self) -> (Status, Option<Limit>, Method) {
+                (self.status(), self.limit(), self.method())
             }
-            _ => Ok(()),
         }
-    }
+    )+};
 }
-
-/// Less or more than the usual exactness, for shortest and closest vectors.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Accuracy {
-    /// As [`Options::rank`].
-    pub rank: Option<usize>,
-    /// As [`Options::factor`]. It excludes a rank.
-    pub factor: Option<f64>,
-    /// As [`Options::reduce`].
-    pub reduce: bool,
-    /// As [`Options::certify`].
-    pub certify: bool,
-}
-
-impl Accuracy {
-    pub(crate) fn added_to(self, options: Options) -> Options {
-        let options = options.reduce(self.reduce).certify(self.certify);
-        let options = self.rank.into_iter().fold(options, Options::rank);
-        self.factor.into_iter().fold(options, Options::factor)
-    }
-}
+searched!(Solution, Equation<'_>, Detection<'_>);

@@ -1,20 +1,45 @@
 //! The jobs on arrays in memory, against the library one problem at a time.
 
-use latwave::{Channels, ComputeAndForward, Constellation, Monitor, Options, Ring};
-use latwave_jobs::{Accuracy, Aim, Aims, ChannelArray, Columns, Data, DetectSettings, Error, Form};
-use latwave_jobs::{LatticeArray, Lattices, Powers, Prepared, Search, cof, cvp, detect, svp};
+use latwave::{Channels, ComputeAndForward, Lattice, Matrix, Monitor, Options, Ring};
+use latwave_jobs::jobs::{ALL, Prepared};
+use latwave_jobs::{Array, Columns, Data, Dialect, Error, Given, Job, Problems, Request};
 use std::sync::Arc;
 
 fn scattered(count: usize) -> Vec<f64> {
     (1..=count).map(|i| ((i as f64).sin() * 43_758.545).fract() * 2.0).collect()
 }
 
-fn rows(transmitters: usize, values: &[f64]) -> ChannelArray<'_> {
-    ChannelArray { antennas: 1, transmitters, complex: false, values }
+fn real(shape: &[usize], values: &[f64]) -> Given<'static> {
+    Given::Array(Array::new(shape.to_vec(), false, values.to_vec()))
 }
 
-fn on(threads: usize) -> Search {
-    Search { threads: Some(threads), ..Search::default() }
+fn on(threads: u64) -> (&'static str, Given<'static>) {
+    ("threads", Given::Whole(threads))
+}
+
+type Arguments<'a, const N: usize> = [(&'a str, Given<'a>); N];
+
+fn request<const N: usize>(job: &str, arguments: Arguments<'_, N>) -> Request {
+    let mut request = Request::new(Job::named(job).unwrap());
+    for (name, given) in arguments {
+        request.set(request.job.parameter(name).unwrap(), given).unwrap();
+    }
+    request
+}
+
+/// Also checks that each field of the result is declared.
+fn solved(problems: &Problems) -> Result<Columns, Error> {
+    let columns = problems.solve(&problems.search())?;
+    for name in columns.names() {
+        let owner = name.split('_').next().unwrap();
+        let declared = problems.job.results().any(|(field, _)| field == name || field == owner);
+        assert!(declared, "{} does not declare {name}", problems.job.name);
+    }
+    Ok(columns)
+}
+
+fn solve<const N: usize>(job: &str, arguments: Arguments<'_, N>) -> Result<Columns, Error> {
+    solved(&request(job, arguments).settle()?)
 }
 
 fn all(columns: Columns) -> Vec<(String, Vec<usize>, Data)> {
@@ -23,14 +48,34 @@ fn all(columns: Columns) -> Vec<(String, Vec<usize>, Data)> {
 }
 
 #[test]
+fn declarations_are_consistent() {
+    for job in ALL {
+        let mut names: Vec<_> = job.parameters().map(|parameter| parameter.name).collect();
+        names.sort_unstable();
+        assert!(names.is_sorted_by(|first, next| first != next), "{} repeats a name", job.name);
+        for parameter in job.parameters() {
+            let default = match parameter.fallback {
+                latwave_jobs::Fallback::Number(number) => Given::Number(number),
+                latwave_jobs::Fallback::Word(word) => Given::Text(word),
+                _ => continue,
+            };
+            assert_eq!(Request::new(job).set(parameter, default), Ok(()));
+        }
+    }
+}
+
+#[test]
 fn channels_have_their_own_powers_on_any_threads() {
     let (count, values) = (20_000, scattered(60_000));
     let mixed: Vec<f64> = (0..count).map(|index| [0.1, 30.0, 900.0][index % 3]).collect();
     for powers in [&[30.0][..], &mixed] {
-        let solve =
-            |threads| cof(rows(3, &values), Powers::Linear(powers), None, None, &on(threads));
-        let mut results = solve(1).unwrap();
-        assert_eq!(all(results.clone()), all(solve(3).unwrap()));
+        let solve = |threads| {
+            let power = real(&[powers.len()], powers);
+            solve("cof", [("H", real(&[count, 3], &values)), ("power", power), on(threads)])
+                .unwrap()
+        };
+        let mut results = solve(1);
+        assert_eq!(all(results.clone()), all(solve(3)));
         let (mut a, mut rates) = (Vec::new(), Vec::new());
         for (h, &power) in values.chunks(3).zip(powers.iter().cycle()) {
             let mut receiver = ComputeAndForward::new(power).unwrap();
@@ -53,9 +98,11 @@ fn a_chunk_has_the_digits_of_one_call_of_the_library() {
         let mut receiver = ComputeAndForward::new(1e7).unwrap();
         let equations = receiver.solve(Channels::real(1, 4, &values).unwrap()).unwrap();
         let rates = equations.iter().map(|equation| equation.rate()).collect();
-        let mut results =
-            cof(rows(4, &values), Powers::Linear(&[1e7]), None, None, &on(1)).unwrap();
-        assert_eq!(results.take("rate").unwrap().into_data(), Data::Reals(rates));
+        let given = [("H", real(&[count, 4], &values)), ("power", Given::Number(1e7)), on(1)];
+        assert_eq!(
+            solve("cof", given).unwrap().take("rate").unwrap().into_data(),
+            Data::Reals(rates)
+        );
     }
 }
 
@@ -64,52 +111,61 @@ fn errors_count_over_the_whole_batch() {
     let mut values = scattered(40_000);
     values[2 * 17_000 + 1] = f64::NAN;
     let mixed: Vec<f64> = (0..20_000).map(|index| f64::from(index % 7)).collect();
+    let rows = || real(&[20_000, 2], &values);
     for snr in [&[10.0][..], &mixed] {
-        let error = cof(rows(2, &values), Powers::Decibels(snr), None, None, &on(2)).unwrap_err();
+        let error =
+            solve("cof", [("H", rows()), ("snr_db", real(&[snr.len()], snr)), on(2)]).unwrap_err();
         assert!(error.to_string().starts_with("channel 17001: H, row 1, column 2"), "{error}");
     }
-    let y = Aims { length: 2, complex: false, values: &values };
-    let h = ChannelArray { antennas: 2, ..rows(2, &[1.0, 0.0, 0.0, 1.0]) };
-    let constellation = Constellation::Pam2;
-    let settings = DetectSettings { constellation, llr: false, unbounded: false, rank: None };
-    let error = detect(y, h, settings, &[1.0], &on(2)).unwrap_err();
+    let h = real(&[2, 2], &[1.0, 0.0, 0.0, 1.0]);
+    let error =
+        solve("detect", [("H", h), ("y", rows()), ("constellation", Given::Text("pam2")), on(2)])
+            .unwrap_err();
     assert!(error.to_string().starts_with("y, row 17001, column 2"), "{error}");
 }
 
 #[test]
 fn each_lattice_serves_its_own_centers() {
-    let grams = [2.0, 1.9, 1.9, 2.0, 2.0, -1.9, -1.9, 2.0];
-    let array = LatticeArray {
-        form: Form::Gram,
-        rows: 2,
-        columns: 2,
-        complex: false,
-        values: &grams,
-        d: None,
-    };
-    let (lattices, exact) = (Lattices::Array(array, Ring::Integers), Accuracy::default());
-    let shortest = svp(lattices, exact, &on(1)).unwrap().take("a").unwrap();
+    let (grams, centers) = ([2.0, 1.9, 1.9, 2.0, 2.0, -1.9, -1.9, 2.0], scattered(12));
+    let shortest = solve("svp", [("gram", real(&[2, 2, 2], &grams))]).unwrap().take("a").unwrap();
     assert_eq!(shortest.into_data(), Data::Integers(vec![1, -1, 1, 1]));
 
-    let centers = scattered(12);
-    let aims = Aims { length: 2, complex: false, values: &centers };
-    let mut expected = Vec::new();
-    for (index, gram) in grams.chunks(4).enumerate() {
-        let lattice = LatticeArray { values: gram, ..array }.lattice(Ring::Integers).unwrap();
-        let prepared = Prepared::new(lattice);
-        for own in (3 * index..3 * index + 3).map(|index| aims.part(index..index + 1)) {
-            let a =
-                prepared.lattice().closest(own.values, &Options::default()).unwrap().a().to_vec();
-            let mut kept =
-                cvp(Lattices::Prepared(&prepared), Aim::Center, own, exact, &on(1)).unwrap();
-            assert_eq!(kept.take("a").unwrap().into_data(), Data::Integers(a.clone()));
-            expected.extend(a);
-        }
-    }
-    let mut results = cvp(lattices, Aim::Center, aims, exact, &on(2)).unwrap();
-    assert_eq!(results.take("a").unwrap().into_data(), Data::Integers(expected));
-    let error = cvp(lattices, Aim::Center, aims.part(0..3), exact, &on(1)).unwrap_err();
-    assert!(error.to_string().contains("2 lattices and 3 centers"), "{error}");
+    let closest = |lattice: usize, center: usize| {
+        let (gram, center) = (&grams[4 * lattice..][..4], &centers[2 * center..][..2]);
+        let lattice = Lattice::gram(Matrix::real(2, 2, gram).unwrap(), Ring::Integers).unwrap();
+        let a = lattice.closest(center, &Options::default()).unwrap().a().to_vec();
+        let prepared =
+            Prepared::new(&request("analyze", [("gram", real(&[2, 2], gram))]).settle().unwrap());
+        let mut kept = request("cvp", [("center", real(&[2], center))]);
+        Arc::new(prepared.unwrap()).add_to(&mut kept);
+        assert_eq!(
+            solved(&kept.settle().unwrap()).unwrap().get("a"),
+            Some(&Data::Integers(a.clone()))
+        );
+        a
+    };
+    let solve = |lattices, shape: &[usize]| {
+        let centers = real(shape, &centers[..shape.iter().product()]);
+        solve("cvp", [("gram", real(lattices, &grams)), ("center", centers), on(2)])
+    };
+    let in_runs = (0..6).flat_map(|index| closest(index / 3, index)).collect();
+    assert_eq!(solve(&[2, 1, 2, 2], &[2, 3, 2]).unwrap().get("a"), Some(&Data::Integers(in_runs)));
+    let in_turns = (0..6).flat_map(|index| closest(index % 2, index)).collect();
+    assert_eq!(solve(&[2, 2, 2], &[3, 2, 2]).unwrap().get("a"), Some(&Data::Integers(in_turns)));
+    let error = solve(&[2, 2, 2], &[3, 2]).unwrap_err();
+    assert!(error.to_string().contains("gram is (2,) and center is (3,)"), "{error}");
+}
+
+/// An array in C order with its shape reversed is the same memory as MATLAB's, with each matrix transposed.
+#[test]
+fn matlab_has_its_batch_last_and_its_first_index_fastest() {
+    let values = scattered(5 * 4 * 3 * 2);
+    let in_matlab = Array::new(vec![2, 3, 4, 5], false, values.clone()).in_dialect(Dialect::MATLAB);
+    let transposed: Vec<f64> =
+        values.chunks(6).flat_map(|h| [0, 2, 4, 1, 3, 5].map(|at| h[at])).collect();
+    let solve =
+        |h| all(solve("integer_forcing", [("H", h), ("power", Given::Number(9.0))]).unwrap());
+    assert_eq!(solve(Given::Array(in_matlab)), solve(real(&[5, 4, 2, 3], &transposed)));
 }
 
 #[test]
@@ -117,19 +173,29 @@ fn a_cancelled_job_has_no_results() {
     let (monitor, values) = (Arc::new(Monitor::default()), scattered(40_000));
     monitor.cancel();
     for threads in [1, 2] {
-        let search = Search { monitor: Some(monitor.clone()), ..on(threads) };
-        let solved = cof(rows(2, &values), Powers::Linear(&[1.0]), None, None, &search);
-        assert_eq!(solved.unwrap_err(), Error::Cancelled);
+        let given =
+            [("H", real(&[20_000, 2], &values)), ("power", Given::Number(1.0)), on(threads)];
+        let problems = request("cof", given).settle().unwrap();
+        let mut search = problems.search();
+        search.monitor = Some(monitor.clone());
+        assert_eq!(problems.solve(&search).unwrap_err(), Error::Cancelled);
     }
 }
 
 #[test]
 fn a_small_job_inherits_nothing_from_the_one_before() {
     let values = scattered(12);
-    let powers = [Powers::Linear(&[20.0]), Powers::Decibels(&[20.0])];
     for (index, n) in [2, 3, 3, 4, 6, 2, 2, 12].into_iter().enumerate() {
-        let (powers, ring) = (powers[index / 3 % 2], Ring::ALL.get(index % 4).copied());
-        let solve = |threads| all(cof(rows(n, &values), powers, ring, None, &on(threads)).unwrap());
-        assert_eq!(solve(1), solve(2));
+        let (name, ring) = (["power", "snr_db"][index / 3 % 2], Ring::ALL[index % 3]);
+        let make = [ComputeAndForward::new, ComputeAndForward::at_snr_db][index / 3 % 2];
+        let mut receiver = make(20.0).unwrap().ring(ring);
+        let equations = receiver.solve(Channels::real(1, n, &values).unwrap()).unwrap();
+        let given = [
+            ("H", real(&[12 / n, n], &values)),
+            (name, Given::Number(20.0)),
+            ("ring", Given::Text(ring.name())),
+        ];
+        let objectives: Vec<f64> = equations.iter().map(|equation| equation.objective()).collect();
+        assert_eq!(solve("cof", given).unwrap().reals("objective"), objectives);
     }
 }

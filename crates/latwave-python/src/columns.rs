@@ -83,10 +83,11 @@ fn convert(
         Data::Complex(parts) => doubles(py, &shape, parts, true),
         Data::Flags(flags) => array(py, &shape, flags.into_iter().map(|flag| flag != 0).collect()),
         Data::Words(words) if shape.is_empty() => {
-            Ok(PyString::new(py, words.vocabulary[0]).into_any())
+            Ok(PyString::new(py, &words.vocabulary[0]).into_any())
         }
         Data::Words(words) => {
-            let vocabulary = py.import("numpy")?.call_method1("array", (words.vocabulary,))?;
+            let vocabulary =
+                py.import("numpy")?.call_method1("array", (words.vocabulary, "str"))?;
             vocabulary.get_item(array(py, &shape, words.codes)?)
         }
     }

@@ -1,6 +1,6 @@
 //! Reading a file's arrays as the command does.
 
-use crate::arguments::{Object, flag, optional};
+use crate::arguments::{Object, flag};
 use crate::columns::doubles;
 use crate::waiting::wait;
 use latwave_io::{Array, Document, Error, Format, ReadOptions, Source};
@@ -35,14 +35,14 @@ fn read(source: &Source, options: &ReadOptions) -> Result<(Vec<Entry<Array>>, Ve
 pub fn load<'py>(
     py: Python<'py>,
     source: OsString,
-    header: Object<'py>,
-    index_column: Object<'py>,
+    header: Option<Object<'py>>,
+    index_column: Option<Object<'py>>,
     delimiter: Option<char>,
     decimal_comma: Option<bool>,
 ) -> PyResult<(Vec<Entry<Object<'py>>>, Vec<String>)> {
     let mut options = ReadOptions::default();
-    options.header = optional("header", &header, flag)?;
-    options.index_column = optional("index_column", &index_column, flag)?;
+    options.header = header.map(|given| flag("header", &given)).transpose()?;
+    options.index_column = index_column.map(|given| flag("index_column", &given)).transpose()?;
     (options.delimiter, options.decimal_comma) = (delimiter, decimal_comma);
     let found = wait(py, move |_| read(&Source::parse(&source), &options))?;
     let (arrays, notes) = found.map_err(|error| match error.is_bad_input() {

@@ -1,20 +1,25 @@
-//! The module `latwave._native`. The Python half settles shapes and types, and this half runs the jobs.
+//! The module `latwave._native`. The Python half has the signatures and converts what is not yet an array of
+//! doubles, and this half runs the jobs.
 
 mod arguments;
 mod columns;
 mod files;
-mod lattices;
+mod jobs;
 mod numbers;
-mod receivers;
 mod simulation;
 mod waiting;
 
-use pyo3::exceptions::{PyKeyboardInterrupt, PyValueError};
+use latwave_jobs::{Error, wording};
+use pyo3::exceptions::{PyKeyboardInterrupt, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
-fn refusal(error: impl Into<latwave_jobs::Error>) -> PyErr {
+fn refusal(error: impl Into<Error>) -> PyErr {
     match error.into() {
-        latwave_jobs::Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+        Error::Cancelled => PyKeyboardInterrupt::new_err(()),
+        Error::Usage(cause) => PyTypeError::new_err(cause),
+        Error::Choice { names, .. } => {
+            PyTypeError::new_err(format!("give exactly one of {}", wording::listed(&names, "and")))
+        }
         error => PyValueError::new_err(error.to_string()),
     }
 }
@@ -30,8 +35,7 @@ mod _native {
     use super::{
         columns::Columns,
         files::load,
-        lattices::{Lattice, vectors},
-        receivers::{cof, detect, integer_forcing, network},
+        jobs::{Lattice, declarations, run},
         run_command,
         simulation::Simulation,
     };

@@ -1,13 +1,12 @@
 //! A simulation and its tally, to be run here or range by range on a cluster.
 
-use crate::arguments::{Object, Snr, flag, number, optional, whole, word};
-use crate::numbers::Numbers;
+use crate::arguments::request;
 use crate::refusal;
 use crate::waiting::wait;
 use latwave::simulate::{self, Tally};
 use latwave::{Monitor, Options};
 use latwave_cli::{Checkpoint, Failure, simulation_figure, simulation_json, simulation_table};
-use latwave_jobs::{Error, Search, SimulationOptions};
+use latwave_jobs::jobs::simulate::{SIMULATE, Setup};
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -17,7 +16,6 @@ use std::time::{Duration, Instant};
 
 /// How long [`Simulation::advance`] runs before the caller gets to save a checkpoint.
 const SLICE: Duration = Duration::from_secs(1);
-const MOST_TRIALS: u64 = 1_000_000_000_000;
 
 #[pyclass(frozen, module = "latwave._native")]
 pub struct Simulation {
@@ -44,61 +42,17 @@ fn exception(failure: Failure) -> PyErr {
     }
 }
 
-fn settings(given: &Object<'_>) -> PyResult<simulate::Settings> {
-    let get = |name: &str| given.get_item(name);
-    let array = |name| get(name)?.extract::<Option<Numbers>>();
-    let (channels, rates, ranks) = (array("channels")?, array("rates")?, array("ranks")?);
-    let rivals: Option<Vec<String>> = get("rivals")?.extract()?;
-    let options = SimulationOptions {
-        users: optional("users", &get("users")?, whole)?,
-        antennas: optional("antennas", &get("antennas")?, whole)?,
-        rivals: rivals.as_deref(),
-        errors: optional("errors", &get("errors")?, whole)?,
-        seed: whole("seed", &get("seed")?)?,
-        complex: flag("complex", &get("complex")?)?,
-        rician: optional("rician", &get("rician")?, number)?,
-        awgn: flag("awgn", &get("awgn")?)?,
-        channels: channels.as_ref().map(|channels| channels.channels(true)),
-        correlation: number("correlation", &get("correlation")?)?,
-        antenna_correlation: number("antenna_correlation", &get("antenna_correlation")?)?,
-        receiver: optional("receiver", &get("receiver")?, word)?,
-        ring: optional("ring", &get("ring")?, word)?,
-        lll_delta: optional("lll_delta", &get("lll_delta")?, number)?,
-        rates: rates.as_ref().map(Numbers::values),
-        constellation: optional("constellation", &get("constellation")?, word)?,
-        ranks: ranks.as_ref().map(Numbers::values),
-        no_bounds: !flag("bounds", &get("bounds")?)?,
-    };
-    let (experiment, snr) = (word("experiment", &get("experiment")?)?, get("snr")?.extract()?);
-    options.settings(experiment, Snr::new(snr)?.powers()).map_err(refusal)
-}
-
 #[pymethods]
 impl Simulation {
     /// From a dictionary of `simulate`'s arguments.
     #[new]
-    fn new(given: Object<'_>) -> PyResult<Self> {
-        let first: u64 = whole("first_trial", &given.get_item("first_trial")?)?;
-        let trials = whole("trials", &given.get_item("trials")?)?;
-        if !(1..=MOST_TRIALS).contains(&trials) {
-            return Err(refusal(Error::setting(
-                "trials",
-                "it must be a whole number from 1 to 1e12",
-            )));
-        }
-        let threads = optional("threads", &given.get_item("threads")?, whole)?;
-        let threads = Search { threads, ..Search::default() }.thread_count().map_err(refusal)?;
-        let settings = settings(&given)?;
-        let simulation = wait(given.py(), move |_| simulate::Simulation::new(settings.clone()))?;
-        let simulation = simulation.map_err(refusal)?;
-        let tally = Arc::new(Mutex::new(simulation.start_at(first)));
-        Ok(Self {
-            simulation,
-            tally,
-            threads,
-            end: first.saturating_add(trials),
-            monitor: Arc::default(),
-        })
+    fn new(arguments: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let request = request(&SIMULATE, arguments)?.settle().map_err(refusal)?;
+        let threads = request.search().thread_count();
+        let setup = wait(arguments.py(), move |_| Setup::new(&request))?;
+        let Setup { simulation, trials } = setup.map_err(refusal)?;
+        let tally = Arc::new(Mutex::new(simulation.start_at(trials.start)));
+        Ok(Self { simulation, tally, threads, end: trials.end, monitor: Arc::default() })
     }
 
     #[getter]

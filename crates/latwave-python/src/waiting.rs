@@ -18,12 +18,9 @@ const GRACE: Duration = Duration::from_millis(300);
 /// As much as a main thread usually has.
 const STACK_BYTES: usize = 8 << 20;
 
-/// A job on no more doubles than this usually takes less time than starting a thread does.
-pub const SMALL: usize = 256;
+/// How long a small job is tried before it gets a thread.
 const TRIAL: Duration = Duration::from_millis(1);
 
-/// Quick problems on no more doubles than this usually take less than five times as long as that.
-pub const MODEST: usize = 1 << 17;
 /// With a few hundred searches between two looks at the deadline, Ctrl-C waits well under a second.
 const BATCH_TRIAL: Duration = Duration::from_millis(200);
 const SEARCH_TRIAL: Duration = Duration::from_micros(500);
@@ -71,27 +68,33 @@ pub fn solve<T: Send + 'static>(
     job: impl Fn(&Search) -> Result<T, Error> + Send + Sync + 'static,
 ) -> PyResult<T> {
     if small && search.time_limit.is_none_or(|limit| limit >= TRIAL) {
-        let threads = search.threads.or(Some(1));
-        let (trial, start) =
-            (Search { time_limit: Some(TRIAL), threads, ..search.clone() }, Instant::now());
+        let (mut trial, start) = (search.clone(), Instant::now());
+        (trial.time_limit, trial.threads) = (Some(TRIAL), search.threads.or(Some(1)));
         let (result, elapsed) = py.detach(|| (job(&trial), start.elapsed()));
         // Then no search can have met the limit, so the result is the one that it has without.
         if elapsed < TRIAL {
             return result.map_err(refusal);
         }
     }
-    wait(py, move |monitor| job(&Search { monitor: Some(monitor), ..search.clone() }))?
-        .map_err(refusal)
+    let watched = move |monitor| {
+        let mut search = search.clone();
+        search.monitor = Some(monitor);
+        job(&search)
+    };
+    wait(py, watched)?.map_err(refusal)
 }
 
-/// Tries a [`MODEST`] batch of quick problems on the caller's thread. Nothing, unless that gave the results
+/// Tries a modest batch of quick problems on the caller's thread. Nothing, unless that gave the results
 /// that it has without limits.
 pub fn try_batch(
     py: Python<'_>,
     search: &Search,
     job: impl Fn(&Search) -> Result<Columns, Error> + Sync,
 ) -> Option<Columns> {
-    let deadline = Some(Instant::now() + BATCH_TRIAL);
-    let trial = Search { time_limit: Some(SEARCH_TRIAL), deadline, ..search.clone() };
+    if search.time_limit.is_some() {
+        return None;
+    }
+    let mut trial = search.clone();
+    (trial.time_limit, trial.deadline) = (Some(SEARCH_TRIAL), Some(Instant::now() + BATCH_TRIAL));
     py.detach(|| job(&trial)).ok().filter(|columns| !columns.has_limit())
 }

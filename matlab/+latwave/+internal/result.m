@@ -6,18 +6,19 @@ unit = 1i;
 if eisenstein
     unit = complex(-1, sqrt(3)) / 2;
 end
+lists = regexprep(columns(1, ~cellfun(@isempty, regexp(columns(1, :), '_of$'))), '_of$', '');
 fields = struct();
 for k = 1:size(columns, 2)
     [name, values, shape, words] = columns{:, k};
     if isempty(words)
         values = reshape(values, [shape(end:-1:2), ones(1, isscalar(shape)), shape(1)]);
-    elseif isscalar(values)
+    elseif isscalar(values) && ~any(strcmp(strtok(name, '_'), [lists, {'curve'}]))
         values = words{values};
     else
         values = words(values.');
     end
-    list = regexp(name, '^(candidates|equations)_(.*)', 'tokens', 'once');
-    if isempty(list)
+    list = regexp(name, '^([a-z]+)_(.*)', 'tokens', 'once');
+    if isempty(list) || ~any(strcmp(list{1}, lists))
         fields = with_field(fields, name, values, shape, unit);
     else
         if ~isfield(fields, list{1})
@@ -26,15 +27,36 @@ for k = 1:size(columns, 2)
         fields.(list{1}) = with_field(fields.(list{1}), list{2}, values, shape, unit);
     end
 end
+if isfield(fields, 'equations')
+    fields.equations = by_problem(fields.equations, columns);
+end
+end
+
+function equations = by_problem(equations, columns)
+% Every problem has equally many equations, so the problems can have an axis of their own.
+count = equations.of(end);
+each = numel(equations.of) / count;
+equations = rmfield(equations, 'of');
+for field = fieldnames(equations).'
+    shape = columns(3, strcmp(columns(1, :), ['equations_' field{1}]));
+    if ~isempty(shape) && isscalar(shape{1})
+        equations.(field{1}) = reshape(equations.(field{1}), each, count);
+    else
+        equations.(field{1}) = reshape(equations.(field{1}), [], each, count);
+    end
+end
 end
 
 function fields = with_field(fields, name, values, shape, unit)
-if strcmp(name, 'a') && numel(shape) == 3
+if numel(shape) == 3
+    % Only the elements of a complex ring have a third axis. Those of a are p and q, and those of
+    % alone_a are alone_p and alone_q.
+    stem = regexprep([name '_'], '(^|(?<=_))a_$', '');
     p = reshape(values(1, :, :), shape(2), shape(1));
     q = reshape(values(2, :, :), shape(2), shape(1));
-    fields.a = p + q * unit;
-    fields.p = p;
-    fields.q = q;
+    fields.(name) = p + q * unit;
+    fields.([stem 'p']) = p;
+    fields.([stem 'q']) = q;
 else
     fields.(name) = values;
 end

@@ -1,11 +1,12 @@
-function result = solve(job, arrays, options)
-%SOLVE Runs a job of the library. ARRAYS has the columns that in_c_order makes.
+function result = solve(job, positional, given)
+%SOLVE Runs a job of the library on a function's arguments, of which POSITIONAL names the first.
 
+options = latwave.internal.options(job, positional, given);
 id = reserve();
 % This also runs after an error or Ctrl-C, and stops a search that is still going.
 cleanup = onCleanup(@() latwave.internal.gateway('free', id));
 try
-    run_job(id, job, arrays, options);
+    run_job(id, job, options);
 catch failure
     % Octave puts the MEX file's name before its messages.
     rethrow(struct('identifier', failure.identifier, ...
@@ -24,11 +25,9 @@ catch failure
 end
 end
 
-function run_job(id, job, arrays, options)
+function run_job(id, job, options)
 latwave.internal.gateway('new', id, job);
-for k = 1:size(arrays, 2)
-    latwave.internal.gateway('set', id, arrays{:, k});
-end
+latwave.internal.gateway('set', id, 'layout', 'matlab');
 for field = fieldnames(options).'
     set_option(id, field{1}, options.(field{1}));
 end
@@ -41,18 +40,14 @@ end
 
 function set_option(id, name, given)
 value = latwave.internal.as_char(given);
-if ischar(value)
+% A name of one letter is always an array's.
+if ischar(value) && ~isscalar(name)
     if size(value, 1) > 1 || ~ismatrix(value) || any(value == 0)
         error('latwave:type', '%s must be one line of text', name);
     end
     latwave.internal.gateway('set', id, name, value);
-    return
+else
+    numbers = latwave.internal.doubles(value, name);
+    latwave.internal.gateway('set', id, name, numbers, size(numbers));
 end
-if ~isnumeric(value) && ~islogical(value)
-    error('latwave:type', '%s is of class %s, but must be numeric, logical or text', name, class(value));
-end
-numbers = latwave.internal.doubles(value, name);
-% No option takes a matrix, so the order of one's entries does not matter.
-shape = size(numbers);
-latwave.internal.gateway('set', id, name, numbers, shape(shape > 1));
 end

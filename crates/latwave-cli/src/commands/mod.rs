@@ -1,12 +1,6 @@
-//! One module for each command.
+//! `solve` is the command of every declared job. The others have flags of their own.
 
-pub mod analyze;
-pub mod cof;
 pub mod completions;
-pub mod detect;
-pub mod integer_forcing;
-pub mod network;
-pub mod reduce;
 pub mod show;
 pub mod simulate;
-pub mod vectors;
+pub mod solve;

@@ -1,9 +1,10 @@
 //! `latwave show`.
 
 use crate::failure::{Failure, Outcome};
-use crate::input::{TextFlags, describe_shape, field_name, source_parser};
+use crate::input::{TextFlags, source_parser};
 use crate::output::readable_numbers;
 use latwave_io::{ArrayReader, Source};
+use latwave_jobs::wording::{describe_shape, field_name};
 use std::io::Write;
 
 const ROWS_SHOWN: usize = 6;
@@ -25,7 +26,7 @@ fn print(line: impl std::fmt::Display) -> Outcome {
 
 impl Arguments {
     pub fn run(&self) -> Outcome {
-        let document = self.text.open(&self.file)?;
+        let document = self.text.open(&self.file, false)?;
         print(format_args!("format: {}", document.format()))?;
         let (names, skipped) = (document.names(), document.skipped());
         if self.file.name().is_some() || (names.is_empty() && skipped.is_empty()) {

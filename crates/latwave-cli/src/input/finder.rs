@@ -1,122 +1,227 @@
-//! Finding the array that plays each role in a lattice problem: by its flag, or by its name in a file.
+//! Finding each array of a job: by its flag, or by its name in the file.
 
 use super::TextFlags;
 use crate::failure::{Failure, Outcome, note};
 use latwave_io::{ArrayReader, Document, Format, Source};
+use latwave_jobs::wording::listed;
+use latwave_jobs::{Array, Dialect, Error, Fallback, Given, Parameter, Place, Request, Rule};
+use latwave_jobs::{Slices, Stored};
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Role {
-    Gram,
-    Covariance,
-    Basis,
-    Factor,
-    Diagonal,
-    Center,
-    Target,
+/// The files that a job reads.
+#[derive(Default)]
+pub struct Sources {
+    /// Each array's name and file, with the first that was declared first.
+    arrays: Vec<(&'static str, Source)>,
+    file: Option<Source>,
 }
 
-pub(super) const FORMS: [Role; 4] = [Role::Gram, Role::Covariance, Role::Basis, Role::Factor];
+impl Sources {
+    pub fn all(&self) -> Vec<&Source> {
+        self.arrays.iter().map(|(_, source)| source).chain(&self.file).collect()
+    }
 
-impl Role {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Gram => "gram",
-            Self::Covariance => "covariance",
-            Self::Basis => "basis",
-            Self::Factor => "V",
-            Self::Diagonal => "d",
-            Self::Center => "center",
-            Self::Target => "target",
+    /// A job's refusal, with the file that is to blame.
+    pub fn blame(&self, error: Error) -> Failure {
+        let file_of = |name: &str| self.arrays.iter().find(|array| array.0 == name);
+        let place = match &error {
+            Error::Setting { name, .. } | Error::Input { array: Some(name), .. } => file_of(name),
+            Error::Input { array: None, .. } => self.arrays.first(),
+            _ => None,
+        };
+        match place {
+            Some((_, source)) => Failure::bad_input(source, error),
+            None => error.into(),
         }
     }
 }
 
-/// An array that has been found, but not yet read.
-pub(super) struct Found<'a> {
-    pub role: Role,
-    pub source: &'a Source,
-    pub array: ArrayReader,
-    pub in_brackets: bool,
+struct InFile(ArrayReader);
+
+fn unreadable(error: latwave_io::Error) -> Error {
+    Error::Reading { message: error.to_string(), bad_input: error.is_bad_input() }
 }
 
-/// Looks for each array in its own flag first, and then in the file of named arrays.
-pub(super) struct Finder<'a> {
-    pub text: &'a TextFlags,
-    pub container: Option<(&'a Source, Document)>,
-    pub used: Vec<&'static str>,
+impl Stored for InFile {
+    fn read_all(self: Box<Self>) -> Result<Vec<f64>, Error> {
+        Ok(self.0.read_all().map_err(unreadable)?.values)
+    }
+
+    fn slices(self: Box<Self>, axis: usize) -> Result<Slices, Error> {
+        let mut batches = self.0.batches(axis).map_err(unreadable)?;
+        Ok(Box::new(move |most, out| batches.read(most, out).map(drop).map_err(unreadable)))
+    }
+}
+
+pub struct Finder<'a> {
+    request: &'a mut Request,
+    /// The file of named arrays.
+    container: Option<(&'a Source, Document)>,
+    /// The names in it that have been taken.
+    used: Vec<&'static str>,
+    sources: Sources,
+}
+
+fn spellings(parameter: &Parameter) -> Vec<&'static str> {
+    [parameter.name].into_iter().chain(parameter.aliases.iter().copied()).collect()
 }
 
 impl<'a> Finder<'a> {
-    /// The array for one of `roles`, which exclude each other.
-    pub fn find(
-        &mut self,
-        roles: &[Role],
-        flags: &[&'a Option<Source>],
-    ) -> Outcome<Option<Found<'a>>> {
-        if let Some((&role, source)) =
-            roles.iter().zip(flags).find_map(|(role, flag)| Some((role, flag.as_ref()?)))
-        {
-            let document = self.text.open(source)?;
-            let in_brackets = document.format() == Format::Brackets;
-            let usual = if FORMS.contains(&role) { "basis" } else { "target" };
-            let array = document.select(&[role.name(), usual][..1 + usize::from(in_brackets)])?;
-            if role == Role::Basis && in_brackets && self.container.is_none() {
-                self.container = Some((source, document));
-                self.used.push("basis");
-            }
-            return Ok(Some(Found { role, source, array, in_brackets }));
+    /// Gives the request the arrays of these flags, and those of the file that no flag overrides.
+    pub fn fill(
+        request: &'a mut Request,
+        file: Option<&'a Source>,
+        flagged: &[(&'static Parameter, &'a Source)],
+        text: &TextFlags,
+    ) -> Outcome<Sources> {
+        let arrays = request.job.parameters().filter_map(|p| Some((p, *p.axes()?)));
+        let at = |place| arrays.clone().filter(move |array| array.1.place == place).map(|a| a.0);
+        let (main, gaps) = (at(Place::Main).next(), arrays.clone().any(|array| array.1.gaps));
+        if let Some(file) = file.filter(|file| file.name().is_some() && main.is_none()) {
+            let flag = at(Place::Named).next().map(Parameter::long).unwrap_or_default();
+            return Err(Failure::bad_input(
+                file,
+                format!("say what the array is, as in --{flag} {file}"),
+            ));
         }
-        let Some((source, document)) = &self.container else { return Ok(None) };
-        let names = document.names();
-        let present: Vec<Role> = roles
-            .iter()
-            .copied()
-            .filter(|role| names.iter().any(|name| name == role.name()))
-            .collect();
-        let role = match present[..] {
-            [] => return Ok(None),
-            [role] => role,
-            [first, second, ..] => {
-                let (first, second) = (first.name(), second.name());
-                let cause = format!(
-                    "it holds both {first} and {second}; choose one, as in --{first} {source}:{first}"
-                );
-                return Err(Failure::bad_input(source, cause));
-            }
-        };
-        self.used.push(role.name());
-        let in_brackets = document.format() == Format::Brackets;
-        Ok(document.get(role.name())?.map(|array| Found { role, source, array, in_brackets }))
+        let open = |file| text.open(file, gaps).map(|document| (file, document));
+        let (container, sources) = (file.map(open).transpose()?, Sources::default());
+        let mut finder = Self { request, container, used: Vec::new(), sources };
+        for &(parameter, source) in flagged {
+            finder.take_flagged(parameter, open(source)?)?;
+        }
+        at(Place::Named).try_for_each(|parameter| finder.take_named(parameter))?;
+        main.into_iter().try_for_each(|parameter| finder.take_main(parameter))?;
+        // Where an array may be left out, a slip in its name would otherwise change the problem in silence.
+        if at(Place::Named).any(|parameter| parameter.fallback != Fallback::Required) {
+            finder.note_unused();
+        }
+        let mut found = finder.sources.arrays;
+        found.sort_by_key(|(name, _)| arrays.clone().position(|array| array.0.name == *name));
+        Ok(Sources { arrays: found, file: file.cloned() })
     }
 
-    /// Refuses an array that has a role's name and is not numeric: leaving it out would change the problem.
-    pub fn require_readable(&self, roles: &[Role]) -> Outcome {
-        let Some((_, document)) = &self.container else { return Ok(()) };
-        for role in
-            roles.iter().filter(|role| document.skipped().iter().any(|name| name == role.name()))
-        {
-            document.get(role.name())?;
+    fn give(
+        &mut self,
+        parameter: &'static Parameter,
+        (source, format): (&Source, Format),
+        reader: ArrayReader,
+    ) -> Outcome {
+        let dialect = Dialect {
+            lacks_vectors: !reader.has_vectors(),
+            batch_last: format == Format::Mat,
+            vectors_in_rows: format == Format::Brackets,
+            column_major: false,
+        };
+        let reader = reader.with_gaps(parameter.axes().is_some_and(|axes| axes.gaps));
+        let array =
+            Array::stored(reader.shape().to_vec(), reader.is_complex(), Box::new(InFile(reader)));
+        self.sources.arrays.push((parameter.name, source.clone()));
+        let given = self.request.set(parameter, Given::Array(array.in_dialect(dialect)));
+        given.map_err(|error| self.sources.blame(error))
+    }
+
+    fn take_flagged(
+        &mut self,
+        parameter: &'static Parameter,
+        (source, document): (&'a Source, Document),
+    ) -> Outcome {
+        let (mut names, format) = (spellings(parameter), document.format());
+        // The arrays in fplll's brackets always have these two names, whatever they stand for.
+        let is_matrix = parameter.axes().is_some_and(|axes| axes.names.len() > 1);
+        names.extend((format == Format::Brackets).then_some(if is_matrix {
+            "basis"
+        } else {
+            "target"
+        }));
+        self.give(parameter, (source, format), document.select(&names)?)?;
+        if format == Format::Brackets && parameter.name == "basis" && self.container.is_none() {
+            self.container = Some((source, document));
+            self.used.push(parameter.name);
         }
         Ok(())
     }
 
-    pub fn missing(&self, wanted: &str, remedy: &str) -> Failure {
+    /// Looks for the array, or for whichever of its rivals the file holds.
+    fn take_named(&mut self, parameter: &'static Parameter) -> Outcome {
+        let (job, alone) = (self.request.job, [parameter]);
+        let (choice, request) = (job.choice_of(parameter), &self.request);
+        let rivals = choice.unwrap_or(&alone);
+        let lacks_owner = job.rules.iter().any(|rule| {
+            matches!(*rule, Rule::Beside(array, owner) if array == parameter && !request.has(owner))
+        });
+        if lacks_owner || request.chosen(rivals).is_some() {
+            return Ok(());
+        }
+        if let Some((source, document)) = &self.container {
+            let (source, names) = (*source, document.names());
+            let mut held =
+                rivals.iter().filter(|rival| names.iter().any(|name| name == rival.name));
+            let (first, second) = (held.next(), held.next());
+            if let Some((first, second)) = first.zip(second) {
+                let (first, flag, second) = (first.name, first.long(), second.name);
+                let cause = format!("it holds both {first} and {second}");
+                let remedy = format!("choose one, as in --{flag} {source}:{first}");
+                return Err(Failure::bad_input(source, format!("{cause}; {remedy}")));
+            }
+            // An array that is not numeric is refused here: leaving it out would change the problem.
+            for &rival in first.into_iter().chain(rivals) {
+                if let Some(reader) = document.get(rival.name)? {
+                    self.used.push(rival.name);
+                    return self.give(rival, (source, document.format()), reader);
+                }
+            }
+        }
+        match choice.is_some() || parameter.fallback == Fallback::Required {
+            true => Err(self.missing(rivals)),
+            false => Ok(()),
+        }
+    }
+
+    fn take_main(&mut self, parameter: &'static Parameter) -> Outcome {
+        let Some((source, document)) = &self.container else { return Ok(()) };
+        let (source, names) = (*source, spellings(parameter));
+        if source.name().is_none() && !self.used.is_empty() && self.unused().is_empty() {
+            return Err(Failure::bad_input(
+                source,
+                format!("there is no array named {}", names[0]),
+            ));
+        }
+        let reader = document.select(&names)?;
+        self.used.extend(names);
+        self.give(parameter, (source, document.format()), reader)
+    }
+
+    fn missing(&self, rivals: &[&Parameter]) -> Failure {
+        let names: Vec<_> = rivals.iter().map(|rival| rival.name).collect();
+        let flags: Vec<_> = rivals.iter().map(|rival| format!("--{}", rival.long())).collect();
+        let (wanted, flags) = (listed(&names, "or"), listed(&flags, "or"));
         let Some((source, document)) = &self.container else {
-            return Failure::BadInput(format!("there is no {wanted}; {remedy}"));
+            return Failure::BadInput(format!("there is no {wanted}; give it with {flags}"));
         };
         let names = document.names();
         let holds =
             if names.is_empty() { "one array with no name".into() } else { names.join(", ") };
-        Failure::bad_input(
-            source,
-            format!("there is no {wanted}: the file holds {holds}; {remedy}"),
-        )
+        let cause = format!("there is no {wanted}: the file holds {holds}; give it with {flags}");
+        Failure::bad_input(source, cause)
     }
 
-    pub fn note_unused(&self) {
-        let Some((source, document)) = &self.container else { return };
-        let mut unused = document.names();
-        unused.retain(|name| !self.used.contains(&name.as_str()));
+    fn unused(&self) -> Vec<String> {
+        let mut names =
+            self.container.as_ref().map_or(Vec::new(), |(_, document)| document.names());
+        names.retain(|name| !self.used.contains(&name.as_str()));
+        names
+    }
+
+    fn note_unused(&self) {
+        let (Some((source, document)), mut unused) = (&self.container, self.unused()) else {
+            return;
+        };
+        // The main array may have been picked by the user, or as the only one.
+        let has_main =
+            self.request.arrays().any(|(p, _)| p.axes().is_some_and(|a| a.place == Place::Main));
+        unused.retain(|name| {
+            source.name() != Some(name) && !(has_main && document.names().len() == 1)
+        });
         if !unused.is_empty() {
             note(format_args!("{source}: not used: {}", unused.join(", ")));
         }

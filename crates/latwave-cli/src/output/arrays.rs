@@ -7,14 +7,15 @@ use latwave_jobs::{Columns, Data};
 
 /// Completes the destination, which gets the arrays if it is of a format that holds them.
 pub(super) fn commit(columns: Columns, destination: Destination) -> Outcome {
-    let held = columns.into_columns().into_iter().map(|column| {
-        let (name, shape, data) = (column.name().to_owned(), column.shape(), column.into_data());
-        let texts =
-            if let Data::Words(words) = &data { words.iter().collect() } else { Vec::new() };
-        (name, shape, data, texts)
+    let held = columns.into_columns().into_iter();
+    let held: Vec<_> =
+        held.map(|column| (column.name().to_owned(), column.shape(), column.into_data())).collect();
+    let texts = held.iter().map(|(_, _, data)| match data {
+        Data::Words(words) => words.iter().collect(),
+        _ => Vec::new(),
     });
-    let held: Vec<_> = held.collect();
-    let arrays = held.iter().map(|(name, shape, data, texts)| {
+    let texts: Vec<Vec<&str>> = texts.collect();
+    let arrays = held.iter().zip(&texts).map(|((name, shape, data), texts)| {
         let values = match data {
             Data::Integers(integers) | Data::Flags(integers) => OutputValues::Integer(integers),
             Data::Reals(numbers) => OutputValues::Real(numbers),

@@ -1,6 +1,6 @@
 //! The encoded results of one chunk of problems.
 
-use super::{Field, Format, Layout, Record, csv, json, table};
+use super::{Format, Layout, List, Record, csv, json, table};
 use latwave::{Limit, Status};
 use latwave_jobs::{Columns, Recorder};
 
@@ -9,7 +9,7 @@ pub struct Block {
     /// Nothing if only a summary is wanted.
     format: Option<Format>,
     limits: Vec<Limit>,
-    approximate: usize,
+    unproved: usize,
     pub(super) summarised: Vec<f64>,
     pub(super) text: Vec<u8>,
     /// These count the problems, whatever the format.
@@ -22,7 +22,7 @@ impl Block {
             layout,
             format,
             limits: Vec::new(),
-            approximate: 0,
+            unproved: 0,
             summarised: Vec::new(),
             text: Vec::new(),
             arrays: Columns::starting_at(next_index, 0),
@@ -41,7 +41,7 @@ impl Block {
 
     /// The problems whose status is not `optimal`.
     pub fn unproved(&self) -> usize {
-        self.limits.len() + self.approximate
+        self.unproved
     }
 }
 
@@ -50,53 +50,44 @@ impl Recorder for Block {
         self.arrays.next_index()
     }
 
-    #[inline]
     fn wants_records(&self) -> bool {
-        self.format.is_some()
+        self.format.is_some() || self.layout.keeps_arrays
     }
 
-    #[inline]
-    fn count(&mut self, summarised: f64, status: Status, limit: Option<Limit>) {
+    fn count(&mut self, summarised: f64, status: Status, limit: Option<Limit>) -> bool {
         self.arrays.count(summarised, status, limit);
         self.limits.extend(limit);
-        self.approximate += usize::from(status == Status::Approximate);
+        self.unproved += usize::from(status != Status::Optimal);
         if self.format.is_none() {
             self.summarised.push(summarised);
         }
+        self.wants_records()
     }
 
     fn push(&mut self, record: &Record<'_>) {
-        let number = (self.layout.item, self.next_index());
+        if self.layout.keeps_arrays || matches!(self.format, Some(Format::Npz | Format::Mat)) {
+            self.arrays.push(record);
+        }
+        let (number, text) = ((self.layout.item, self.arrays.next_index()), &mut self.text);
         match self.format {
-            Some(Format::Table) => {
-                table::write_cells(&mut self.text, number, self.layout.table, record)
-            }
-            Some(Format::Csv) => csv::write(&mut self.text, Some(number), record),
-            Some(Format::Json) => json::write(&mut self.text, record),
-            Some(Format::Npz | Format::Mat) => self.arrays.push(record),
-            None => {}
+            Some(Format::Json) => json::write(text, record),
+            Some(Format::Table) => in_rows(record, |record| {
+                table::write_cells(text, number, self.layout.table, record)
+            }),
+            Some(Format::Csv) => in_rows(record, |record| csv::write(text, Some(number), record)),
+            _ => {}
         }
     }
+}
 
-    /// JSON nests the equations, and a table or CSV has a row for each.
-    fn push_with_equations(&mut self, fields: &[Field<'_>], equations: &[Field<'_>], count: usize) {
-        let each = equations.len() / count;
-        let list = Some((equations, each));
-        match self.format {
-            Some(Format::Json) => {
-                json::write_with_list(&mut self.text, &Record { fields, list }, "equations")
-            }
-            Some(Format::Npz | Format::Mat) => {
-                self.arrays.push_with_equations(fields, equations, count)
-            }
-            _ => {
-                // In one row, an equation's rate needs another name than the whole record's.
-                let own = equations[..each].iter().map(|&(name, value)| {
-                    (if name == "rate" { "equation_rate" } else { name }, value)
-                });
-                let fields: Vec<_> = own.chain(fields.iter().copied()).collect();
-                self.push(&Record { fields: &fields, list });
-            }
-        }
-    }
+/// A table or CSV has a row for each equation, so an equation's fields come before the record's.
+fn in_rows(record: &Record<'_>, write: impl FnOnce(&Record<'_>)) {
+    let Some(equations) = record.lists.iter().find(|list| list.name == List::EQUATIONS) else {
+        return write(record);
+    };
+    // In one row, an equation's rate needs another name than the whole record's.
+    let renamed = |name| if name == "rate" { "equation_rate" } else { name };
+    let own = equations.like.iter().map(|&(name, value)| (renamed(name), value));
+    let fields: Vec<_> = own.chain(record.fields.iter().copied()).collect();
+    write(&Record { fields: &fields, lists: record.lists })
 }

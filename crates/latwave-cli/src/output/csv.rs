@@ -1,7 +1,9 @@
 //! CSV, with a column for each number. No cell ever needs quotes.
 
 use super::json::{write_float, write_integer};
-use super::{FORMAT_VERSION, Field, Record, Value};
+use super::rows::{appended, lined, rows};
+use super::table::readable;
+use super::{FORMAT_VERSION, Field, List, Record, Value};
 
 /// The names of a field's columns.
 fn headings((name, value): Field<'_>) -> Vec<String> {
@@ -40,20 +42,28 @@ fn write_text(out: &mut Vec<u8>, text: impl AsRef<str>) {
     out.extend_from_slice(text.as_ref().as_bytes());
 }
 
+/// A list with semicolons between its rows, and spaces between their fields.
+fn in_one_cell(list: &List<'_>) -> String {
+    let field = |&(name, value): &Field<'_>| format!("{name}={}", readable(value).replace(',', ""));
+    let row = |fields: &[Field<'_>]| fields.iter().map(field).collect::<Vec<_>>().join(" ");
+    list.rows().map(row).collect::<Vec<_>>().join("; ")
+}
+
 /// `number` is what a problem is called, and which one this is. The first comes with the header.
 pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &Record<'_>) {
     if number.is_none_or(|(_, number)| number == 1) {
         write_cells(
             out,
-            number.map(|(item, _)| item).into_iter().chain(record.list.map(|_| "place")),
+            number.map(|(item, _)| item).into_iter().chain(lined(record).map(|_| "place")),
             write_text,
         );
         write_cells(out, record.fields.iter().copied().flat_map(headings), write_text);
+        write_cells(out, appended(record).map(|list| list.name), write_text);
         write_text(out, "format_version\n");
     }
-    for row in super::rows::rows(record) {
+    for row in rows(record) {
         write_cells(out, number.map(|(_, number)| number), write_integer);
-        write_cells(out, record.list.map(|_| row.place), |out, place| {
+        write_cells(out, lined(record).map(|_| row.place), |out, place| {
             place.into_iter().for_each(|place| write_integer(out, place))
         });
         for (index, &(_, best)) in record.fields.iter().enumerate() {
@@ -75,6 +85,7 @@ pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &R
                 (None, _) => out.push(b','),
             }
         }
+        write_cells(out, appended(record).map(in_one_cell), write_text);
         write_integer(out, FORMAT_VERSION);
         out.push(b'\n');
     }

@@ -1,6 +1,6 @@
 //! JSON Lines. Numbers are written with the fewest digits that read back exactly.
 
-use super::{FORMAT_VERSION, Field, Record, Value};
+use super::{FORMAT_VERSION, Field, List, Record, Value};
 
 pub(super) fn write_integer(out: &mut Vec<u8>, integer: impl itoa::Integer) {
     out.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
@@ -72,22 +72,22 @@ pub(super) fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
     }
 }
 
-pub(super) fn write(out: &mut Vec<u8>, record: &Record<'_>) {
-    write_with_list(out, record, "candidates");
+fn write_list(out: &mut Vec<u8>, list: &List<'_>) {
+    write_joined(out, b"[]", list.rows(), |out, fields| {
+        write_joined(out, b"{}", fields.iter().copied(), write_field)
+    });
 }
 
-pub(super) fn write_with_list(out: &mut Vec<u8>, record: &Record<'_>, list_name: &str) {
+pub(super) fn write(out: &mut Vec<u8>, record: &Record<'_>) {
     out.push(b'{');
     for &field in record.fields {
         write_field(out, field);
         out.push(b',');
     }
-    if record.list.is_some() {
-        write_string(out, list_name);
+    for list in record.lists {
+        write_string(out, list.name);
         out.push(b':');
-        write_joined(out, b"[]", record.candidates(), |out, fields| {
-            write_joined(out, b"{}", fields.iter().copied(), write_field)
-        });
+        write_list(out, list);
         out.push(b',');
     }
     write_field(out, ("format_version", Value::Count(FORMAT_VERSION)));

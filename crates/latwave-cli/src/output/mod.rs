@@ -17,11 +17,11 @@ mod table;
 
 pub use block::Block;
 pub use destination::{Destination, DestinationFlags};
-pub use latwave_jobs::{Field, Record, Value};
-pub use plot::{Figure, PlotFile, Series};
+pub use latwave_jobs::{Field, List, Record, Value};
+pub use plot::PlotFile;
 pub use report::write_report;
 pub use rows::Layout;
-pub use sink::OutputFlags;
+pub use sink::Sink;
 pub use table::{aligned, readable_numbers, significant};
 
 /// Stored with every result. It rises only if a field changes its meaning; new fields leave it alone.

@@ -7,6 +7,7 @@ use kuva::plot::{LinePlot, LineStyle, ScatterPlot};
 use kuva::render::layout::Layout;
 use kuva::render::plots::Plot;
 use latwave_io::{AtomicFile, Source};
+use latwave_jobs::Figure;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -32,25 +33,6 @@ const PNG_SCALE: f32 = 2.0;
 fn style(index: usize) -> (&'static str, MarkerShape, f64) {
     let (round, place) = (index / STYLES.len(), index % STYLES.len());
     (STYLES[(place + round) % STYLES.len()].0, STYLES[place].1, 4.0 + 2.5 * round as f64)
-}
-
-#[derive(Default)]
-pub struct Series {
-    pub label: String,
-    pub points: Vec<(f64, f64)>,
-    /// The ends of each point's error bar. With them, the points are also joined by a line.
-    pub intervals: Option<Vec<(f64, f64)>>,
-    /// A bound on the series, drawn as a broken line.
-    pub bound: Vec<(f64, f64)>,
-}
-
-pub struct Figure {
-    pub title: String,
-    pub x_label: &'static str,
-    pub y_label: &'static str,
-    /// For probabilities.
-    pub log_y: bool,
-    pub series: Vec<Series>,
 }
 
 /// Opened before the work starts, so that a bad name costs none.

@@ -8,7 +8,7 @@ use crate::failure::{Outcome, note};
 use latwave_io::{OutputArray, OutputValues};
 use latwave_jobs::{Entry, Report};
 
-fn table(report: &Report<'_>) -> Vec<u8> {
+fn table(report: &Report) -> Vec<u8> {
     let (mut entries, mut grid) = (Vec::new(), Vec::new());
     for (name, entry) in &report.entries {
         let labels = [heading(name)].into_iter().chain(std::iter::repeat(String::new()));
@@ -34,15 +34,15 @@ fn table(report: &Report<'_>) -> Vec<u8> {
     [entries, grid].iter().flat_map(|cells| Aligner::default().align(cells)).collect()
 }
 
-fn json(report: &Report<'_>) -> Vec<u8> {
+fn json(report: &Report) -> Vec<u8> {
     let mut out = vec![b'{'];
     for (name, entry) in &report.entries {
-        match *entry {
-            Entry::Single(value) => write_field(&mut out, (name, value)),
-            Entry::Matrix(rows, matrix) => {
+        match entry.whole() {
+            (None, value) => write_field(&mut out, (name, value)),
+            (Some(_), _) => {
                 write_string(&mut out, name);
                 out.push(b':');
-                write_json_matrix(&mut out, rows, matrix);
+                write_json_matrix(&mut out, entry);
             }
         }
         out.push(b',');
@@ -57,7 +57,7 @@ fn json(report: &Report<'_>) -> Vec<u8> {
 }
 
 /// CSV holds one table: the columns, or else the first matrix.
-fn csv(report: &Report<'_>) -> Vec<u8> {
+fn csv(report: &Report) -> Vec<u8> {
     let text = |number: f64| {
         let mut digits = Vec::new();
         Some(number)
@@ -66,8 +66,8 @@ fn csv(report: &Report<'_>) -> Vec<u8> {
             .for_each(|number| write_float(&mut digits, number));
         String::from_utf8_lossy(&digits).into_owned()
     };
-    let matrices = report.entries.iter().filter_map(|(name, entry)| match *entry {
-        Entry::Matrix(rows, Value::Numbers(numbers, complex)) => {
+    let matrices = report.entries.iter().filter_map(|(name, entry)| match entry.whole() {
+        (Some(rows), Value::Numbers(numbers, complex)) => {
             Some((name, numbers.chunks(numbers.len() / rows), complex))
         }
         _ => None,
@@ -95,7 +95,7 @@ fn csv(report: &Report<'_>) -> Vec<u8> {
     lines.iter().flat_map(|cells| (cells.join(",") + "\n").into_bytes()).collect()
 }
 
-pub fn write_report(report: &Report<'_>, mut sink: Destination) -> Outcome {
+pub fn write_report(report: &Report, mut sink: Destination) -> Outcome {
     let text = match sink.format {
         Format::Table => table(report),
         Format::Csv => csv(report),
@@ -103,25 +103,17 @@ pub fn write_report(report: &Report<'_>, mut sink: Destination) -> Outcome {
         Format::Npz | Format::Mat => Vec::new(),
     };
     sink.write(&text)?;
-    let version = Entry::Single(Value::Count(FORMAT_VERSION));
-    let columns: Vec<_> = report
-        .columns
-        .iter()
-        .map(|(name, column)| (*name, Entry::Single(Value::Numbers(column, false))))
-        .collect();
-    let entries = report
-        .entries
-        .iter()
-        .chain(&columns)
-        .map(|(name, entry)| (*name, entry))
-        .chain([("format_version", &version)]);
-    let owned: Vec<_> = entries.map(|(name, entry)| Stored::new(name, entry)).collect();
+    let entries = report.entries.iter().map(|(name, entry)| (*name, entry.whole()));
+    let columns =
+        report.columns.iter().map(|(name, all)| (*name, (None, Value::Numbers(all, false))));
+    let version = ("format_version", (None, Value::Count(FORMAT_VERSION)));
+    let owned: Vec<_> = entries.chain(columns).chain([version]).map(Stored::new).collect();
     sink.commit(&owned.iter().map(Stored::array).collect::<Vec<_>>())
 }
 
 /// A complex matrix is {"re": …, "im": …}, as input is.
-fn write_json_matrix(out: &mut Vec<u8>, rows: usize, matrix: Value<'_>) {
-    if let Value::Numbers(numbers, true) = matrix {
+fn write_json_matrix(out: &mut Vec<u8>, matrix: &Entry) {
+    if let Entry::Numbers(rows, numbers, true) = matrix {
         return write_joined(
             out,
             b"{}",
@@ -130,22 +122,17 @@ fn write_json_matrix(out: &mut Vec<u8>, rows: usize, matrix: Value<'_>) {
                 write_string(out, name);
                 out.push(b':');
                 let parts: Vec<f64> = numbers.iter().skip(part).step_by(2).copied().collect();
-                write_json_matrix(out, rows, Value::Numbers(&parts, false));
+                write_json_matrix(out, &Entry::Numbers(*rows, parts, false));
             },
         );
     }
-    write_joined(
-        out,
-        b"[]",
-        Entry::Matrix(rows, matrix).rows().into_iter(),
-        |out, row| match row {
-            Value::Integers(integers, ring) => {
-                write_vector(out, integers, ring.is_complex(), super::json::write_integer)
-            }
-            Value::Numbers(numbers, _) => write_vector(out, numbers, false, write_float),
-            _ => {}
-        },
-    );
+    write_joined(out, b"[]", matrix.rows().into_iter(), |out, row| match row {
+        Value::Integers(integers, ring) => {
+            write_vector(out, integers, ring.is_complex(), super::json::write_integer)
+        }
+        Value::Numbers(numbers, _) => write_vector(out, numbers, false, write_float),
+        _ => {}
+    });
 }
 
 /// An entry with the storage that an array of it borrows.
@@ -157,11 +144,7 @@ struct Stored<'a> {
 }
 
 impl<'a> Stored<'a> {
-    fn new(name: &'a str, entry: &Entry<'a>) -> Self {
-        let (rows, value) = match *entry {
-            Entry::Single(value) => (None, value),
-            Entry::Matrix(rows, value) => (Some(rows), value),
-        };
+    fn new((name, (rows, value)): (&'a str, (Option<usize>, Value<'a>))) -> Self {
         let along = |length: usize| rows.into_iter().chain([length / rows.unwrap_or(1)]);
         let (shape, integer) = match value {
             Value::Numbers(numbers, complex) => {

@@ -1,6 +1,6 @@
 //! A result as the lines of a table or of CSV.
 
-use super::{Field, Record, Value};
+use super::{Field, List, Record, Value};
 
 /// How a command's results are presented.
 #[derive(Clone, Copy)]
@@ -11,6 +11,8 @@ pub struct Layout {
     pub summarised: &'static str,
     /// The fields that the table shows, in order.
     pub table: &'static [&'static str],
+    /// Whether results are kept as arrays whatever the format, for a plot.
+    pub keeps_arrays: bool,
 }
 
 /// One line of a table or of CSV.
@@ -21,13 +23,25 @@ pub struct Row<'a> {
     own: &'a [Field<'a>],
 }
 
-/// A row for each candidate. Without any, the best vector has a row with no place.
+fn has_own_lines(list: &List<'_>) -> bool {
+    [List::CANDIDATES, List::EQUATIONS].contains(&list.name)
+}
+
+/// The list that has a line for each of its rows, which gives the record's first fields other values.
+pub fn lined<'a>(record: &Record<'a>) -> Option<&'a List<'a>> {
+    record.lists.iter().find(|list| has_own_lines(list))
+}
+
+/// The other lists, whose rows have fields of their own.
+pub fn appended<'a>(record: &Record<'a>) -> impl Iterator<Item = &'a List<'a>> + use<'a> {
+    record.lists.iter().filter(|list| !has_own_lines(list))
+}
+
+/// A row for each candidate or equation. Without any, the best vector has a row with no place.
 pub fn rows<'a>(record: &'a Record<'a>) -> impl Iterator<Item = Row<'a>> {
-    let listed =
-        record.candidates().zip(1..).map(|(own, place)| Row { record, place: Some(place), own });
-    let alone =
-        record.candidates().next().is_none().then_some(Row { record, place: None, own: &[] });
-    listed.chain(alone)
+    let own = || lined(record).into_iter().flat_map(List::rows);
+    let listed = own().zip(1..).map(|(own, place)| Row { record, place: Some(place), own });
+    listed.chain(own().next().is_none().then_some(Row { record, place: None, own: &[] }))
 }
 
 impl<'a> Row<'a> {

@@ -2,34 +2,10 @@
 
 use super::summary::Summary;
 use super::table::Aligner;
-use super::{Block, Destination, DestinationFlags, Format, Layout, arrays, csv, json, table};
+use super::{Block, Destination, Format, Layout, arrays, csv, json, table};
 use crate::failure::Outcome;
-use latwave_io::Source;
 use latwave_jobs::{Columns, Recorder};
 use std::io::{self, IsTerminal};
-
-#[derive(clap::Args)]
-pub struct OutputFlags {
-    #[command(flatten)]
-    destination: DestinationFlags,
-    /// Solve everything, and print only the count, the mean and quantiles
-    #[arg(long)]
-    summary: bool,
-}
-
-impl OutputFlags {
-    pub fn open(&self, layout: Layout, inputs: &[&Source]) -> Outcome<Sink> {
-        let (destination, summary) =
-            (self.destination.open(inputs)?, self.summary.then(Summary::new));
-        Ok(Sink {
-            layout,
-            destination,
-            summary,
-            aligner: Aligner::default(),
-            arrays: Columns::default(),
-        })
-    }
-}
 
 pub struct Sink {
     layout: Layout,
@@ -40,6 +16,16 @@ pub struct Sink {
 }
 
 impl Sink {
+    pub fn new(layout: Layout, destination: Destination, summary: bool) -> Self {
+        let (summary, aligner) = (summary.then(Summary::new), Aligner::default());
+        Self { layout, destination, summary, aligner, arrays: Columns::default() }
+    }
+
+    /// The results so far, if the format or the layout keeps them as arrays.
+    pub fn arrays(&self) -> &Columns {
+        &self.arrays
+    }
+
     pub fn block(&self) -> Block {
         Block::new(self.layout, self.summary.is_none().then_some(self.destination.format), 0)
     }
@@ -52,7 +38,6 @@ impl Sink {
     pub fn write(&mut self, block: Block) -> Outcome {
         if let Some(summary) = &mut self.summary {
             summary.add(&block.summarised, block.unproved());
-            return Ok(());
         }
         self.arrays.append(block.arrays);
         self.write_text(&block.text)
@@ -69,6 +54,7 @@ impl Sink {
     pub fn finish(mut self, complete: bool) -> Outcome<bool> {
         let mut text = Vec::new();
         if let Some(summary) = self.summary.take() {
+            self.arrays = Columns::default();
             summary.finish(self.layout.summarised, |record| match self.destination.format {
                 Format::Table => table::write_downwards(&mut text, record),
                 Format::Csv => csv::write(&mut text, None, record),

@@ -95,6 +95,6 @@ impl Summary {
             (&most, Value::Number(self.most)),
             ("quantiles", Value::Named(&quantiles)),
         ];
-        write(&Record { fields: &fields, list: None });
+        write(&Record { fields: &fields, lists: &[] });
     }
 }

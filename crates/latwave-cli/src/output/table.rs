@@ -1,10 +1,14 @@
 //! The table that people read: six digits, and columns that line up.
 
-use super::{Record, Value};
+use super::rows::{appended, lined, rows};
+use super::{Field, Record, Value};
 use latwave::Ring;
 
 /// Longer cells overflow their column, so that one long vector does not push the header apart.
 const WIDEST_COLUMN: usize = 72;
+
+/// A line that begins so stands below its problem's, outside the columns.
+const ASIDE: &str = "  ";
 
 pub fn significant(number: f64) -> String {
     let trimmed = |digits: &str| match digits.contains('.') {
@@ -97,14 +101,22 @@ pub(super) fn write_cells(
     let indices =
         || shown.iter().filter_map(|name| record.fields.iter().position(|field| field.0 == *name));
     if number == 1 {
-        let leading = [item].into_iter().chain(record.list.map(|_| "place"));
+        let leading = [item].into_iter().chain(lined(record).map(|_| "place"));
         write_line(out, leading.chain(indices().map(|index| record.fields[index].0)).map(heading));
     }
-    for row in super::rows::rows(record) {
+    for row in rows(record) {
         let place =
-            record.list.map(|_| row.place.map_or("outside".into(), |place| place.to_string()));
+            lined(record).map(|_| row.place.map_or("outside".into(), |place| place.to_string()));
         let values = indices().map(|index| row.value(index).map_or(String::new(), readable));
         write_line(out, [number.to_string()].into_iter().chain(place).chain(values));
+    }
+    for list in appended(record) {
+        let field = |&(name, value): &Field<'_>| format!("{} {}", heading(name), readable(value));
+        for (fields, place) in list.rows().zip(1..) {
+            let (row, fields) = (list.name.trim_end_matches('s'), fields.iter().map(field));
+            let line = format!("{ASIDE}{row} {place}: {}", fields.collect::<Vec<_>>().join(", "));
+            write_line(out, [line].into_iter());
+        }
     }
 }
 
@@ -131,7 +143,8 @@ pub(super) struct Aligner {
 impl Aligner {
     pub fn align(&mut self, cells: &[u8]) -> Vec<u8> {
         let text = String::from_utf8_lossy(cells);
-        for (column, cell) in text.lines().flat_map(|line| line.split('\t').enumerate()) {
+        let in_columns = text.lines().filter(|line| !line.starts_with(ASIDE));
+        for (column, cell) in in_columns.flat_map(|line| line.split('\t').enumerate()) {
             self.widths.resize(self.widths.len().max(column + 1), 0);
             self.widths[column] = self.widths[column].max(cell.chars().count().min(WIDEST_COLUMN));
         }

@@ -1,6 +1,7 @@
 //! The command line, run as users run it.
 
 mod approximate;
+mod batches;
 mod cof;
 mod docs;
 mod output;

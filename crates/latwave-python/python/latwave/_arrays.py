@@ -1,32 +1,46 @@
-"""From anything array-like to doubles in C order, and the broadcasting of batches."""
+"""From anything array-like to doubles in C order. The native half calls these by name."""
 
 from __future__ import annotations
 
 import math
 import numbers
 import sys
-from typing import Any, SupportsFloat, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Doubles: TypeAlias = NDArray[Any]
 Shape: TypeAlias = tuple[int, ...]
-Snr: TypeAlias = tuple[SupportsFloat | Doubles, bool]
-"""The powers, and whether they are in decibels."""
 
 _REAL = np.dtype(np.float64)
 _COMPLEX = np.dtype(np.complex128)
-_SCALARS = (float, int, np.floating, np.integer)
 _EXACT_BELOW = 2.0**53
 
 
-def doubles(name: str, value: ArrayLike) -> Doubles:
-    """The value as real or complex doubles in C order. An array that is so is not copied."""
-    if type(value) is np.ndarray and value.flags.carray and value.size:
-        dtype = value.dtype
-        if dtype is _REAL or dtype is _COMPLEX:
-            return value
+def doubles(name: str, value: ArrayLike, real: bool = False) -> Doubles:
+    """The value as doubles in C order. An array that is so is not copied."""
+    array = _converted(name, value)
+    if real and array.dtype.kind == "c":
+        raise TypeError(f"{name} is complex, but must be real")
+    return array
+
+
+def with_gaps(name: str, value: Any, real: bool = False) -> Doubles:
+    """The same for an array whose entries may be absent. None and masked entries become NaN."""
+    if "numpy.ma" in sys.modules and np.ma.isMaskedArray(value):
+        return np.asarray(
+            np.where(np.ma.getmaskarray(value), np.nan, with_gaps(name, value.data, real)),
+            order="C",
+        )
+    given = _as_array(name, value)
+    if given.dtype.kind == "O":
+        absent = np.frompyfunc(lambda entry: entry is None, 1, 1)(given)
+        value = np.where(np.asarray(absent, bool), np.nan, given)
+    return doubles(name, value, real)
+
+
+def _converted(name: str, value: ArrayLike) -> Doubles:
     given = _as_array(name, value)
     kind = given.dtype.kind
     if kind not in "biufcO":
@@ -76,90 +90,3 @@ def _from_objects(name: str, objects: NDArray[Any]) -> Doubles:
 
 def _place(name: str, index: Shape) -> str:
     return f"{name}[{', '.join(map(str, index))}]" if index else name
-
-
-def reals(name: str, value: ArrayLike) -> Doubles:
-    """The same for a value that cannot be complex."""
-    array = doubles(name, value)
-    if array.dtype.kind == "c":
-        raise TypeError(f"{name} is complex, but must be real")
-    return array
-
-
-def real_vector(name: str, value: ArrayLike) -> Doubles:
-    """The same for one number or a list of them."""
-    array = reals(name, value)
-    if array.ndim > 1:
-        raise ValueError(f"{name} has shape {array.shape}, but must be a vector")
-    return array.reshape(-1)
-
-
-def is_mimo(mimo: bool | None, channels: Doubles) -> bool:
-    """Whether a channel is a matrix. By default it is from three axes on, as in the command."""
-    return channels.ndim > 2 if mimo is None else flag("mimo", mimo)
-
-
-def flag(name: str, value: object) -> bool:
-    """The value, if it is True or False."""
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name}: it must be True or False, not {type(value).__name__}")
-    return bool(value)
-
-
-def only_one(**arguments: ArrayLike | None) -> tuple[str, ArrayLike]:
-    """The name and value of the one argument that was given."""
-    given = [(name, value) for name, value in arguments.items() if value is not None]
-    if len(given) != 1:
-        *first, last = arguments
-        raise TypeError(f"give exactly one of {', '.join(first)} and {last}")
-    return given[0]
-
-
-def common_batch(**batches: Shape) -> Shape:
-    """The shape that these batches broadcast to."""
-    distinct = set(batches.values()) - {()}
-    if len(distinct) < 2:
-        return distinct.pop() if distinct else ()
-    try:
-        return np.broadcast_shapes(*distinct)
-    except ValueError:
-        shapes = " and ".join(f"{name} is {shape}" for name, shape in batches.items() if shape)
-        raise ValueError(f"mismatched shapes: the batch of {shapes}; they must broadcast") from None
-
-
-def for_each(array: Doubles, own_axes: int, batch: Shape) -> Doubles:
-    """The array with one item, which has that many axes, for each problem of the batch."""
-    # An item gains the axes that it lacks, lest one of the batch pass for them.
-    shape = batch + ((1,) * own_axes + array.shape)[array.ndim :]
-    return array if shape == array.shape else np.asarray(np.broadcast_to(array, shape), order="C")
-
-
-def for_runs(array: Doubles, own_axes: int, batch: Shape) -> Doubles:
-    """The same, but with one item for all problems along those last axes where it does not vary.
-
-    Those problems then share one factored channel or one reduced lattice.
-    """
-    split = max(array.ndim - own_axes, 0)
-    varied, item = array.shape[:split], array.shape[split:]
-    while varied and varied[-1] == 1:
-        varied, batch = varied[:-1], batch[:-1]
-    return for_each(array.reshape(varied + item), own_axes, batch if varied else ())
-
-
-def one_or_each(values: Doubles, batch: Shape) -> Doubles:
-    """A setting's single value, or else its value for each problem of the batch."""
-    return values if values.size == 1 else for_each(values, 0, batch)
-
-
-def at_powers(
-    channels: Doubles, own_axes: int, power: ArrayLike | None, snr_db: ArrayLike | None
-) -> tuple[Doubles, Snr, Shape]:
-    """The channels and their powers, broadcast against each other, and that batch's shape."""
-    batch = channels.shape[:-own_axes]
-    plain = power if snr_db is None else snr_db if power is None else None
-    if isinstance(plain, _SCALARS):
-        return channels, (plain, power is None), batch
-    name, given = only_one(power=power, snr_db=snr_db)
-    values = reals(name, given)
-    batch = common_batch(H=batch, **{name: values.shape})
-    return for_each(channels, own_axes, batch), (one_or_each(values, batch), power is None), batch

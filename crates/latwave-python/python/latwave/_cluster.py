@@ -152,7 +152,7 @@ def run(
     if client.asynchronous:
         raise ValueError("client: it must not be asynchronous")
     # Another machine's logarithms and powers could round the other way.
-    given = given | {"snr": (np.array(simulation.powers), False)}
+    given = given | {"power": np.array(simulation.powers), "snr_db": None}
     if simulation.rates:
         given["rates"] = np.array(simulation.rates)
     spread = _Spread(client, simulation, f"latwave-{uuid.uuid4().hex}")

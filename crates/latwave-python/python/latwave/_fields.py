@@ -16,11 +16,12 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 R = TypeVar("R", bound="Result")
 
-_LISTS = ("candidates", "equations")
-
 
 class Field(Generic[T]):
     """An attribute that is read from the job's columns once, and is then an ordinary one."""
+
+    is_list = False
+    """Whether it gathers all columns whose names begin with its own."""
 
     def __init__(self, meaning: str) -> None:
         self.__doc__ = meaning
@@ -76,7 +77,14 @@ class Result:
         """The names of the fields that this result has."""
         if self._columns is None:
             return self._fields
-        return tuple(dict.fromkeys(map(_field_of, self._columns.names())))
+        return tuple(dict.fromkeys(map(self._field_of, self._columns.names())))
+
+    @classmethod
+    def _field_of(cls, column: str) -> str:
+        owner = column.partition("_")[0]
+        if getattr(getattr(cls, owner, None), "is_list", False):
+            return owner
+        return "class_" if column == "class" else column
 
     def _values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.fields}
@@ -111,11 +119,6 @@ class Result:
     def __setstate__(self, stored: dict[str, Any]) -> None:
         state = unstamped(stored)
         vars(self).update(vars(self._holding(state["fields"], state["shape"])))
-
-
-def _field_of(column: str) -> str:
-    owner = column.partition("_")[0]
-    return owner if owner in _LISTS else "class_" if column == "class" else column
 
 
 def _readable(value: Any, label: str) -> str:

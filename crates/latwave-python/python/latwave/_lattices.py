@@ -2,49 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Doubles, Shape, common_batch, doubles, for_each, for_runs, only_one, reals
+from ._arrays import doubles
 from ._pickling import stamped, unstamped
 from .results import Analysis, Reduction, Vectors
-
-
-class _Given(NamedTuple):
-    """A batch of lattices. The matrices and the diagonals have the same batch axes."""
-
-    form: str
-    matrices: Doubles
-    d: Doubles | None
-
-    @property
-    def batch(self) -> Shape:
-        return self.matrices.shape[:-2]
-
-
-def _given(
-    gram: ArrayLike | None,
-    covariance: ArrayLike | None,
-    basis: ArrayLike | None,
-    V: ArrayLike | None,
-    d: ArrayLike | None,
-) -> _Given:
-    form, value = only_one(gram=gram, covariance=covariance, basis=basis, V=V)
-    matrices = doubles(form, value)
-    if matrices.ndim < 2:
-        matrices = matrices.reshape(-1, 1)
-    if d is None:
-        return _Given(form, matrices, None)
-    diagonals = reals("d", d)
-    batch = common_batch(**{form: matrices.shape[:-2], "d": diagonals.shape[:-1]})
-    return _Given(form, for_each(matrices, 2, batch), for_each(diagonals, 1, batch))
-
-
-def _aims(center: ArrayLike | None, target: ArrayLike | None) -> tuple[str, Doubles]:
-    name, value = only_one(center=center, target=target)
-    return name, doubles(name, value)
 
 
 def svp(
@@ -54,6 +20,7 @@ def svp(
     basis: ArrayLike | None = None,
     V: ArrayLike | None = None,
     d: ArrayLike | None = None,
+    rows: bool = False,
     ring: str | None = None,
     top: int | None = None,
     within: float | None = None,
@@ -65,6 +32,7 @@ def svp(
     certify: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
+    simd: str | None = None,
 ) -> Vectors:
     """The shortest nonzero vector of each lattice. Give one of the first four arguments.
 
@@ -74,6 +42,7 @@ def svp(
         basis: A, (..., m, n), whose columns are the basis vectors: G = AᴴA.
         V: The (..., n, k) matrix of G = diag(d) - VVᴴ. A vector is its one column.
         d: That diagonal, (..., n). It is all ones by default.
+        rows: The rows of the basis are its vectors.
         ring: "z", "gaussian" or "eisenstein". The default is "z", or "gaussian" for complex input.
         top: List this many of the best vectors in ``candidates``.
         within: List all whose objective is at most this.
@@ -85,15 +54,13 @@ def svp(
         certify: Prove the result in exact arithmetic, taking the input's doubles as exact.
         time_limit: End each search after this many seconds, with the status "limit".
         threads: All cores by default. It changes no result.
+        simd: Force "scalar", "neon", "avx2" or "avx512". The default is the widest there is.
 
     >>> shortest = latwave.svp(basis=[[5, 4], [1, 2]])
     >>> print(shortest.a, shortest.point, shortest.objective.round(9))
     [ 1 -1] [ 1. -1.] 2.0
     """
-    given = _given(gram, covariance, basis, V, d)
-    accuracy = (rank, factor, reduce, certify)
-    search = (top, within, ties, method, time_limit, threads)
-    return Vectors(_native.vectors(given, ring, None, accuracy, search), given.batch)
+    return Vectors(*_native.run("svp", locals()))
 
 
 def cvp(
@@ -105,6 +72,7 @@ def cvp(
     d: ArrayLike | None = None,
     center: ArrayLike | None = None,
     target: ArrayLike | None = None,
+    rows: bool = False,
     ring: str | None = None,
     top: int | None = None,
     within: float | None = None,
@@ -116,6 +84,7 @@ def cvp(
     certify: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
+    simd: str | None = None,
 ) -> Vectors:
     """The lattice vector closest to each center or target. They broadcast against the lattices.
 
@@ -129,18 +98,7 @@ def cvp(
     >>> closest.candidates.a.tolist(), closest.candidates.objective.round(3).tolist()
     ([[0, 1], [1, 0]], [0.089, 0.099])
     """
-    given = _given(gram, covariance, basis, V, d)
-    name, vectors = _aims(center, target)
-    batch = common_batch(**{given.form: given.batch, name: vectors.shape[:-1]})
-    diagonals = None if given.d is None else for_runs(given.d, 1, batch)
-    columns = _native.vectors(
-        (given.form, for_runs(given.matrices, 2, batch), diagonals),
-        ring,
-        (name == "target", for_each(vectors, 1, batch)),
-        (rank, factor, reduce, certify),
-        (top, within, ties, method, time_limit, threads),
-    )
-    return Vectors(columns, batch)
+    return Vectors(*_native.run("cvp", locals()))
 
 
 def analyze(
@@ -150,6 +108,7 @@ def analyze(
     basis: ArrayLike | None = None,
     V: ArrayLike | None = None,
     d: ArrayLike | None = None,
+    rows: bool = False,
     ring: str | None = None,
 ) -> Analysis:
     """One lattice's class and spectrum, and the cost and guarantee of each rank.
@@ -160,7 +119,7 @@ def analyze(
     >>> print(analysis.class_, analysis.spectrum.round(2))
     IP1 [0.46 1.   1.   1.  ]
     """
-    return Lattice(gram=gram, covariance=covariance, basis=basis, V=V, d=d, ring=ring).analyze()
+    return Analysis(_native.run("analyze", locals())[0], ())
 
 
 def reduce(
@@ -170,6 +129,7 @@ def reduce(
     basis: ArrayLike | None = None,
     V: ArrayLike | None = None,
     d: ArrayLike | None = None,
+    rows: bool = False,
     ring: str | None = None,
     delta: float = 0.99,
     rank: int | None = None,
@@ -189,8 +149,7 @@ def reduce(
     >>> np.array_equal(reduced.basis, A @ reduced.transform), (reduced.basis**2).sum(0).tolist()
     (True, [2.0, 18.0])
     """
-    lattice = Lattice(gram=gram, covariance=covariance, basis=basis, V=V, d=d, ring=ring)
-    return lattice.reduce(delta=delta, rank=rank, time_limit=time_limit)
+    return Reduction(_native.run("reduce", locals())[0], ())
 
 
 class Lattice:
@@ -213,17 +172,16 @@ class Lattice:
         basis: ArrayLike | None = None,
         V: ArrayLike | None = None,
         d: ArrayLike | None = None,
+        rows: bool = False,
         ring: str | None = None,
     ) -> None:
-        given = _given(gram, covariance, basis, V, d)
-        if given.batch:
-            raise ValueError(
-                f"the arrays hold a batch of lattices of shape {given.batch}, but must hold one"
-            )
-        self._arrays = {given.form: given.matrices.copy()}
-        if given.d is not None:
-            self._arrays["d"] = given.d.copy()
-        self._native = _native.Lattice(given, ring)
+        self._native = _native.Lattice(locals())
+        given = {"gram": gram, "covariance": covariance, "basis": basis, "V": V, "d": d}
+        self._arrays = {
+            name: doubles(name, array).copy() for name, array in given.items() if array is not None
+        }
+        if rows:
+            self._arrays["basis"] = np.atleast_2d(self._arrays["basis"]).swapaxes(-1, -2)
 
     @property
     def dimension(self) -> int:
@@ -248,10 +206,10 @@ class Lattice:
         certify: bool = False,
         time_limit: float | None = None,
         threads: int | None = None,
+        simd: str | None = None,
     ) -> Vectors:
         """As :func:`latwave.svp`."""
-        search = (top, within, ties, method, time_limit, threads)
-        return Vectors(self._native.vectors(None, (rank, factor, reduce, certify), search), ())
+        return Vectors(*self._native.run("svp", locals()))
 
     def cvp(
         self,
@@ -268,25 +226,20 @@ class Lattice:
         certify: bool = False,
         time_limit: float | None = None,
         threads: int | None = None,
+        simd: str | None = None,
     ) -> Vectors:
         """As :func:`latwave.cvp`."""
-        name, vectors = _aims(center, target)
-        columns = self._native.vectors(
-            (name == "target", vectors),
-            (rank, factor, reduce, certify),
-            (top, within, ties, method, time_limit, threads),
-        )
-        return Vectors(columns, vectors.shape[:-1])
+        return Vectors(*self._native.run("cvp", locals()))
 
     def analyze(self) -> Analysis:
         """As :func:`latwave.analyze`."""
-        return Analysis(self._native.analyze(), ())
+        return Analysis(self._native.run("analyze", {})[0], ())
 
     def reduce(
         self, *, delta: float = 0.99, rank: int | None = None, time_limit: float = 10.0
     ) -> Reduction:
         """As :func:`latwave.reduce`."""
-        return Reduction(self._native.reduce(delta, rank, time_limit), ())
+        return Reduction(self._native.run("reduce", locals())[0], ())
 
     def __repr__(self) -> str:
         size = f"dimension {self.dimension} over {self.ring}"

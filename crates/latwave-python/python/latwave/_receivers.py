@@ -5,18 +5,6 @@ from __future__ import annotations
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import (
-    at_powers,
-    common_batch,
-    doubles,
-    flag,
-    for_each,
-    for_runs,
-    is_mimo,
-    one_or_each,
-    real_vector,
-    reals,
-)
 from .results import Assignments, Detections, Equations, IntegerMatrices
 
 
@@ -34,6 +22,7 @@ def cof(
     method: str = "auto",
     time_limit: float | None = None,
     threads: int | None = None,
+    simd: str | None = None,
 ) -> Equations:
     """Compute-and-forward: the integer equation with the highest rate, for each channel.
 
@@ -50,6 +39,7 @@ def cof(
         method: "auto", "sweep", "march", "cover", "cells", "vertices" or "enumeration".
         time_limit: End each search after this many seconds, with the status "limit".
         threads: All cores by default. It changes no result.
+        simd: Force "scalar", "neon", "avx2" or "avx512". The default is the widest there is.
 
     >>> best = latwave.cof([5**0.5, 1], snr_db=15)
     >>> print(best.a, best.rate.round(3), best.status)
@@ -57,12 +47,7 @@ def cof(
     >>> latwave.cof([5**0.5, 1], snr_db=[0, 15, 40]).a.tolist()
     [[1, 0], [2, 1], [9, 4]]
     """
-    channels = doubles("H", H)
-    mimo = is_mimo(mimo, channels)
-    channels, snr, batch = at_powers(channels, 2 if mimo else 1, power, snr_db)
-    scales = None if scaling is None else real_vector("scaling", scaling)
-    search = (top, within, ties, method, time_limit, threads)
-    return Equations(_native.cof(channels, mimo, snr, ring, scales, search), batch)
+    return Equations(*_native.run("cof", locals()))
 
 
 def integer_forcing(
@@ -74,6 +59,7 @@ def integer_forcing(
     successive: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
+    simd: str | None = None,
 ) -> IntegerMatrices:
     """Integer forcing: the best full-rank set of equations, for each channel.
 
@@ -87,9 +73,7 @@ def integer_forcing(
     >>> found.equations.a.tolist(), found.equations.rate.round(2).tolist()
     ([[2, 1], [3, 1]], [2.41, 1.37])
     """
-    channels, snr, batch = at_powers(doubles("H", H), 2, power, snr_db)
-    columns = _native.integer_forcing(channels, snr, ring, successive, (time_limit, threads))
-    return IntegerMatrices(columns, batch)
+    return IntegerMatrices(*_native.run("integer_forcing", locals()))
 
 
 def network(
@@ -101,6 +85,7 @@ def network(
     ring: str | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
+    simd: str | None = None,
 ) -> Assignments:
     """One equation for each relay, so that together they can be solved at the highest rate.
 
@@ -114,12 +99,7 @@ def network(
     >>> relays.alone_a.tolist(), relays.a.tolist()
     ([[1, 1], [1, 1]], [[1, 1], [2, 1]])
     """
-    channels, mimo = doubles("H", H), flag("mimo", mimo)
-    if channels.ndim < 2 + mimo:
-        axes = "relays, antennas, transmitters" if mimo else "relays, transmitters"
-        raise ValueError(f"H has shape {channels.shape}, but a network is ({axes})")
-    channels, snr, batch = at_powers(channels, 2 + mimo, power, snr_db)
-    return Assignments(_native.network(channels, mimo, snr, ring, (time_limit, threads)), batch)
+    return Assignments(*_native.run("network", locals()))
 
 
 def detect(
@@ -133,6 +113,7 @@ def detect(
     rank: int | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
+    simd: str | None = None,
 ) -> Detections:
     """MIMO detection: the constellation points most likely sent, and their bits.
 
@@ -152,13 +133,4 @@ def detect(
     >>> found.bits.tolist(), found.llr.round(2).tolist()
     ([0, 1], [-1.68, 1.68])
     """
-    received, channels, noise = doubles("y", y), doubles("H", H), reals("noise_var", noise_var)
-    batch = common_batch(y=received.shape[:-1], H=channels.shape[:-2], noise_var=noise.shape)
-    columns = _native.detect(
-        for_each(received, 1, batch),
-        for_runs(channels, 2, batch),
-        one_or_each(noise, batch),
-        (constellation, llr, unbounded, rank),
-        (time_limit, threads),
-    )
-    return Detections(columns, batch)
+    return Detections(*_native.run("detect", locals()))

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Doubles, doubles, is_mimo, only_one, real_vector
 from .results import Curve, Curves
 
 if TYPE_CHECKING:
     from distributed import Client
 
 _SECONDS_BETWEEN_SAVES = 1.0
+_OWN_ARGUMENTS = ("checkpoint", "merge", "client")
 
 
 def simulate(
@@ -90,38 +90,15 @@ def simulate(
     >>> curves.exact.mean_rate.round(3).tolist(), curves["rounding"].mean_rate.round(3).tolist()
     ([1.047, 1.546], [0.801, 1.081])
     """
-    snr_name, snr_values = only_one(power=power, snr_db=snr_db)
-    if mimo is not None and channels is None:
-        raise ValueError("mimo: it applies only to measured channels")
+    given = {name: value for name, value in locals().items() if name not in _OWN_ARGUMENTS}
     if client is not None and threads is not None:
         raise ValueError("threads cannot be combined with a client, whose workers have their own")
     if isinstance(merge, str | os.PathLike):
         merge = [merge]
-    given = {
-        "experiment": experiment,
-        "users": users,
-        "antennas": antennas,
-        "snr": (real_vector(snr_name, snr_values), snr_name == "snr_db"),
-        "rivals": None if rivals is None else _names(rivals),
-        "trials": trials,
-        "errors": errors,
-        "seed": seed,
-        "receiver": receiver,
-        "ring": ring,
-        "lll_delta": lll_delta,
-        "rates": None if rates is None else real_vector("rates", rates),
-        "constellation": constellation,
-        "ranks": None if ranks is None or _is_empty(ranks) else real_vector("ranks", ranks),
-        "bounds": bounds,
-        "complex": complex,
-        "rician": rician,
-        "awgn": awgn,
-        "channels": None if channels is None else _matrices(channels, mimo),
-        "correlation": correlation,
-        "antenna_correlation": antenna_correlation,
-        "first_trial": first_trial,
-        "threads": threads,
-    }
+    if rivals is not None:
+        given["rivals"] = _names(rivals)
+    if ranks is not None and _is_empty(ranks):
+        given["ranks"] = None
     simulation = _native.Simulation(given)
     path = None if checkpoint is None else os.fspath(checkpoint)
     simulation.resume(path, [os.fspath(part) for part in merge])
@@ -145,16 +122,11 @@ def _is_empty(values: ArrayLike) -> bool:
     return np.size(np.asarray(values, dtype=object)) == 0
 
 
-def _names(rivals: Iterable[str]) -> list[str]:
+def _names(rivals: Iterable[str]) -> str:
     names = rivals.split(",") if isinstance(rivals, str) else list(rivals)
     if not all(isinstance(name, str) for name in names):
         raise TypeError(f"rivals: it is {names!r}, but must hold names")
-    return names
-
-
-def _matrices(channels: ArrayLike, mimo: bool | None) -> Doubles:
-    array = np.atleast_1d(doubles("channels", channels))
-    return array if is_mimo(mimo, array) else array.reshape(-1, 1, array.shape[-1])
+    return ",".join(names) or "none"
 
 
 def _now_and_then(save: Callable[[], None]) -> Callable[[], None]:

@@ -72,10 +72,10 @@ class Rows(Row):
     ([4, 2], (2, 4, 2), [[2, 1], [1, -1]])
     """
 
-    count = Field[Integers]("the length of each list of candidates")
+    count = Field[Integers]("the length of each list, unless it is of equations")
 
     def __len__(self) -> int:
-        return int(self.objective.shape[len(self.shape)])
+        return int(getattr(self, self.fields[0]).shape[len(self.shape)])
 
     def __getitem__(self, place: int) -> Row:
         index = (*(slice(None) for _ in self.shape), operator.index(place))
@@ -88,6 +88,8 @@ class Rows(Row):
 
 class _List(Field[Rows]):
     """The rows of all problems, which the job has stacked."""
+
+    is_list = True
 
     def read(self, columns: Columns, batch: Shape) -> Rows | None:
         prefix = f"{self.name}_"
@@ -103,9 +105,11 @@ class _List(Field[Rows]):
             if len(rows) == filled.size:
                 values[name] = rows.reshape(shape)
             else:
-                values[name] = np.full(shape, np.inf if name == "objective" else 0, rows.dtype)
+                values[name] = np.full(
+                    shape, np.inf if name == "objective" else rows.dtype.type(), rows.dtype
+                )
                 values[name].reshape(filled.shape + rows.shape[1:])[filled] = rows
-        if self.name == "candidates":
+        if self.name != "equations":
             values["count"] = counts.reshape(batch)[()]
         return Rows._holding(values, batch)
 

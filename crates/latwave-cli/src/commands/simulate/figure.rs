@@ -1,9 +1,10 @@
 //! A simulation's curves as a figure.
 
-use super::present::snr_db;
-use crate::input::{counted, field_name};
-use crate::output::{Figure, Series, significant};
+use crate::output::significant;
 use latwave::simulate::{Curve, Experiment, Receiver, Settings, Statistic};
+use latwave_jobs::jobs::simulate::snr_db;
+use latwave_jobs::wording::{counted, field_name};
+use latwave_jobs::{Figure, Series};
 
 fn label(settings: &Settings, curve: &Curve) -> String {
     match curve.name.as_str() {

@@ -1,9 +1,9 @@
 //! A simulation's results with their settings, as a table, CSV or JSON Lines.
 
-use super::range::tidy;
 use crate::failure::Outcome;
 use crate::output::{Destination, FORMAT_VERSION, Format, aligned, significant};
 use latwave::simulate::{Curve, Experiment, Point, Settings, Statistic};
+use latwave_jobs::jobs::simulate::snr_db;
 use serde_json::{Map, Value, json};
 use std::ops::Range;
 
@@ -11,10 +11,6 @@ const SNR_DEFINITION: &str =
     "each transmitter's power over the noise's at each antenna; random gains have mean square 1";
 
 type Fields = Map<String, Value>;
-
-pub fn snr_db(point: &Point) -> f64 {
-    tidy((1e9 * 10.0 * point.power.log10()).round() / 1e9) + 0.0
-}
 
 fn with_interval(name: &str, statistic: Statistic) -> impl Iterator<Item = (String, Value)> {
     let ends = [("", statistic.value), ("_low", statistic.low), ("_high", statistic.high)];

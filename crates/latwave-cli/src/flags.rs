@@ -1,0 +1,186 @@
+//! A job's declaration as the command's flags, and those flags as a request.
+
+use crate::failure::Outcome;
+use crate::input::{Finder, Sources, TextFlags, source_parser};
+use crate::range::Numbers;
+use clap::builder::{PossibleValuesParser, ValueParser};
+use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
+use latwave_io::Source;
+use latwave_jobs::{Array, BatchAxis, Fallback, Given, Job, Kind, Parameter, Place, Request, Rule};
+
+pub const FILE: &str = "file";
+const BATCH_AXIS: &str = "batch_axis";
+
+/// Flags that are the command's own, and so are declared by a struct.
+pub fn own_flags<T: FromArgMatches>(matches: &ArgMatches) -> T {
+    T::from_arg_matches(matches).expect("the command was built with these flags")
+}
+
+fn place(parameter: &Parameter) -> Option<Place> {
+    parameter.axes().map(|axes| axes.place)
+}
+
+/// Whether the file may hold it, so that the flags alone cannot tell that it is missing.
+fn may_be_in_file(parameter: &Parameter) -> bool {
+    matches!(place(parameter), Some(Place::Main | Place::Named))
+}
+
+/// A whole number may be written as 1e6, and the declaration judges the rest.
+fn number(text: &str) -> Result<(f64, Option<u64>), &'static str> {
+    Ok((text.parse().or(Err("it must be a number"))?, text.parse().ok()))
+}
+
+fn negation(parameter: &Parameter) -> String {
+    format!("no-{}", parameter.long())
+}
+
+/// A flag that is not false by default can be negated.
+pub fn arguments(parameter: &'static Parameter) -> Vec<Arg> {
+    let named = |id: String, long: String| Arg::new(id).long(long).help_heading(parameter.heading);
+    let mut help = parameter.help.to_owned();
+    let parser: ValueParser = match parameter.kind {
+        Kind::Flag => {
+            let set = named(parameter.name.into(), parameter.long()).help(&help);
+            let clear = named(negation(parameter), negation(parameter));
+            let flags = match parameter.fallback {
+                Fallback::Flag(false) => vec![set],
+                Fallback::Flag(true) => vec![clear.help(format!("Leave out: {help}"))],
+                _ => {
+                    let help = format!("The opposite of --{}", parameter.long());
+                    vec![set, clear.help(help).conflicts_with(parameter.name)]
+                }
+            };
+            return flags.into_iter().map(|flag| flag.action(ArgAction::SetTrue)).collect();
+        }
+        Kind::Whole(_) | Kind::Number(_) | Kind::Seconds => number.into(),
+        Kind::Word { choices, .. } => PossibleValuesParser::new(choices()).into(),
+        Kind::Text => ValueParser::string(),
+        Kind::Numbers => clap::value_parser!(Numbers).into(),
+        Kind::Array(axes) => {
+            help += if axes.inline { ". A number, a list, or a file" } else { "" };
+            source_parser().into()
+        }
+    };
+    match parameter.fallback {
+        Fallback::Number(number) => help += &format!(" [default: {number}]"),
+        Fallback::Word(word) => help += &format!(" [default: {word}]"),
+        _ => {}
+    }
+    let numeric = match parameter.kind {
+        Kind::Array(axes) => axes.inline,
+        kind => !matches!(kind, Kind::Word { .. } | Kind::Text),
+    };
+    let argument = named(parameter.name.into(), parameter.long())
+        .help(help)
+        .aliases(parameter.aliases)
+        .value_name(parameter.placeholder)
+        .value_parser(parser)
+        .allow_hyphen_values(numeric)
+        .required(parameter.fallback == Fallback::Required && !may_be_in_file(parameter));
+    let repeats = matches!(parameter.kind, Kind::Numbers | Kind::Text);
+    vec![if repeats { argument.action(ArgAction::Append) } else { argument }]
+}
+
+/// The file, if the job has arrays to find in one.
+fn file(job: &Job) -> Option<Arg> {
+    let main = job.parameters().find(|parameter| place(parameter) == Some(Place::Main));
+    let named = job.parameters().filter(|parameter| place(parameter) == Some(Place::Named));
+    let named: Vec<_> = named.map(|parameter| parameter.name).collect();
+    let others = format!("arrays named {} in a .json, .npz or .mat file", named.join(", "));
+    let help = match main {
+        Some(main) if named.is_empty() => main.help.to_owned(),
+        Some(main) => format!("{}; and any {others}", main.help),
+        None if named.is_empty() => return None,
+        None => format!("Any {others}, or a basis in fplll's brackets"),
+    };
+    let help =
+        help + ". Wherever a FILE is given, FILE:NAME picks an array, and - is standard input";
+    let file = Arg::new(FILE).value_name("FILE").value_parser(source_parser()).help(help);
+    Some(file.required(main.is_some()))
+}
+
+/// Adds the flags of these parameters of a job, and those that say how its files are read.
+pub fn add(
+    command: Command,
+    job: &Job,
+    parameters: impl Iterator<Item = &'static Parameter>,
+) -> Command {
+    let flagged = parameters.filter(|parameter| place(parameter) != Some(Place::Main));
+    let batch_axis = Arg::new(BATCH_AXIS)
+        .long("batch-axis")
+        .value_name("AXIS")
+        .value_parser(clap::value_parser!(BatchAxis))
+        .allow_hyphen_values(true)
+        .help(
+            "Where the axes lie along which problems follow each other: first, last, or from a \
+             number on, counted from 0 [default: first, but mostly last in a .mat file]",
+        );
+    let choices = job.rules.iter().filter_map(|rule| match rule {
+        Rule::OneOf(rivals) => {
+            let group = ArgGroup::new(format!("{} or its rivals", rivals[0].name));
+            let required = !rivals.iter().any(|rival| may_be_in_file(rival));
+            Some(group.args(rivals.iter().map(|rival| rival.name)).required(required))
+        }
+        _ => None,
+    });
+    let command = command.args(file(job)).args(flagged.flat_map(arguments)).arg(batch_axis);
+    TextFlags::augment_args(command.groups(choices)).next_help_heading(None)
+}
+
+/// The value of a flag that this subcommand may not have.
+pub fn value<'a, T: Clone + Send + Sync + 'static>(
+    matches: &'a ArgMatches,
+    id: &str,
+) -> Option<&'a T> {
+    matches.try_get_one(id).ok().flatten()
+}
+
+fn values<'a, T: Clone + Send + Sync + 'static>(matches: &'a ArgMatches, id: &str) -> Vec<&'a T> {
+    matches.try_get_many(id).ok().flatten().into_iter().flatten().collect()
+}
+
+/// What the flags say, with the arrays found but not yet read, and the files that they are in.
+pub fn request(job: &'static Job, matches: &ArgMatches) -> Outcome<(Request, Sources)> {
+    let mut request = Request::new(job);
+    (request.spells_flags, request.batch_axis) = (true, value(matches, BATCH_AXIS).copied());
+    let plotted = job.plot.iter().flat_map(|plot| plot.options).copied();
+    let mut flagged = Vec::new();
+    for parameter in job.parameters().chain(plotted) {
+        let (id, text) = (parameter.name, |id| values::<String>(matches, id).into_iter().cloned());
+        let vector = |list: Vec<f64>| Given::Array(Array::new(vec![list.len()], false, list));
+        let joined;
+        let given = match parameter.kind {
+            Kind::Flag if value(matches, id) == Some(&true) => Given::Flag(true),
+            Kind::Flag if value(matches, &negation(parameter)) == Some(&true) => Given::Flag(false),
+            Kind::Flag => continue,
+            _ if !matches.try_contains_id(id).unwrap_or(false) => continue,
+            Kind::Whole(_) | Kind::Number(_) | Kind::Seconds => match value(matches, id) {
+                Some(&(_, Some(whole))) => Given::Whole(whole),
+                Some(&(number, None)) => Given::Number(number),
+                None => continue,
+            },
+            Kind::Word { .. } | Kind::Text => {
+                joined = text(id).collect::<Vec<_>>().join(",");
+                Given::Text(&joined)
+            }
+            Kind::Numbers => vector(
+                values::<Numbers>(matches, id).iter().flat_map(|list| &list.0).copied().collect(),
+            ),
+            Kind::Array(axes) => {
+                let Some(source) = value::<Source>(matches, id) else { continue };
+                let typed = if axes.inline { source.to_string() } else { String::new() };
+                match (typed.parse(), typed.parse()) {
+                    (Ok(number), _) => Given::Number(number),
+                    (_, Ok(Numbers(list))) => vector(list),
+                    _ => {
+                        flagged.push((parameter, source));
+                        continue;
+                    }
+                }
+            }
+        };
+        request.set(parameter, given)?;
+    }
+    let sources = Finder::fill(&mut request, value(matches, FILE), &flagged, &own_flags(matches))?;
+    Ok((request, sources))
+}

@@ -1,0 +1,193 @@
+//! The arrays that give a lattice, which the jobs on lattices share.
+
+use crate::request::Setting;
+use crate::search::{RING, ring_for};
+use crate::wording::{counted, field_name};
+use crate::{Arrangement, Array, Axes, BatchAxis, Error, Items, Kind, Parameter, Problems, Range};
+use crate::{Request, Rule};
+use latwave::{Lattice, Matrix, Ring, Solver};
+use std::sync::{Arc, Mutex};
+
+const MATRIX: Axes = Axes { arrange, ..Axes::of(&["rows", "columns"]) };
+
+pub static GRAM: Parameter = Parameter::array("gram", MATRIX, "The Gram matrix G");
+static COVARIANCE: Parameter = Parameter::array("covariance", MATRIX, "The inverse of G");
+static BASIS: Parameter =
+    Parameter::array("basis", MATRIX, "A, whose columns are the basis vectors: G = A'A");
+pub static V: Parameter =
+    Parameter::array("V", MATRIX, "The n × k matrix V of G = diag(d) − VV'").also(&["v"]);
+pub static D: Parameter = Parameter::array(
+    "d",
+    Axes { real: true, arrange: arrange_diagonals, ..Axes::of(&["rows"]) },
+    "The diagonal d [default: ones]",
+);
+static ROWS: Parameter = Parameter::flag(
+    "rows",
+    "The rows of the basis are its vectors, as they always are in fplll's brackets",
+);
+
+static FORMS: &[&Parameter] = &[&GRAM, &COVARIANCE, &BASIS, &V];
+pub static LATTICE: &[&Parameter] = &[&GRAM, &COVARIANCE, &BASIS, &V, &D, &ROWS, &RING];
+pub const ONE_FORM: Rule = Rule::OneOf(FORMS);
+pub const DIAGONAL: Rule = Rule::Beside(&D, &V);
+
+/// The type of an approximation's rank.
+pub const RANK: Kind =
+    Kind::Whole(Range { said: "a whole number from 0 to n, the dimension", ..Range::WHOLE });
+
+/// The array that the lattices are given by.
+pub fn form(request: &Request) -> &'static Parameter {
+    request.chosen(FORMS).unwrap_or(&GRAM)
+}
+
+fn by_rows(request: &Request) -> bool {
+    request.array(&BASIS).is_some_and(|basis| basis.dialect.vectors_in_rows || request.flag(&ROWS))
+}
+
+/// In MATLAB, lattices are stacked along the last axes whichever way their centers lie.
+fn batch_axis(array: &Array, request: &Request) -> Option<BatchAxis> {
+    request.batch_axis.filter(|_| !array.dialect.batch_last)
+}
+
+fn arrange(array: &Array, own: usize, request: &Request) -> Result<Arrangement, Error> {
+    let by_rows = by_rows(request);
+    if request.flag(&ROWS) && !by_rows {
+        let cause = format!("it applies to a basis, not to {}", form(request).name);
+        return Err(Error::setting(ROWS.name, cause));
+    }
+    // A vector is a column. A format with no vectors writes one as a row as readily, unless a diagonal
+    // of one entry says that the row is meant.
+    let one_row = request.array(&D).is_some_and(|d| d.shape.iter().all(|&length| length == 1));
+    let is_vector = array.shape.len() == 1 || (array.is_flat() && array.shape[0] == 1 && !one_row);
+    let arrangement = array.split(own, batch_axis(array, request))?;
+    Ok(if by_rows || is_vector { arrangement.transposed() } else { arrangement })
+}
+
+fn arrange_diagonals(d: &Array, own: usize, request: &Request) -> Result<Arrangement, Error> {
+    let rows = request.array(&V).map_or(1, |v| v.lengths()[1]);
+    match d.shape[..] {
+        [length, 1] if length == rows && rows > 1 => Ok(Arrangement::vector(0)),
+        [1, length] if length == rows && d.is_flat() => Ok(Arrangement::vector(1)),
+        _ => d.split(own, batch_axis(d, request)),
+    }
+}
+
+/// The lattice that is ready, if one was given in place of arrays.
+pub fn prepared(request: &Request) -> Option<&Prepared> {
+    if let Setting::Lattice(lattice) = request.setting(form(request))? {
+        Some(lattice)
+    } else {
+        None
+    }
+}
+
+/// The number of coefficients.
+pub fn dimension(request: &Request) -> usize {
+    match (request.array(form(request)).map(Array::lengths), prepared(request)) {
+        (Some([_, _, columns]), _) if request.has(&BASIS) => columns,
+        (Some([_, rows, _]), _) => rows,
+        (None, prepared) => prepared.map_or(0, |prepared| prepared.lattice.dimension()),
+    }
+}
+
+/// The ring that suits the lattices and their centers.
+pub fn ring(request: &Request) -> Result<Ring, Error> {
+    let asked = prepared(request).map(|prepared| prepared.lattice.ring()).or(request.word(&RING));
+    ring_for(asked, request.arrays().any(|(_, array)| array.complex))
+}
+
+/// One problem's lattice.
+pub fn lattice(
+    request: &Request,
+    (matrices, d): (Items<'_>, Option<Items<'_>>),
+    problem: usize,
+) -> Result<Lattice, Error> {
+    let (form, ring, [_, rows, columns]) = (form(request), ring(request)?, matrices.lengths);
+    let make = if matrices.complex { Matrix::complex } else { Matrix::real };
+    let matrix = make(rows, columns, matrices.get(problem))?;
+    let lattice = match form.name {
+        "gram" => Lattice::gram(matrix, ring),
+        "covariance" => Lattice::covariance(matrix, ring),
+        "basis" => Lattice::basis(matrix, ring),
+        _ => Lattice::diagonal_minus_low_rank(d.map(|d| d.get(problem)), matrix, ring),
+    };
+    lattice.map_err(|error| match form == &BASIS && columns > rows && !by_rows(request) {
+        true => Error::input(format!(
+            "{error}; if the rows are the vectors, add {}",
+            request.spell(ROWS.name)
+        )),
+        false => error.into(),
+    })
+}
+
+/// How many lattices there are, if each serves equally many consecutive problems.
+pub fn count(problems: &Problems) -> usize {
+    let uses = [form(problems), &D].map(|array| problems.array(array).map(|array| array.uses));
+    uses.into_iter().flatten().min().map_or(1, |uses| problems.count() / uses)
+}
+
+/// The lattice, if all problems share it.
+pub fn only(problems: &Problems) -> Result<Lattice, Error> {
+    if let Some(prepared) = prepared(problems) {
+        return Ok(prepared.lattice.clone());
+    }
+    let matrices = Items::of(problems.required(form(problems)));
+    lattice(problems, (matrices, problems.array(&D).map(Items::of)), 0)
+}
+
+/// "real Gram matrix of dimension 3".
+pub fn describe(problems: &Problems) -> String {
+    let Some(array) = problems.array(form(problems)) else { return "a prepared lattice".into() };
+    let [_, rows, columns] = array.lengths();
+    let what = match form(problems).name {
+        "gram" => format!("Gram matrix of dimension {rows}"),
+        "covariance" => format!("covariance of dimension {rows}"),
+        "basis" => {
+            let side = if by_rows(problems) { "rows" } else { "columns" };
+            format!("basis of {} of length {rows}, in the {side}", counted(columns, "vector"))
+        }
+        _ => format!("diagonal minus rank {columns} of dimension {rows}"),
+    };
+    match array.count().max(problems.array(&D).map_or(1, Array::count)) {
+        1 => format!("{} {what}", field_name(array.complex)),
+        count => format!("{count} lattices, each a {} {what}", field_name(array.complex)),
+    }
+}
+
+/// A lattice that keeps a solver, and so its reduced basis, from one job to the next.
+#[derive(Debug)]
+pub struct Prepared {
+    lattice: Lattice,
+    form: &'static Parameter,
+    /// With the number of targets that it expects, since that decides how far it reduces. Nobody waits
+    /// for this lock: after a fork its holder may be gone.
+    spare: Mutex<Option<(usize, Solver)>>,
+}
+
+impl Prepared {
+    /// The lattice of a job that has one, such as `analyze`. Nothing is reduced until a job needs it.
+    pub fn new(problems: &Problems) -> Result<Self, Error> {
+        Ok(Self { lattice: only(problems)?, form: form(problems), spare: Mutex::new(None) })
+    }
+
+    /// The lattice itself.
+    pub fn lattice(&self) -> &Lattice {
+        &self.lattice
+    }
+
+    /// Gives it to a job in place of the arrays that it was made from.
+    pub fn add_to(self: Arc<Self>, request: &mut Request) {
+        request.settings.push((self.form, Setting::Lattice(self)));
+    }
+
+    pub(crate) fn take_solver(&self, targets: usize) -> Option<Solver> {
+        let spare = self.spare.try_lock().ok()?.take_if(|spare| spare.0 == targets);
+        spare.map(|spare| spare.1)
+    }
+
+    pub(crate) fn keep_solver(&self, targets: usize, solver: Solver) {
+        if let Ok(mut spare) = self.spare.try_lock() {
+            *spare = Some((targets, solver));
+        }
+    }
+}

@@ -1,0 +1,27 @@
+//! A file for each job, and two for the arrays that several jobs share.
+
+mod analyze;
+mod channels;
+mod cof;
+mod detect;
+mod forcing;
+mod lattices;
+mod network;
+mod reduce;
+pub mod simulate;
+mod vectors;
+
+pub use lattices::Prepared;
+
+/// Every job, in the order of the command's help.
+pub static ALL: &[&crate::Job] = &[
+    &cof::COF,
+    &forcing::INTEGER_FORCING,
+    &network::NETWORK,
+    &detect::DETECT,
+    &vectors::SVP,
+    &vectors::CVP,
+    &analyze::ANALYZE,
+    &reduce::REDUCE,
+    &simulate::SIMULATE,
+];

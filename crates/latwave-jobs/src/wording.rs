@@ -1,0 +1,39 @@
+//! Phrases that many messages share.
+
+/// "one number", "a vector of 3", "2 × 3".
+pub fn describe_shape(shape: &[usize]) -> String {
+    match shape {
+        [] => "one number".into(),
+        [length] => format!("a vector of {length}"),
+        _ => joined(shape, " × "),
+    }
+}
+
+/// A batch's shape as NumPy prints it: "(3,)", "(2, 3)".
+pub(crate) fn describe_batch(shape: &[usize]) -> String {
+    format!("({}{})", joined(shape, ", "), if shape.len() == 1 { "," } else { "" })
+}
+
+pub(crate) fn joined(items: &[impl ToString], separator: &str) -> String {
+    items.iter().map(ToString::to_string).collect::<Vec<_>>().join(separator)
+}
+
+/// "a", "a or b", "a, b or c", with any conjunction.
+pub fn listed(items: &[impl ToString], conjunction: &str) -> String {
+    match items.split_last() {
+        Some((last, first @ [_, ..])) => {
+            format!("{} {conjunction} {}", joined(first, ", "), last.to_string())
+        }
+        _ => joined(items, ""),
+    }
+}
+
+/// "1 antenna", "3 antennas".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "real" or "complex".
+pub fn field_name(complex: bool) -> &'static str {
+    if complex { "complex" } else { "real" }
+}

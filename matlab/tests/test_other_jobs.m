@@ -1,0 +1,53 @@
+function test_other_jobs()
+%TEST_OTHER_JOBS Networks, reductions, simulations and batches with several axes.
+
+networks_mean_what_the_help_says();
+a_reduced_basis_is_not_transposed();
+curves_are_the_commands();
+H = scattered(2, 3, 4, 5);
+snr = 10 + 5 * scattered(4, 5);
+assert(isequal(latwave.cof(H, 'snr_db', snr), latwave.cof(H(:, :, :), 'snr_db', snr(:))));
+
+% Every function has an example that holds.
+for file = dir(fullfile(fileparts(which('latwave.cof')), '*.m')).'
+    example = regexp(help(['latwave.' file.name(1:end - 2)]), 'Example:(.*)See also', 'tokens', 'once');
+    assert(~isempty(strfind(example{1}, 'assert(')), 'the example of %s checks nothing', file.name);
+    evalc(example{1});
+end
+end
+
+function networks_mean_what_the_help_says()
+H = complex(scattered(2, 3, 4, 5), scattered(2, 3, 4, 5));
+r = latwave.network(H, 'power', 100, 'mimo', true);
+relays = r.equations;
+assert(isequal(size(relays.needed), [4 5]) && islogical(relays.needed) && numel(r.rate) == 5);
+for c = 1:5
+    assert(rank(relays.a(:, relays.needed(:, c), c)) == 3);
+    alone = latwave.cof(H(:, :, :, c), 'power', 100);
+    assert(isequal(alone.a, relays.alone_a(:, :, c)) && isequal(alone.q, relays.alone_q(:, :, c)));
+end
+end
+
+function a_reduced_basis_is_not_transposed()
+A = complex(scattered(4, 3), scattered(4, 3)) * [1 7 3i; 0 1 5; 0 0 1];
+r = latwave.reduce('basis', A);
+assert(norm(r.basis - A * r.transform) < 1e-9 && isequal(r.transform, r.transform_p + 1i * r.transform_q));
+r = latwave.analyze('gram', A' * A);
+assert(r.dimension == 3 && isequal(r.k, [0; 1; 2]));
+end
+
+function curves_are_the_commands()
+r = latwave.simulate('detection', 'users', 2, 'snr_db', [5 15], 'trials', 300, 'seed', 7, 'rivals', {'zf'});
+[status, text] = system(sprintf(['"%s" simulate detection --users 2 --snr-db 5,15 --trials 300 ' ...
+    '--seed 7 --rivals zf --format csv'], getenv('LATWAVE_COMMAND')));
+lines = strsplit(strtrim(text), char(10));
+cells = cellfun(@(line) strsplit(line, ',', 'CollapseDelimiters', false), lines, 'UniformOutput', false);
+cells = vertcat(cells{:});
+assert(status == 0 && isequal(r.curve, {'exact', 'zf'}));
+for field = setdiff(fieldnames(r).', {'curve'})
+    expected = str2double(cells(2:end, find(strcmp(cells(1, :), field{1}), 1)));
+    assert(isequaln(r.(field{1})(:), expected), '%s differs', field{1});
+end
+r = latwave.simulate('outage', 'channels', scattered(9, 3), 'power', 9, 'rates', [0.5 1 2], 'rivals', {});
+assert(isequal(r.curve, {'exact'}) && isequal(r.rate, [0.5; 1; 2]) && issorted(r.outage));
+end
