@@ -98,3 +98,15 @@ def test_a_basis_may_be_given_by_rows():
     assert latwave.svp(basis=rows, rows=True) == latwave.svp(basis=rows.T)
     state = latwave.Lattice(basis=rows, rows=True).__getstate__()
     assert np.array_equal(state["arrays"]["basis"], rows.T)
+
+
+@each_job
+def test_the_library_has_an_example_of_each_job(job):
+    assert (ROOT / "crates" / "latwave" / "examples" / f"{job}.rs").is_file()
+
+
+def test_the_readme_shows_the_example_that_the_library_runs():
+    (example,) = re.findall(
+        r"```rust\n.*?```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL
+    )
+    assert example in (ROOT / "crates" / "latwave" / "README.md").read_text(encoding="utf-8")

@@ -8,6 +8,9 @@
 //!   [`Options`] can trade time for a proved factor, or ask for a proof in exact arithmetic.
 //! - [`simulate`] runs seeded Monte Carlo trials of the receivers.
 //!
+//! A [`Matrix`] or a batch of [`Channels`] borrows `f64` or [`Complex64`] entries in any order. The features
+//! `ndarray`, `nalgebra` and `faer` make them from those crates' matrices.
+//!
 //! Bad input is an [`Error`]. How a search ended is a [`Status`]. The library reads no files and
 //! prints nothing.
 //!
@@ -15,6 +18,8 @@
 //! and Closest Vector Problems with Applications to Compute-and-Forward", here called *the paper*.
 
 mod approximate;
+#[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer"))]
+mod convert;
 mod error;
 mod exact;
 mod lattice;
@@ -30,11 +35,13 @@ mod simd;
 pub mod simulate;
 mod solution;
 mod solve;
+mod view;
 mod wireless;
 
 pub use error::Error;
 pub use matrix::Matrix;
 pub use monitor::{Monitor, Progress};
+pub use num_complex::Complex64;
 pub use options::{Method, Options};
 pub use ring::Ring;
 #[cfg(feature = "kernel-loops")]
@@ -45,6 +52,7 @@ pub use solution::{Candidate, Limit, Solution, Status};
 pub use solve::{
     Analysis, Class, Estimate, Lattice, RankAnalysis, Reduction, ReductionOptions, Solver,
 };
+pub use view::{Entry, as_complex, as_doubles};
 pub use wireless::{
     Assignment, Baseline, IntegerForcing, IntegerMatrices, IntegerMatrix, RelayNetwork, Stream,
 };
@@ -53,5 +61,5 @@ pub use wireless::{Constellation, Detection, Detections, Detector, ErrorBounds};
 
 /// Runs the README's Rust example among the tests.
 #[cfg(doctest)]
-#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../README.md")]
 struct Readme;

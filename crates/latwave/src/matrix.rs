@@ -1,42 +1,113 @@
 //! A borrowed matrix, as callers hand it in.
 
 use crate::error::require_size;
-use crate::{Error, Ring};
+use crate::view::{Source, View};
+use crate::{Entry, Error, Ring};
 
-/// A real or complex matrix, stored row after row.
+/// A borrowed real or complex matrix.
 ///
-/// A complex entry is two consecutive doubles: its real part, then its imaginary part. That is the
-/// layout of C's `double complex`, NumPy's `complex128` and `num_complex::Complex64`.
+/// Each constructor names the order in which its entries lie. With the features `ndarray`, `nalgebra` and
+/// `faer`, `Matrix::from(&matrix)` takes that order from those crates' matrices and views.
+///
+/// ```
+/// use latwave::{Lattice, Matrix, Options, Ring};
+///
+/// // The basis vectors (5, 1) and (4, 2), one after the other.
+/// let basis = Matrix::column_major(2, 2, &[5.0, 1.0, 4.0, 2.0])?;
+/// let shortest = Lattice::basis(basis, Ring::Integers)?.shortest(&Options::default())?;
+/// assert_eq!(shortest.a(), [1, -1]);
+/// # Ok::<(), latwave::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug)]
 pub struct Matrix<'a> {
-    pub(crate) values: &'a [f64],
+    pub(crate) view: View<'a>,
     pub(crate) rows: usize,
     pub(crate) columns: usize,
     pub(crate) complex: bool,
 }
 
 impl<'a> Matrix<'a> {
-    /// A real matrix of `rows × columns` values.
+    /// A real matrix of `rows × columns` values, stored row after row.
     pub fn real(rows: usize, columns: usize, values: &'a [f64]) -> Result<Self, Error> {
-        Self { values, rows, columns, complex: false }.with_checked_length()
+        Self::packed(rows, columns, false, values).with_length(values.len())
     }
 
-    /// A complex matrix of `rows × columns × 2` values.
+    /// A complex matrix of `rows × columns × 2` values, stored row after row. An entry is its real part and
+    /// then its imaginary part, as in C's `double complex` and NumPy's `complex128`.
     pub fn complex(rows: usize, columns: usize, values: &'a [f64]) -> Result<Self, Error> {
-        Self { values, rows, columns, complex: true }.with_checked_length()
+        Self::packed(rows, columns, true, values).with_length(values.len())
     }
 
-    fn width(&self) -> usize {
-        1 + usize::from(self.complex)
+    /// A matrix that is stored row after row, as in C.
+    pub fn row_major<T: Entry>(
+        rows: usize,
+        columns: usize,
+        entries: &'a [T],
+    ) -> Result<Self, Error> {
+        let values = bytemuck::cast_slice(entries);
+        Self::packed(rows, columns, T::COMPLEX, values).with_length(values.len())
     }
 
-    fn with_checked_length(self) -> Result<Self, Error> {
-        let expected = self.rows.saturating_mul(self.columns).saturating_mul(self.width());
+    /// A matrix that is stored column after column, as in Fortran and MATLAB.
+    pub fn column_major<T: Entry>(
+        rows: usize,
+        columns: usize,
+        entries: &'a [T],
+    ) -> Result<Self, Error> {
+        Self::row_major(columns, rows, entries).map(Self::transposed)
+    }
+
+    /// The matrix whose entry (i, j) is `entries[i * strides[0] + j * strides[1]]`.
+    pub fn strided<T: Entry>(
+        [rows, columns]: [usize; 2],
+        strides: [usize; 2],
+        entries: &'a [T],
+    ) -> Result<Self, Error> {
+        View::strided([1, rows, columns], [0, strides[0], strides[1]], entries).map(Self::of)
+    }
+
+    /// The transpose, which is not conjugated. It turns a basis whose vectors are rows into one for
+    /// [`Lattice::basis`](crate::Lattice::basis).
+    #[must_use]
+    pub fn transposed(self) -> Self {
+        Self::of(self.view.with_axes_swapped(1, 2))
+    }
+
+    /// The view's first matrix.
+    #[inline]
+    pub(crate) fn of(view: View<'a>) -> Self {
+        Self { view, rows: view.shape[1], columns: view.shape[2], complex: view.complex }
+    }
+
+    /// Row after row. `values` must have the length for it.
+    pub(crate) fn packed(rows: usize, columns: usize, complex: bool, values: &'a [f64]) -> Self {
+        Self::of(View::packed(Source::Doubles(values), [1, rows, columns], complex))
+    }
+
+    fn with_length(self, length: usize) -> Result<Self, Error> {
+        let expected = self.rows.saturating_mul(self.columns).saturating_mul(self.view.width());
         require_size(
-            ("the number of values", self.values.len()),
+            ("the number of values", length),
             ("the number that the shape needs", expected),
         )?;
         Ok(self)
+    }
+
+    /// Whether these are its doubles, row after row.
+    pub(crate) fn equals(&self, values: &[f64]) -> bool {
+        match self.view.as_packed() {
+            Some(own) => own == values,
+            None => self.view.doubles().eq(values.iter().copied()),
+        }
+    }
+
+    /// Replaces the content of `out` with its doubles, row after row.
+    pub(crate) fn copy_into(&self, out: &mut Vec<f64>) {
+        out.clear();
+        match self.view.as_packed() {
+            Some(values) => out.extend_from_slice(values),
+            None => self.view.doubles().for_each(|value| out.push(value)),
+        }
     }
 
     /// Checks the entries, and copies them into `out` as elements of the ring's field.
@@ -49,19 +120,22 @@ impl<'a> Matrix<'a> {
         if self.complex && !ring.is_complex() {
             return Err(Error::ComplexOverIntegers { array });
         }
+        self.copy_into(out);
         // Without an early exit, the first pass is vectorised.
-        if !self.values.iter().fold(true, |all, value| all & value.is_finite())
-            && let Some(position) = self.values.iter().position(|value| !value.is_finite())
+        if !out.iter().fold(true, |all, value| all & value.is_finite())
+            && let Some(position) = out.iter().position(|value| !value.is_finite())
         {
-            let entry = position / self.width();
+            let entry = position / self.view.width();
             let (row, column) = (entry / self.columns, entry % self.columns);
-            return Err(Error::NotFinite { array, row, column, value: self.values[position] });
+            return Err(Error::NotFinite { array, row, column, value: out[position] });
         }
-        out.clear();
-        if self.complex == ring.is_complex() {
-            out.extend_from_slice(self.values);
-        } else {
-            out.extend(self.values.iter().flat_map(|&value| [value, 0.0]));
+        if self.complex != ring.is_complex() {
+            // From the end, so that no entry is overwritten before it has moved.
+            let entries = out.len();
+            out.resize(2 * entries, 0.0);
+            for entry in (0..entries).rev() {
+                (out[2 * entry], out[2 * entry + 1]) = (out[entry], 0.0);
+            }
         }
         Ok(())
     }

@@ -29,8 +29,7 @@ pub(super) fn split<F: Field>(dense: &Dense) -> Vec<(Vec<usize>, Form)> {
         let values: Vec<f64> = entries
             .flat_map(|(i, j)| (0..F::WIDTH).map(move |part| dense.stored(i, j, part)[0]))
             .collect();
-        let matrix =
-            Matrix { values: &values, rows: rows.len(), columns: sites.len(), complex: F::COMPLEX };
+        let matrix = Matrix::packed(rows.len(), sites.len(), F::COMPLEX, &values);
         Some((sites.clone(), Form::Dense(Dense::new(dense.kind, matrix, dense.ring).ok()?)))
     };
     if parts.len() < 2 {

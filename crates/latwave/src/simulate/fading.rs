@@ -175,12 +175,8 @@ pub(super) fn as_channels<'a>(
 }
 
 pub(super) fn as_rows<'a>(settings: &Settings, columns: usize, values: &'a [f64]) -> Matrix<'a> {
-    Matrix {
-        values,
-        rows: values.len() / columns / settings.ring.width(),
-        columns,
-        complex: settings.ring.is_complex(),
-    }
+    let rows = values.len() / columns / settings.ring.width();
+    Matrix::packed(rows, columns, settings.ring.is_complex(), values)
 }
 
 #[cfg(test)]

@@ -74,7 +74,7 @@ impl Lattice {
             Error::Precision { .. } => true,
             Error::Dependent { .. } | Error::NotPositiveDefinite { .. } => {
                 matrix.columns <= matrix.rows
-                    && matrix.values.iter().all(|value| value.fract() == 0.0)
+                    && matrix.view.doubles().all(|value| value.fract() == 0.0)
             }
             _ => false,
         };

@@ -13,7 +13,7 @@ use crate::{Error, Options, Ring, Solution};
 
 /// A compute-and-forward receiver: its settings, and storage that it reuses from batch to batch.
 ///
-/// It works on the calling thread. To use several, give each a clone and a part of the batch.
+/// It works on the calling thread, except in [`solve_on_threads`](Self::solve_on_threads).
 ///
 /// ```
 /// use latwave::{Channels, ComputeAndForward};
@@ -38,6 +38,8 @@ pub struct ComputeAndForward {
 #[derive(Clone, Debug, Default)]
 struct Work {
     scaling: Vec<f64>,
+    /// The channels in row-major order, if they do not lie so.
+    gains: Vec<f64>,
     channel: Channel,
     form: LowRank,
     batch: Batch,
@@ -129,7 +131,8 @@ impl ComputeAndForward {
                 outcomes: &mut equations.outcomes,
             };
             work.batch.family.set(ring, channels.antennas, &work.scaling, self.power.sqrt());
-            work.batch.solve(channels.values, options.method, token, &mut answers);
+            let gains = channels.view.packed_in(&mut work.gains);
+            work.batch.solve(gains, options.method, token, &mut answers);
         }
         let mut index = 0;
         while let Some(skipped) =

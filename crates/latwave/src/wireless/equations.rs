@@ -36,6 +36,30 @@ impl Equations {
         self.list_ends.clear();
     }
 
+    /// Adds the results of the channels that come next, which the same receiver has solved.
+    pub(super) fn append(&mut self, later: Self) {
+        let Self {
+            ring: _,
+            weights: _,
+            least_weight: _,
+            equalizer_length: _,
+            vectors,
+            objectives,
+            equalizers,
+            outcomes,
+            listed_vectors,
+            listed_objectives,
+            list_ends,
+        } = later;
+        self.list_ends.extend(list_ends.iter().map(|end| end + self.listed_objectives.len()));
+        self.vectors.extend(vectors);
+        self.objectives.extend(objectives);
+        self.equalizers.extend(equalizers);
+        self.outcomes.extend(outcomes);
+        self.listed_vectors.extend(listed_vectors);
+        self.listed_objectives.extend(listed_objectives);
+    }
+
     fn vector_length(&self) -> usize {
         self.weights.len() * self.ring.width()
     }

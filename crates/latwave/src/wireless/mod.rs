@@ -6,6 +6,7 @@ mod cof;
 mod detection;
 mod equations;
 mod forcing;
+mod parallel;
 mod rivals;
 mod settings;
 

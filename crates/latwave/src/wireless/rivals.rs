@@ -54,8 +54,10 @@ impl EquationRivals {
                 self.basis.lll_with::<F, std::convert::Infallible>(delta, 0, h.columns, |_| Ok(()));
         }
         let energy = |row: &[F]| dot_conjugate(row, row).re();
-        let strongest =
-            F::view(h.values).chunks(h.columns).max_by(|x, y| energy(x).total_cmp(&energy(y)));
+        let mut room = Vec::new();
+        let strongest = F::view(h.view.packed_in(&mut room))
+            .chunks(h.columns)
+            .max_by(|x, y| energy(x).total_cmp(&energy(y)));
         let pairs = strongest.into_iter().flatten().map(|&gain| self.form.ring.nearest(gain));
         self.a.clear();
         self.a.extend(

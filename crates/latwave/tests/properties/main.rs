@@ -3,6 +3,7 @@
 mod approximate;
 mod cof;
 mod detection;
+mod examples;
 mod forcing;
 mod generate;
 mod hard;
@@ -15,3 +16,5 @@ mod reduction;
 mod refusals;
 mod simulate;
 mod structure;
+mod threads;
+mod views;

@@ -46,6 +46,15 @@ impl Detections {
         self.scalars.clear();
     }
 
+    /// Adds the results of the vectors that come next, which the same detector has solved.
+    pub(crate) fn append(&mut self, later: Self) {
+        let Self { points, bits, llrs, scalars } = later;
+        self.points.extend(points);
+        self.bits.extend(bits);
+        self.llrs.extend(llrs);
+        self.scalars.extend(scalars);
+    }
+
     /// The number of received vectors.
     pub fn len(&self) -> usize {
         self.scalars.len()

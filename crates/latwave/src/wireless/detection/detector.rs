@@ -7,7 +7,7 @@ use super::truncated::Truncated;
 use super::{Constellation, Detections, ErrorBounds};
 use crate::error::require_size;
 use crate::lattice::require_moderate;
-use crate::numeric::{chi_squared_tail, copy_into, refill};
+use crate::numeric::{chi_squared_tail, refill};
 use crate::search::{BoxProblem, BoxSearcher};
 use crate::simd::{Token, vectorize};
 use crate::{Channels, Error, Lattice, Limit, Matrix, Method, Options, Ring, Solver};
@@ -213,12 +213,12 @@ impl Detector {
             noise_of_bounds: self.error_bounds.then_some(self.noise_variance),
         };
         match self.work.prepared.take() {
-            Some((known, bounds)) if known == wanted && self.work.channel == channel.values => {
+            Some((known, bounds)) if known == wanted && channel.equals(&self.work.channel) => {
                 (shared.bounds, shared.limit) = (bounds, None);
             }
             _ => {
                 self.prepare(channel, shared)?;
-                copy_into(&mut self.work.channel, channel.values);
+                channel.copy_into(&mut self.work.channel);
             }
         }
         self.work.prepared = shared.limit.is_none().then_some((wanted, shared.bounds));

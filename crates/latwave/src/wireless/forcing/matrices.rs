@@ -69,6 +69,16 @@ pub struct IntegerMatrices {
 }
 
 impl IntegerMatrices {
+    /// Adds the results of the channels that come next, which the same receiver has solved.
+    pub(crate) fn append(&mut self, later: Self) {
+        let Streams { ring: _, vectors, objectives, equalizers, feedback } = later.streams;
+        self.streams.vectors.extend(vectors);
+        self.streams.objectives.extend(objectives);
+        self.streams.equalizers.extend(equalizers);
+        self.streams.feedback.extend(feedback);
+        self.limits.extend(later.limits);
+    }
+
     /// The number of channels.
     pub fn len(&self) -> usize {
         self.limits.len()

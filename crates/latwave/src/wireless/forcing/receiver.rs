@@ -15,7 +15,7 @@ use crate::{Channels, Error, Limit, Matrix, Options, Ring};
 /// An integer-forcing receiver: its settings, and storage that it reuses from batch to batch.
 ///
 /// It decodes as many independent equations as there are transmitters, with any number of antennas.
-/// It works on the calling thread. To use several, give each a clone and a part of the batch.
+/// It works on the calling thread, except in [`solve_on_threads`](Self::solve_on_threads).
 ///
 /// ```
 /// use latwave::{Channels, IntegerForcing};

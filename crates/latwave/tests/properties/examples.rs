@@ -1,0 +1,38 @@
+//! Every example runs, and what it asserts holds.
+
+#[path = "../../examples/analyze.rs"]
+mod analyze;
+#[path = "../../examples/cof.rs"]
+mod cof;
+#[path = "../../examples/cvp.rs"]
+mod cvp;
+#[path = "../../examples/detect.rs"]
+mod detect;
+#[path = "../../examples/integer_forcing.rs"]
+mod integer_forcing;
+#[path = "../../examples/network.rs"]
+mod network;
+#[path = "../../examples/reduce.rs"]
+mod reduce;
+#[path = "../../examples/simulate.rs"]
+mod simulate;
+#[path = "../../examples/svp.rs"]
+mod svp;
+
+#[test]
+fn every_example_runs() {
+    let mains = [
+        analyze::main,
+        cof::main,
+        cvp::main,
+        detect::main,
+        integer_forcing::main,
+        network::main,
+        reduce::main,
+        simulate::main,
+        svp::main,
+    ];
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
+    assert_eq!(files.count(), mains.len(), "an example is missing from this list");
+    mains.iter().for_each(|main| main().unwrap());
+}
