@@ -72,6 +72,7 @@ pub struct Array {
     pub dialect: Dialect,
     pub(crate) values: Values,
     pub(crate) arrangement: Arrangement,
+    lengths: [usize; 3],
     /// How many consecutive problems each item serves.
     pub(crate) uses: usize,
     /// Whether the items come again and again along the batch, so that a chunk must gather them.
@@ -82,7 +83,16 @@ impl Array {
     fn with(shape: Vec<usize>, complex: bool, values: Values) -> Self {
         let (dialect, arrangement) =
             (Dialect::default(), Arrangement { batch: 0..0, own: [None; 3] });
-        Self { shape, complex, dialect, values, arrangement, uses: 1, recurs: false }
+        Self {
+            shape,
+            complex,
+            dialect,
+            values,
+            arrangement,
+            lengths: [1; 3],
+            uses: 1,
+            recurs: false,
+        }
     }
 
     /// An array in memory. It is not copied unless its axes must be reordered.
@@ -197,7 +207,14 @@ impl Array {
 
     /// The lengths of one problem's axes, with the declared ones at the end and ones before them.
     pub fn lengths(&self) -> [usize; 3] {
-        self.arrangement.own.map(|axis| axis.map_or(1, |axis| self.shape[axis]))
+        self.lengths
+    }
+
+    pub(crate) fn arrange(&mut self, arrangement: Arrangement) {
+        for (length, axis) in self.lengths.iter_mut().zip(arrangement.own) {
+            *length = axis.map_or(1, |axis| self.shape[axis]);
+        }
+        self.arrangement = arrangement;
     }
 
     /// The doubles that one problem has of it.
@@ -223,6 +240,9 @@ impl Array {
 
     /// Puts the items one after another in memory, or with `streams` gets ready to read them so.
     pub(crate) fn line_up(&mut self, streams: bool) -> Result<(), Error> {
+        if self.shape.len() <= 1 && !matches!(self.values, Values::Unread(_)) {
+            return Ok(());
+        }
         let own = self.arrangement.own.into_iter().flatten();
         let mut order = self.batch_axes().chain(own).filter(|&axis| self.shape[axis] > 1);
         let (shape, complex) = (&self.shape, self.complex);

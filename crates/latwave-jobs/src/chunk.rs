@@ -31,7 +31,7 @@ pub struct Items<'a> {
 
 /// The indices of the items that serve these problems.
 fn serving(problems: &Range<usize>, uses: usize) -> Range<usize> {
-    problems.start / uses..problems.end.div_ceil(uses)
+    if uses == 1 { problems.clone() } else { problems.start / uses..problems.end.div_ceil(uses) }
 }
 
 fn needs_buffer(array: &Array) -> bool {
@@ -90,7 +90,8 @@ impl<'a> Items<'a> {
 
     /// A number that is equal for consecutive problems that share their item.
     pub fn index(self, problem: usize) -> usize {
-        problem / self.uses
+        // A division takes as long as a tenth of a small channel.
+        if self.uses == 1 { problem } else { problem / self.uses }
     }
 
     /// One problem's values.

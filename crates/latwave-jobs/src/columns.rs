@@ -136,6 +136,11 @@ impl Column {
         [self.rows].into_iter().chain(self.inner.into_iter().flatten()).collect()
     }
 
+    /// Whether it holds one value.
+    pub fn is_scalar(&self) -> bool {
+        self.rows == 1 && self.inner[0].is_none()
+    }
+
     /// The entries.
     pub fn into_data(self) -> Data {
         self.data
@@ -162,7 +167,7 @@ pub struct Columns {
 impl Columns {
     /// No results yet, for `expected` problems from the index `first` on.
     pub fn starting_at(first: usize, expected: usize) -> Self {
-        Self { next_index: first, expected, ..Self::default() }
+        Self { columns: Vec::with_capacity(8), next_index: first, expected, ..Self::default() }
     }
 
     /// The names of the arrays that have not been taken.
@@ -232,15 +237,20 @@ impl Columns {
                 .iter()
                 .for_each(|&(entry, x)| self.add(name, (entry, Value::Number(x)), filled));
         }
-        let (count, joint) = (self.columns.len(), if owner.is_empty() { "" } else { "_" });
-        let is_it = |known: &str| {
-            known.strip_prefix(owner).and_then(|rest| rest.strip_prefix(joint)) == Some(name)
+        // Comparing or copying an empty string is slow: glibc's masked load of its dangling pointer faults.
+        let is_it = |known: &str| match owner.is_empty() {
+            true => known == name,
+            false => {
+                known.strip_suffix(name).and_then(|rest| rest.strip_suffix('_')) == Some(owner)
+            }
         };
+        let count = self.columns.len();
         let known = (self.cursor.min(count)..count)
             .chain(0..count)
             .find(|&index| is_it(&self.columns[index].name));
         if known.is_none() {
-            let mut column = Column::empty([owner, joint, name].concat().into(), value);
+            let name = if owner.is_empty() { name.to_owned() } else { [owner, name].join("_") };
+            let mut column = Column::empty(name.into(), value);
             column.reserve(self.expected);
             self.columns.push(column);
         }
@@ -286,7 +296,8 @@ impl Columns {
                 ("status", Value::Text("")),
                 ("method", Value::Text("")),
             ];
-            self.columns.extend(fields.map(|(name, like)| Column::empty(name.into(), like)));
+            self.columns
+                .extend(fields.iter().map(|&(name, like)| Column::empty(name.into(), like)));
             let filled = self.columns.iter_mut().filter(|column| column.name != "rate");
             filled.for_each(|column| column.reserve(self.expected));
             self.rates_owed = Some(ring);

@@ -111,7 +111,11 @@ impl Job {
 
     /// The array or option of this name.
     pub fn parameter(&self, name: &str) -> Result<&'static Parameter, Error> {
-        self.parameters().find(|parameter| parameter.name == name).ok_or_else(|| {
+        // The first letter spares most comparisons, which add up over the keywords of a small call.
+        let first = name.as_bytes().first();
+        let is_it =
+            |known: &&Parameter| known.name.as_bytes().first() == first && known.name == name;
+        self.parameters().find(is_it).ok_or_else(|| {
             let valid = joined(&self.parameters().map(|p| p.name).collect::<Vec<_>>(), ", ");
             Error::Usage(format!("{} has no option '{name}'; it takes {valid}", self.name))
         })

@@ -76,9 +76,9 @@ pub(crate) fn held_for<K: PartialEq, V>(
     held: &mut Option<(K, V)>,
     make: impl FnOnce() -> Result<V, Error>,
 ) -> Result<&mut V, Error> {
-    let value = match held.take() {
-        Some((known, value)) if known == key => value,
-        _ => make()?,
-    };
-    Ok(&mut held.insert((key, value)).1)
+    held.take_if(|(known, _)| *known != key);
+    match held {
+        Some((_, value)) => Ok(value),
+        None => Ok(&mut held.insert((key, make()?)).1),
+    }
 }

@@ -45,11 +45,20 @@ impl Problems {
     }
 }
 
+/// One number that the command's flag could give stands for any length, and the job repeats it.
+fn named_lengths(
+    parameter: &Parameter,
+    array: &Array,
+) -> impl Iterator<Item = (&'static str, usize)> {
+    let axes = parameter.axes().filter(|axes| !(axes.inline && array.stride() == 1));
+    let names = axes.map_or(&[][..], |axes| axes.names);
+    names.iter().copied().rev().zip(array.lengths().into_iter().rev())
+}
+
 impl Request {
     /// Checks that the arrays and options go together, and broadcasts the arrays' batch axes as NumPy does.
     pub fn settle(mut self) -> Result<Problems, Error> {
         let job = self.job;
-        self.require(|parameter| parameter.axes().is_some())?;
         self.arrange()?;
         job.rules.iter().try_for_each(|rule| self.obey(rule))?;
         for rule in job.rules {
@@ -59,7 +68,9 @@ impl Request {
         }
         self.compare_lengths()?;
         let batch = self.broadcast()?;
-        self.require(|_| true)?;
+        for group in job.parameters {
+            group.iter().try_for_each(|parameter| self.require(parameter))?;
+        }
         if matches!(job.run, Run::Single(_)) && batch.iter().any(|&length| length > 1) {
             let (item, shape) = (job.item, describe_batch(&batch));
             let cause = format!("the arrays hold a batch of {item}s of shape {shape}");
@@ -78,11 +89,11 @@ impl Request {
         Ok(Problems { request: self, batch })
     }
 
-    fn require(&self, among: fn(&Parameter) -> bool) -> Result<(), Error> {
-        let lacking = |p: &&Parameter| p.fallback == Fallback::Required && among(p) && !self.has(p);
-        match self.job.parameters().find(lacking) {
-            Some(parameter) => Err(Error::Usage(self.needs(&[parameter]))),
-            None => Ok(()),
+    #[inline]
+    fn require(&self, parameter: &Parameter) -> Result<(), Error> {
+        match matches!(parameter.fallback, Fallback::Required) && !self.has(parameter) {
+            true => Err(Error::Usage(self.needs(&[parameter]))),
+            false => Ok(()),
         }
     }
 
@@ -138,7 +149,10 @@ impl Request {
             if let (Fallback::Number(number), false) = (parameter.fallback, self.has(parameter)) {
                 self.settings.push((parameter, Setting::Array(Array::number(number))));
             }
-            let Some(array) = self.array(parameter) else { continue };
+            let Some(array) = self.array(parameter) else {
+                self.require(parameter)?;
+                continue;
+            };
             let doubles = array.shape.iter().product::<usize>() * (1 + usize::from(array.complex));
             if doubles == 0 {
                 return Err(Error::setting(
@@ -152,30 +166,30 @@ impl Request {
             let arrangement = (axes.arrange)(array, axes.names.len(), self);
             let arrangement = arrangement.map_err(|error| error.about(parameter.name))?;
             let place = self.settings.iter().position(|(known, _)| *known == parameter);
-            self.settings.swap(arranged, place.unwrap_or(arranged));
+            if let Some(place) = place.filter(|&place| place != arranged) {
+                self.settings.swap(arranged, place);
+            }
             if let Setting::Array(array) = &mut self.settings[arranged].1 {
-                array.arrangement = arrangement;
+                array.arrange(arrangement);
             }
             arranged += 1;
         }
         Ok(())
     }
 
-    /// Axes of one name must be equally long. One number that the command's flag could give stands for
-    /// any length, and the job repeats it.
+    /// Axes of one name must be equally long.
     fn compare_lengths(&self) -> Result<(), Error> {
-        let named = self.arrays().flat_map(|(parameter, array)| {
-            let axes = parameter.axes().filter(|axes| !(axes.inline && array.stride() == 1));
-            let names = axes.map_or(&[][..], |axes| axes.names).iter().rev();
-            names.zip(array.lengths().into_iter().rev()).map(move |axis| (parameter, array, axis))
-        });
-        for (parameter, array, (name, length)) in named.clone() {
-            let first = named.clone().find(|(_, _, (other, _))| *other == name);
-            if let Some((owner, _, (_, wanted))) = first.filter(|first| first.2.1 != length) {
-                let (found, wanted) =
-                    (array.describe(), counted(wanted, name.trim_end_matches('s')));
-                let cause = format!("it is {found}, but {} has {wanted}", owner.name);
-                return Err(Error::setting(parameter.name, cause));
+        for (place, (parameter, array)) in self.arrays().enumerate().skip(1) {
+            for (owner, earlier) in self.arrays().take(place) {
+                for (name, length) in named_lengths(parameter, array) {
+                    let differs = |other: &(&str, usize)| other.1 != length && other.0 == name;
+                    if let Some((_, wanted)) = named_lengths(owner, earlier).find(differs) {
+                        let (found, wanted) =
+                            (array.describe(), counted(wanted, name.trim_end_matches('s')));
+                        let cause = format!("it is {found}, but {} has {wanted}", owner.name);
+                        return Err(Error::setting(parameter.name, cause));
+                    }
+                }
             }
         }
         Ok(())

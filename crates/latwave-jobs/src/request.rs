@@ -124,13 +124,15 @@ impl Given<'_> {
 impl Request {
     /// Nothing has been given yet.
     pub fn new(job: &'static Job) -> Self {
-        Self { job, batch_axis: None, spells_flags: false, settings: Vec::with_capacity(6) }
+        Self { job, batch_axis: None, spells_flags: false, settings: Vec::with_capacity(5) }
     }
 
     /// Checks a value's type and range, and keeps it in place of any earlier one.
     pub fn set(&mut self, parameter: &'static Parameter, given: Given<'_>) -> Result<(), Error> {
         let setting = given.checked(parameter)?;
-        self.settings.retain(|(known, _)| *known != parameter);
+        if self.has(parameter) {
+            self.settings.retain(|(known, _)| *known != parameter);
+        }
         // A flag that says what holds anyway is as good as not given.
         if !matches!(setting, Setting::Flag(flag) if parameter.fallback == Fallback::Flag(flag)) {
             self.settings.push((parameter, setting));

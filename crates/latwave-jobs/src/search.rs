@@ -105,10 +105,16 @@ impl Request {
     pub fn search(&self) -> Search {
         let (top, within, ties) = (self.size(&TOP), self.number(&WITHIN), self.flag(&TIES));
         let mut options = Options::default().ties(ties);
-        options = self.word(&METHOD).into_iter().fold(options, Options::method);
-        options = self.word(&SIMD).into_iter().fold(options, Options::simd);
-        options = top.into_iter().fold(options, Options::top);
-        options = within.into_iter().fold(options, Options::within);
+        options = options.method(self.word(&METHOD).unwrap_or_default());
+        if let Some(level) = self.word(&SIMD) {
+            options = options.simd(level);
+        }
+        if let Some(top) = top {
+            options = options.top(top);
+        }
+        if let Some(within) = within {
+            options = options.within(within);
+        }
         Search {
             options,
             candidates: top.or(within.map(|_| 256)).or(ties.then_some(1)),

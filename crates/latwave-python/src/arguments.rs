@@ -5,6 +5,7 @@ use crate::refusal;
 use latwave_jobs::{Error, Given, Job, Kind, Parameter, Request};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
+use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyString};
 
 pub type Object<'py> = Bound<'py, PyAny>;
@@ -28,17 +29,18 @@ fn number(name: &'static str, value: &Object<'_>) -> PyResult<f64> {
     }
 }
 
-/// The array as it lies, or else as a function of `latwave._arrays` converts it.
-fn array(name: &str, value: &Object<'_>, real: bool, convert: &str) -> PyResult<Given<'static>> {
-    let array = match Numbers::lend(value).filter(|array| !(real && array.complex)) {
-        Some(array) => Some(array),
-        None => {
-            let converted =
-                value.py().import("latwave._arrays")?.call_method1(convert, (name, value, real))?;
-            Numbers::lend(&converted)
-        }
-    };
-    array.map(Given::Array).ok_or_else(|| wrong_type(name, value, "an array of numbers"))
+static DOUBLES: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+static WITH_GAPS: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+
+/// The array as it lies, or else as `latwave._arrays` converts it.
+fn array(name: &str, value: &Object<'_>, real: bool, gaps: bool) -> PyResult<Given<'static>> {
+    if let Some(array) = Numbers::lend(value).filter(|array| !(real && array.complex)) {
+        return Ok(Given::Array(array));
+    }
+    let (convert, called) = if gaps { (&WITH_GAPS, "with_gaps") } else { (&DOUBLES, "doubles") };
+    let converted =
+        convert.import(value.py(), "latwave._arrays", called)?.call1((name, value, real))?;
+    Numbers::lend(&converted).map(Given::Array).ok_or_else(|| wrong_type(name, value, "an array"))
 }
 
 fn given<'a>(parameter: &Parameter, value: &'a Object<'_>) -> PyResult<Given<'a>> {
@@ -64,10 +66,8 @@ fn given<'a>(parameter: &Parameter, value: &'a Object<'_>) -> PyResult<Given<'a>
         {
             Given::Number(number(name, value)?)
         }
-        Kind::Array(axes) => {
-            array(name, value, axes.real, if axes.gaps { "with_gaps" } else { "doubles" })?
-        }
-        Kind::Numbers => match array(name, value, true, "doubles")? {
+        Kind::Array(axes) => array(name, value, axes.real, axes.gaps)?,
+        Kind::Numbers => match array(name, value, true, false)? {
             Given::Array(array) if array.shape.len() > 1 => {
                 let cause = format!("{name} has shape {:?}, but must be a vector", array.shape);
                 return Err(refusal(Error::input(cause)));

@@ -6,7 +6,7 @@ use numpy::{Element, PyArray};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::sync::{MutexExt, PyOnceLock};
-use pyo3::types::{PyString, PyType};
+use pyo3::types::{PyString, PyTuple, PyType};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 static FLOAT64: PyOnceLock<Py<PyType>> = PyOnceLock::new();
@@ -64,14 +64,18 @@ pub fn doubles<'py>(
     parts.call_method1("view", ("complex128",))?.call_method1("reshape", (shape,))
 }
 
-fn convert(
-    py: Python<'_>,
+fn convert<'py>(
+    py: Python<'py>,
     column: Column,
-    batch: Option<Vec<usize>>,
-) -> PyResult<Bound<'_, PyAny>> {
-    let mut shape = column.shape();
-    if let Some(batch) = batch {
-        shape.splice(..1, batch);
+    batch: Option<Bound<'_, PyTuple>>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let is_scalar = column.is_scalar() && batch.as_ref().is_some_and(|batch| batch.is_empty());
+    let mut shape = if is_scalar { Vec::new() } else { column.shape() };
+    if let Some(batch) = batch.filter(|_| !is_scalar) {
+        shape.remove(0);
+        for (axis, length) in batch.iter().enumerate() {
+            shape.insert(axis, length.extract()?);
+        }
     }
     match column.into_data() {
         Data::Integers(integers) => array(py, &shape, integers),
@@ -106,10 +110,10 @@ impl Columns {
     }
 
     /// The array of this name if there is one, with the axes of the `batch` in place of its first.
-    fn get(
+    pub fn get(
         &self,
         name: Bound<'_, PyString>,
-        batch: Option<Vec<usize>>,
+        batch: Option<Bound<'_, PyTuple>>,
     ) -> PyResult<Option<Py<PyAny>>> {
         let (py, text) = (name.py(), name.to_str()?);
         let mut held = self.held(py);

@@ -2,6 +2,7 @@
 //! doubles, and this half runs the jobs.
 
 mod arguments;
+mod attribute;
 mod columns;
 mod files;
 mod jobs;
@@ -33,6 +34,7 @@ fn run_command(py: Python<'_>, arguments: Vec<std::ffi::OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use super::{
+        attribute::Attribute,
         columns::Columns,
         files::load,
         jobs::{Lattice, declarations, run},

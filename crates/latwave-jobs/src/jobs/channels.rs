@@ -48,8 +48,8 @@ pub fn vectors_or_matrices(
             let [axis, mimo] = ["batch_axis", MIMO.name].map(|name| request.spell(name));
             Err(Error::Usage(format!("{axis}: with {mimo} a matrix is one channel, not a batch")))
         }
-        true => array.split(2, along),
-        false => vectors(array, request),
+        true if axes > 1 => array.split(2, along),
+        _ => vectors(array, request),
     }
 }
 

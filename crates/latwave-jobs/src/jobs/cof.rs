@@ -64,7 +64,7 @@ const FEW_DIMENSIONS: usize = 32;
 const MODEST_DOUBLES: usize = 1 << 17;
 
 /// A receiver, and room for its results.
-type Receiver = (ComputeAndForward, Equations);
+type Receiver = (ComputeAndForward, Box<Equations>);
 
 /// The receiver of the last batch of a few, and its power. Nobody waits for the lock: after a fork its
 /// holder may be gone.
@@ -163,7 +163,7 @@ impl Worker<'_> {
             receiver =
                 receiver.scaling(scaling).map_err(|error| Error::setting("scaling", error))?;
         }
-        Ok((receiver.ring(self.ring).options(self.options.clone()), Equations::default()))
+        Ok((receiver.ring(self.ring).options(self.options.clone()), Box::default()))
     }
 
     /// Solves a chunk of one power.

@@ -67,7 +67,7 @@ fn arrange_diagonals(d: &Array, own: usize, request: &Request) -> Result<Arrange
     let rows = request.array(&V).map_or(1, |v| v.lengths()[1]);
     match d.shape[..] {
         [length, 1] if length == rows && rows > 1 => Ok(Arrangement::vector(0)),
-        [1, length] if length == rows && d.is_flat() => Ok(Arrangement::vector(1)),
+        _ if d.is_flat() => Ok(Arrangement::vector(usize::from(d.shape[0] == 1))),
         _ => d.split(own, batch_axis(d, request)),
     }
 }

@@ -20,6 +20,8 @@ _EXACT_BELOW = 2.0**53
 
 def doubles(name: str, value: ArrayLike, real: bool = False) -> Doubles:
     """The value as doubles in C order. An array that is so is not copied."""
+    if type(value) is np.ndarray and value.dtype is _REAL and value.flags.carray and value.size:
+        return value
     array = _converted(name, value)
     if real and array.dtype.kind == "c":
         raise TypeError(f"{name} is complex, but must be real")
@@ -51,8 +53,8 @@ def _converted(name: str, value: ArrayLike) -> Doubles:
         return _from_objects(name, given)
     converted: Doubles = np.asarray(given, _COMPLEX if kind == "c" else _REAL, order="C")
     # NumPy has already rounded the integers of a list that also holds floats.
-    may_hold_integers = kind in "iu" or isinstance(value, list | tuple)
-    if may_hold_integers and np.abs(converted).max() >= _EXACT_BELOW:
+    may_hold_integers = kind in "iu" or isinstance(value, (list, tuple))
+    if may_hold_integers and np.count_nonzero(np.abs(converted) >= _EXACT_BELOW):
         _from_objects(name, np.asarray(value, dtype=object))
     return converted if converted.flags.aligned else converted.copy()
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 import numpy as np
 
 from ._arrays import Shape
+from ._native import Attribute
 from ._pickling import stamped, unstamped
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ T = TypeVar("T")
 R = TypeVar("R", bound="Result")
 
 
-class Field(Generic[T]):
+class Field(Attribute, Generic[T]):
     """An attribute that is read from the job's columns once, and is then an ordinary one."""
 
     is_list = False
@@ -30,18 +31,22 @@ class Field(Generic[T]):
         self.name = name
         # An underscore follows only a name that Python has taken.
         self.column = name.rstrip("_")
+        if self.column == name and type(self).read is Field.read:
+            self.plain_name = name
 
     def read(self, columns: Columns, batch: Shape) -> Any:
         """The value, or None if the job gave none."""
         return columns.get(self.column, batch)
 
-    @overload
-    def __get__(self, result: None, owner: type) -> Field[T]: ...
-    @overload
-    def __get__(self, result: Result, owner: type) -> T: ...
-    def __get__(self, result: Result | None, owner: type) -> Any:
-        if result is None:
-            return self
+    if TYPE_CHECKING:
+
+        @overload
+        def __get__(self, result: None, owner: type) -> Field[T]: ...
+        @overload
+        def __get__(self, result: Result, owner: type) -> T: ...
+        def __get__(self, result: Result | None, owner: type) -> Any: ...
+
+    def _fetch(self, result: Result) -> Any:
         columns = result._columns
         value = None if columns is None else self.read(columns, result.shape)
         if value is None:

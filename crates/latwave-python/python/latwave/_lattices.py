@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import doubles
+from ._arrays import Doubles, doubles
 from ._pickling import stamped, unstamped
 from .results import Analysis, Reduction, Vectors
 
@@ -175,11 +175,12 @@ class Lattice:
         rows: bool = False,
         ring: str | None = None,
     ) -> None:
-        self._native = _native.Lattice(locals())
-        given = {"gram": gram, "covariance": covariance, "basis": basis, "V": V, "d": d}
-        self._arrays = {
-            name: doubles(name, array).copy() for name, array in given.items() if array is not None
-        }
+        given = locals()
+        self._native = _native.Lattice(given)
+        self._arrays: dict[str, Doubles] = {}
+        for name in ("gram", "covariance", "basis", "V", "d"):
+            if given[name] is not None:
+                self._arrays[name] = doubles(name, given[name]).copy()
         if rows:
             self._arrays["basis"] = np.atleast_2d(self._arrays["basis"]).swapaxes(-1, -2)
 

@@ -9,6 +9,9 @@ class Columns:
     def names(self) -> list[str]: ...
     def get(self, name: str, batch: Shape | None) -> Any: ...
 
+class Attribute:
+    plain_name: str | None
+
 @final
 class Lattice:
     def __new__(cls, arguments: dict[str, Any]) -> Lattice: ...
