@@ -167,6 +167,42 @@ pub enum Error {
         /// Why it was refused.
         cause: Box<Error>,
     },
+    /// One row of a batch of [`Phases`](crate::Phases) was refused.
+    #[error("problem {}: {cause}", index + 1)]
+    #[non_exhaustive]
+    InProblem {
+        /// The problem's row.
+        index: usize,
+        /// Why it was refused.
+        cause: Box<Error>,
+    },
+    /// A phase is infinite, or too large to have a fraction of a period.
+    #[error("phase, entry {}: {value:e} is not within 2^44 periods of zero; NaN marks a missing sample", index + 1)]
+    #[non_exhaustive]
+    HugePhase {
+        /// The sample's position.
+        index: usize,
+        /// The phase.
+        value: f64,
+    },
+    /// No value lies between a pair of bounds.
+    #[error("entry {}: the bounds are crossed, as lower is {lower} and upper is {upper}", index + 1)]
+    #[non_exhaustive]
+    CrossedBounds {
+        /// The pair's position.
+        index: usize,
+        /// The lower bound.
+        lower: f64,
+        /// The upper bound.
+        upper: f64,
+    },
+    /// Nothing limits a parameter, so ever larger values would fit wrapped phases ever better.
+    #[error("parameter {} needs a prior (prior_sigma) or both bounds (lower and upper)", index + 1)]
+    #[non_exhaustive]
+    UnlimitedParameter {
+        /// The parameter's position.
+        index: usize,
+    },
 }
 
 impl Error {

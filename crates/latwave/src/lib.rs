@@ -6,6 +6,7 @@
 //! - [`Lattice`] finds shortest and closest vectors. On a Gram matrix that is diagonal minus low rank
 //!   it takes polynomial time, and on any other it is still exact. A [`Solver`] is its workspace.
 //!   [`Options`] can trade time for a proved factor, or ask for a proof in exact arithmetic.
+//! - An [`Unwrapper`] fits a few real parameters to wrapped [`Phases`], exactly.
 //! - [`simulate`] runs seeded Monte Carlo trials of the receivers.
 //!
 //! A [`Matrix`] or a batch of [`Channels`] borrows `f64` or [`Complex64`] entries in any order. The features
@@ -35,6 +36,7 @@ mod simd;
 pub mod simulate;
 mod solution;
 mod solve;
+mod unwrap;
 mod view;
 mod wireless;
 
@@ -52,6 +54,7 @@ pub use solution::{Candidate, Limit, Solution, Status};
 pub use solve::{
     Analysis, Class, Estimate, Lattice, RankAnalysis, Reduction, ReductionOptions, Solver,
 };
+pub use unwrap::{Fit, Fits, Phases, Unwrapper};
 pub use view::{Entry, as_complex, as_doubles};
 pub use wireless::{
     Assignment, Baseline, IntegerForcing, IntegerMatrices, IntegerMatrix, RelayNetwork, Stream,

@@ -14,9 +14,14 @@ pub enum Status {
     Approximate,
     /// A [`Limit`] ended the search. The vector is the best that was found.
     Limit,
+    /// The samples of a [`Fit`](crate::Fit) are too few, or too alike, to determine its parameters.
+    Underdetermined,
 }
 
-named_variants!(Status, "status", { Optimal => "optimal", Approximate => "approximate", Limit => "limit" });
+named_variants!(Status, "status", {
+    Optimal => "optimal", Approximate => "approximate", Limit => "limit",
+    Underdetermined => "underdetermined",
+});
 
 /// What ended a search early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

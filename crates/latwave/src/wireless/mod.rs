@@ -6,7 +6,7 @@ mod cof;
 mod detection;
 mod equations;
 mod forcing;
-mod parallel;
+pub(crate) mod parallel;
 mod rivals;
 mod settings;
 

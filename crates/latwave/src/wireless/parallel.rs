@@ -16,14 +16,14 @@ const PIECES: usize = 256;
 const LANES: usize = 16;
 
 /// Ranges of a multiple of `unit` each. The last also takes what remains.
-fn pieces(count: usize, unit: usize) -> Vec<Range<usize>> {
+pub(crate) fn pieces(count: usize, unit: usize) -> Vec<Range<usize>> {
     let length = count.div_ceil(PIECES).max(1).next_multiple_of(unit);
     let whole = (count / length).max(1);
     (0..whole).map(|k| k * length..if k + 1 == whole { count } else { (k + 1) * length }).collect()
 }
 
 /// The pieces' results joined in order, or the first piece's error.
-fn solve_pieces<R: Clone + Sync, P: Sync, T: Default + Send>(
+pub(crate) fn solve_pieces<R: Clone + Sync, P: Sync, T: Default + Send>(
     (receiver, threads): (&R, usize),
     pieces: &[P],
     solve: impl Fn(&mut R, &P) -> Result<T, Error> + Sync,

@@ -18,6 +18,8 @@ mod reduce;
 mod simulate;
 #[path = "../../examples/svp.rs"]
 mod svp;
+#[path = "../../examples/unwrap.rs"]
+mod unwrap;
 
 #[test]
 fn every_example_runs() {
@@ -31,6 +33,7 @@ fn every_example_runs() {
         reduce::main,
         simulate::main,
         svp::main,
+        unwrap::main,
     ];
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/examples")).unwrap();
     assert_eq!(files.count(), mains.len(), "an example is missing from this list");

@@ -17,4 +17,6 @@ mod refusals;
 mod simulate;
 mod structure;
 mod threads;
+mod unwrap;
+mod unwrap_oracle;
 mod views;
