@@ -81,6 +81,7 @@ impl Column {
             Value::Numbers(numbers, false) => {
                 (Data::Reals(Vec::new()), [Some(numbers.len()), None])
             }
+            Value::Square(_, size) => (Data::Reals(Vec::new()), [Some(size); 2]),
         };
         Self { name, rows: 0, inner, data }
     }
@@ -92,9 +93,10 @@ impl Column {
             (Data::Integers(all), Value::Integers(integers, _)) => all.extend_from_slice(integers),
             (Data::Flags(all), Value::Flag(flag)) => all.push(flag.into()),
             (Data::Reals(all), Value::Number(number)) => all.push(number),
-            (Data::Reals(all) | Data::Complex(all), Value::Numbers(numbers, _)) => {
-                all.extend_from_slice(numbers)
-            }
+            (
+                Data::Reals(all) | Data::Complex(all),
+                Value::Numbers(numbers, _) | Value::Square(numbers, _),
+            ) => all.extend_from_slice(numbers),
             (Data::Words(all), Value::Text(word)) => all.repeat(word, 1),
             _ => unreachable!("the field {} has changed its kind", self.name),
         }

@@ -7,6 +7,8 @@ pub struct Series {
     pub label: String,
     /// Each point's x and y.
     pub points: Vec<(f64, f64)>,
+    /// Whether the points are drawn as a line, without markers.
+    pub joined: bool,
     /// The ends of each point's error bar. With them, the points are also joined by a line.
     pub intervals: Option<Vec<(f64, f64)>>,
     /// A bound on the series, drawn as a broken line.

@@ -18,6 +18,8 @@ pub enum Value<'a> {
     Integers(&'a [i64], Ring),
     /// The flag tells whether they are complex.
     Numbers(&'a [f64], bool),
+    /// A real matrix, row after row, with this many rows and columns.
+    Square(&'a [f64], usize),
     /// Real numbers with a name each.
     Named(&'a [(&'static str, f64)]),
 }

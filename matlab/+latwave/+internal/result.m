@@ -48,9 +48,9 @@ end
 end
 
 function fields = with_field(fields, name, values, shape, unit)
-if numel(shape) == 3
-    % Only the elements of a complex ring have a third axis. Those of a are p and q, and those of
-    % alone_a are alone_p and alone_q.
+if numel(shape) == 3 && ~strcmp(name, 'covariance')
+    % Any other third axis is that of a complex ring's elements. Those of a are p and q, and those
+    % of alone_a are alone_p and alone_q.
     stem = regexprep([name '_'], '(^|(?<=_))a_$', '');
     p = reshape(values(1, :, :), shape(2), shape(1));
     q = reshape(values(2, :, :), shape(2), shape(1));

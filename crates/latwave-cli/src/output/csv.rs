@@ -20,6 +20,9 @@ fn headings((name, value): Field<'_>) -> Vec<String> {
         Value::Integers(integers, _) => numbered(integers.len(), &[""]),
         Value::Numbers(numbers, true) => numbered(numbers.len(), &["_re", "_im"]),
         Value::Numbers(numbers, false) => numbered(numbers.len(), &[""]),
+        Value::Square(_, size) => (0..size * size)
+            .map(|at| format!("{name}_{}_{}", at / size + 1, at % size + 1))
+            .collect(),
         Value::Named(entries) => {
             entries.iter().map(|(entry, _)| format!("{name}_{entry}")).collect()
         }
@@ -75,13 +78,15 @@ pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &R
                 (Some(Value::Integers(integers, _)), _) => {
                     write_cells(out, integers.iter().copied(), write_integer)
                 }
-                (Some(Value::Numbers(numbers, _)), _) => {
+                (Some(Value::Numbers(numbers, _) | Value::Square(numbers, _)), _) => {
                     write_cells(out, numbers.iter().copied(), write_float)
                 }
                 (Some(Value::Named(entries)), _) => {
                     write_cells(out, entries.iter().map(|entry| entry.1), write_float)
                 }
-                (None, Value::Numbers(numbers, _)) => write_cells(out, numbers, |_, _| ()),
+                (None, Value::Numbers(numbers, _) | Value::Square(numbers, _)) => {
+                    write_cells(out, numbers, |_, _| ())
+                }
                 (None, _) => out.push(b','),
             }
         }

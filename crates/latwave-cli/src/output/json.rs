@@ -63,6 +63,11 @@ pub(super) fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
             write_vector(out, integers, ring.is_complex(), write_integer)
         }
         Value::Numbers(numbers, complex) => write_vector(out, numbers, complex, write_number),
+        Value::Square(numbers, size) => {
+            write_joined(out, b"[]", numbers.chunks(size), |out, row| {
+                write_vector(out, row, false, write_number)
+            })
+        }
         Value::Named(entries) => write_joined(
             out,
             b"{}",

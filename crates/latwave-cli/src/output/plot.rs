@@ -59,6 +59,13 @@ impl PlotFile {
             let line = |points| {
                 LinePlot::new().with_data(points).with_color(colour).with_stroke_width(1.3)
             };
+            if series.joined {
+                let is_line = series.points.len() > 1;
+                plots.extend(
+                    is_line.then(|| Plot::Line(line(series.points).with_legend(series.label))),
+                );
+                continue;
+            }
             let mut points = ScatterPlot::new()
                 .with_data(series.points.clone())
                 .with_legend(series.label.clone());

@@ -72,6 +72,9 @@ pub(super) fn readable(value: Value<'_>) -> String {
         }
         Value::Integers(integers, _) => bracketed(integers.iter().map(i64::to_string)),
         Value::Numbers(numbers, complex) => readable_numbers(numbers, complex),
+        Value::Square(numbers, size) => {
+            bracketed(numbers.chunks(size).map(|row| readable_numbers(row, false)))
+        }
         Value::Named(entries) => entries
             .iter()
             .map(|(name, number)| format!("{name} {}", significant(*number)))

@@ -23,7 +23,7 @@ fn series(label: String, points: impl Iterator<Item = (f64, Statistic)>, log_y: 
     let (points, intervals) = shown
         .map(|(x, y)| ((x, y.value), (y.low, if y.high.is_finite() { y.high } else { y.value })))
         .unzip();
-    Series { label, points, intervals: Some(intervals), bound: Vec::new() }
+    Series { label, points, intervals: Some(intervals), ..Series::default() }
 }
 
 /// The figure of curves that have at least one trial.
