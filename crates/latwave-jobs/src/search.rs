@@ -17,7 +17,7 @@ pub static RING: Parameter = Parameter::new(
     word_of!(Ring),
     "The coefficients' ring [default: z for real input, gaussian for complex]",
 );
-static TOP: Parameter =
+pub static TOP: Parameter =
     Parameter::new("top", "L", Kind::Whole(Range::WHOLE), "List the L best vectors, in order")
         .under(HEADING);
 static WITHIN: Parameter = Parameter::new(
@@ -28,7 +28,7 @@ static WITHIN: Parameter = Parameter::new(
 )
 .under(HEADING);
 static TIES: Parameter = Parameter::flag("ties", "List all optimal vectors").under(HEADING);
-static METHOD: Parameter =
+pub static METHOD: Parameter =
     Parameter::new("method", "METHOD", word_of!(Method), "The search; all are exact")
         .or(Fallback::Word("auto"))
         .under(HEADING);

@@ -8,4 +8,5 @@ mod output;
 mod receivers;
 mod simulate;
 mod support;
+mod unwrap;
 mod vectors;

@@ -9,6 +9,7 @@ mod lattices;
 mod network;
 mod reduce;
 pub mod simulate;
+mod unwrap;
 mod vectors;
 
 pub use lattices::Prepared;
@@ -21,6 +22,7 @@ pub static ALL: &[&crate::Job] = &[
     &detect::DETECT,
     &vectors::SVP,
     &vectors::CVP,
+    &unwrap::UNWRAP,
     &analyze::ANALYZE,
     &reduce::REDUCE,
     &simulate::SIMULATE,

@@ -12,6 +12,7 @@ from . import results
 from ._files import load
 from ._lattices import Lattice, analyze, cvp, reduce, svp
 from ._native import VERSION as _VERSION
+from ._phases import unwrap
 from ._receivers import cof, detect, integer_forcing, network
 from ._simulate import simulate
 
@@ -30,4 +31,5 @@ __all__ = [
     "results",
     "simulate",
     "svp",
+    "unwrap",
 ]

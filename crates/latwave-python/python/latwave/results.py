@@ -31,6 +31,7 @@ __all__ = [
     "Curves",
     "Detections",
     "Equations",
+    "Fits",
     "IntegerMatrices",
     "Reduction",
     "Result",
@@ -59,6 +60,10 @@ class Row(Result):
     needed = Field[Flags]("in a network, whether it is one of the independent equations")
     alone_a = Field[Integers]("in a network, what the relay would choose alone")
     alone_rate = Field[Reals]("in a network, the rate of that choice")
+    parameters = Field[Reals]("in unwrap, the parameters that fit these integers")
+    offset = Field[Reals]("in unwrap, the constant that does")
+    unwrapped = Field[Reals]("in unwrap, phase + period·a")
+    coherence = Field[Reals]("in unwrap, that of the residuals")
 
 
 class Rows(Row):
@@ -181,6 +186,22 @@ class Detections(_Searched):
     minimum_distance = Field[Reals]("between noiseless received vectors, with a rank")
     exact_error_bound = Field[Reals]("on the vector errors of exact detection, with a rank")
     rank_error_bound = Field[Reals]("on the vector errors at that rank, with a rank")
+
+
+class Fits(_Searched):
+    """The result of :func:`latwave.unwrap`. Real fields are NaN for an underdetermined problem."""
+
+    parameters = Field[Reals]("the fitted parameters, with a design")
+    offset = Field[Reals]("the fitted constant, within half a period of 0, with offset=True")
+    a = Field[Integers]("the whole periods that are added to each phase; 0 if it is missing")
+    unwrapped = Field[Reals]("phase + period·a; NaN if it is missing")
+    objective = Field[Reals]("the squared residuals over their variances, with the priors' terms")
+    coherence = Field[Reals]("the length of the residuals' weighted mean phasor, from 0 to 1")
+    covariance = Field[Reals]("of the parameters, if the integers and deviations are right")
+    tied = Field[Flags]("whether other parameters fit as well, as aliases do")
+    lower_bound = Field[Reals]("the optimum is at least this")
+    status = Field[Words]('"optimal", "limit" or "underdetermined"')
+    candidates = _List("the best fits in order, with top")
 
 
 class Analysis(Result):
