@@ -54,7 +54,24 @@ def draw_cof(rows: list[Row]) -> Figure:
     return figure
 
 
-PLOTS = {"growth": draw_growth, "cof": draw_cof}
+def draw_tone_error(rows: list[Row]) -> Figure:
+    figure = Figure(figsize=(7.2, 4.4), layout="constrained")
+    axes = figure.subplots()
+    snr, *estimators = rows[0]
+    for name, style in zip(estimators, ["k--", "s-", "D-", "o-", "^-"], strict=True):
+        points = [(float(row[snr]), float(row[name])) for row in rows]
+        axes.semilogy(*zip(*points, strict=True), style, markersize=4, linewidth=1.2, label=name)
+    axes.set(
+        title="The frequency of a tone, from 64 samples",
+        xlabel="SNR of each sample (dB)",
+        ylabel="mean squared error, (rad/sample)²",
+    )
+    axes.grid(alpha=0.3)
+    axes.legend()
+    return figure
+
+
+PLOTS = {"growth": draw_growth, "cof": draw_cof, "tone-error": draw_tone_error}
 
 
 def publish(section: str) -> None:

@@ -10,7 +10,8 @@ use clap::Parser;
 use clap::builder::PossibleValuesParser;
 use latwave::{Options, SimdLevel};
 use tables::{
-    approximation, channels, command, gnss, lattices, python, receivers, simulation, versus,
+    approximation, channels, command, gnss, lattices, python, receivers, simulation, tone_error,
+    unwrap, versus,
 };
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -67,6 +68,15 @@ const TABLES: &[Table] = &[
         "One thread. Each channel's set-up is included on both sides. IT++ is timed inside its own C++ program.",
     ),
     ("simulation", simulation::overhead, CHANNELS),
+    (
+        "arcs",
+        unwrap::arcs,
+        "One thread. latwave's set-up is included, and NumPy's table is not. No language boundary.",
+    ),
+    ("arc-stream", command::arcs, "Threads as shown. Everything from start to exit is included."),
+    ("tones", unwrap::tones, "One thread. No language boundary."),
+    ("shapes", unwrap::shapes, LATTICES),
+    ("tone-error", tone_error::against_snr, "Nothing is timed."),
 ];
 
 #[derive(Parser)]

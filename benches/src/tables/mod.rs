@@ -10,4 +10,6 @@ pub mod lattices;
 pub mod python;
 pub mod receivers;
 pub mod simulation;
+pub mod tone_error;
+pub mod unwrap;
 pub mod versus;
