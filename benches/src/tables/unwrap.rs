@@ -166,26 +166,22 @@ pub fn arcs(arguments: &Arguments) -> Outcome {
 
 pub fn tones(arguments: &Arguments) -> Outcome {
     const DRAWS: usize = 8;
-    header(&["noise", "samples", "first call", "growth", "later calls", "growth"]);
-    // Nothing is freed, so that short tones meet fresh pages of memory as long ones do.
-    let (options, mut used) = (arguments.options(), Vec::new());
+    header(&["noise", "samples", "alone", "growth", "storage reused", "growth"]);
+    let (options, mut fits) = (arguments.options(), Fits::default());
     for (noise, most) in [(0.6, 100_000), (1.2, 100_000), (1.6, 10_000)] {
         let mut last: Option<[f64; 2]> = None;
         for n in [1000, 10_000, 100_000].into_iter().filter(|&n| n <= most && arguments.wants(n)) {
             let scene = Scene::tone(n);
-            let (phases, mut firsts) = (scene.phases(0, DRAWS, noise), Vec::new());
-            for row in phases.chunks(n) {
-                let start = Instant::now();
-                let (mut unwrapper, mut fits) = (scene.unwrapper(options.clone()), Fits::default());
-                scene.solve(&mut unwrapper, row, &mut fits)?;
-                firsts.push(start.elapsed().as_secs_f64());
-                used.push((unwrapper, fits));
-            }
-            firsts.sort_by(f64::total_cmp);
-            let (unwrapper, fits) = used.last_mut().ok_or("no draws")?;
-            let later =
-                seconds(|| phases.chunks(n).try_for_each(|row| scene.solve(unwrapper, row, fits)))?;
-            let times = [firsts[DRAWS / 2], later / DRAWS as f64];
+            let (phases, mut reused) =
+                (scene.phases(0, DRAWS, noise), scene.unwrapper(options.clone()));
+            let solve_alone =
+                |row| scene.solve(&mut scene.unwrapper(options.clone()), row, &mut Fits::default());
+            let times = in_turns(if noise < 1.5 { 3 } else { 1 }, || {
+                let alone = seconds(|| phases.chunks(n).try_for_each(solve_alone))?;
+                let mut solve = |row| scene.solve(&mut reused, row, &mut fits);
+                Ok([alone, seconds(|| phases.chunks(n).try_for_each(&mut solve))?]
+                    .map(|all| all / DRAWS as f64))
+            })?;
             let cells = [0, 1].map(|at| {
                 let growth = last.map_or(String::new(), |last| ratio(times[at] / last[at]));
                 format!("{} | {growth}", duration(times[at]))
