@@ -16,6 +16,9 @@ const LEVELLING_ROUNDS: usize = 3;
 /// A recovered form that falls short of the matrix by less than this is as quick to solve exactly.
 const TIGHT_GAP: f64 = 1e-6;
 
+/// In a larger matrix, factor analysis would take several times as long as an approximate search does.
+const MOST_FACTOR_ANALYSED: usize = 64;
+
 pub(crate) struct Spectra {
     /// The spectrum of G itself, unless it is too large or too ill-conditioned.
     pub plain: Option<Spectrum>,
@@ -29,7 +32,11 @@ pub(crate) struct Spectra {
 impl Spectra {
     /// For the ranks up to `most`.
     pub fn new(form: &Form, most: usize) -> Self {
-        let (n, ring, low_rank) = (form.size(), form.ring(), form.low_rank());
+        let low_rank = match form {
+            Form::Dense(dense) if dense.size > MOST_FACTOR_ANALYSED => dense.evident_structure(),
+            _ => form.low_rank(),
+        };
+        let (n, ring) = (form.size(), form.ring());
         let structured = low_rank
             .filter(|low_rank| low_rank.gap <= TIGHT_GAP)
             .map_or(n, |low_rank| low_rank.rank);

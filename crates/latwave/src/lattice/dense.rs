@@ -9,7 +9,7 @@ use crate::{Error, Matrix, Ring};
 use std::sync::OnceLock;
 
 /// The most columns of a matrix that is factored. Factoring takes n³ steps and n² memory.
-const MAX_DENSE_SIZE: usize = 4096;
+pub(crate) const MAX_DENSE_SIZE: usize = 4096;
 
 /// Entries (i, j) and (j, i) may differ by this share of √(MᵢᵢMⱼⱼ). Single precision passes.
 const ASYMMETRY_TOLERANCE: f64 = 1e-6;
@@ -66,7 +66,8 @@ pub(crate) struct Dense {
     pub condition: f64,
     /// Whether the factor was computed in double-doubles, and only then rounded.
     pub factored_wide: bool,
-    structure: OnceLock<Option<LowRank>>,
+    evident_structure: OnceLock<Option<LowRank>>,
+    hidden_structure: OnceLock<Option<LowRank>>,
     blocks: OnceLock<Vec<(Vec<usize>, Form)>>,
 }
 
@@ -128,7 +129,8 @@ impl Dense {
             inverse_factor: Ldl::default(),
             condition: 1.0,
             factored_wide: false,
-            structure: OnceLock::new(),
+            evident_structure: OnceLock::new(),
+            hidden_structure: OnceLock::new(),
             blocks: OnceLock::new(),
         })
     }
@@ -268,9 +270,28 @@ impl Dense {
         })
     }
 
+    /// As [`Dense::structure`], as far as a quick look finds it.
+    pub fn evident_structure(&self) -> Option<&LowRank> {
+        let fit = || over_field!(self.ring, F => recovery::fit_quickly::<F>(self));
+        self.evident_structure.get_or_init(fit).as_ref()
+    }
+
     /// A diagonal-minus-low-rank form that lies just below this one, if one is found.
     pub fn structure(&self) -> Option<&LowRank> {
-        let fit = || over_field!(self.ring, F => recovery::fit::<F>(self));
-        self.structure.get_or_init(fit).as_ref()
+        self.structure_unless(&|| false)
+    }
+
+    /// As [`Dense::structure`], but nothing once `is_stopped` says so. A later call then looks again.
+    pub fn structure_unless(&self, is_stopped: &dyn Fn() -> bool) -> Option<&LowRank> {
+        if let Some(form) = self.evident_structure().filter(|form| recovery::is_conclusive(form)) {
+            return Some(form);
+        }
+        if self.hidden_structure.get().is_none() {
+            let form = over_field!(self.ring, F => recovery::fit_thoroughly::<F>(self, is_stopped));
+            if !is_stopped() {
+                self.hidden_structure.get_or_init(|| form);
+            }
+        }
+        self.hidden_structure.get()?.as_ref()
     }
 }

@@ -5,12 +5,13 @@ mod center;
 mod dense;
 mod dense_objective;
 mod difference;
+mod factor_analysis;
 mod form;
 mod low_rank;
 mod recovery;
 
 pub(crate) use center::Center;
-pub(crate) use dense::{Dense, DenseKind};
+pub(crate) use dense::{Dense, DenseKind, MAX_DENSE_SIZE};
 pub(crate) use difference::Difference;
 pub(crate) use form::Form;
 pub(crate) use low_rank::LowRank;

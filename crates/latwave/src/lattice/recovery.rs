@@ -2,58 +2,81 @@
 //!
 //! Off its diagonal, −G equals VVᴴ, and a covariance equals UUᴴ. So the task is to complete a
 //! low-rank matrix whose diagonal is missing. Elimination on off-diagonal pivots reveals the rank
-//! and a first factor; least squares, row by row, polishes it. Whatever the fit misses is then
-//! bounded and taken off D, so the result never exceeds the true form, however poor the fit.
+//! and a first factor; least squares, row by row, polishes it. Where the rank is too near n for that,
+//! or the matrix too noisy, [factor analysis](super::factor_analysis) takes over. Whatever the fit
+//! misses is then bounded and taken off D, so the result never exceeds the true form, however poor
+//! the fit.
 
-use super::{Dense, DenseKind, LowRank};
-use crate::numeric::{Field, Ldl, dot_conjugate};
+use super::{Dense, DenseKind, LowRank, factor_analysis};
+use crate::numeric::{Field, Ldl, copy_into, dot_conjugate};
+use crate::simd::{Token, vectorize};
 
 /// Above this rank the structured searches never beat enumeration.
-const MAX_RANK: usize = 16;
+pub(super) const MAX_RANK: usize = 16;
 /// Up to this size the rank may be too near n for elimination to reveal, so every rank is tried.
 const SMALL_SIZE: usize = 16;
 /// Misfits of entries, on the scale of a unit diagonal: the noise of doubles, and the most accepted.
 const ROUNDING_MISFIT: f64 = 1e-14;
 const WORST_MISFIT: f64 = 2e-3;
 /// Structure ends, and noise begins, where the pivots last fall by this factor.
-const STEEP_FALL: f64 = 40.0;
+pub(super) const STEEP_FALL: f64 = 40.0;
 /// A misfit within this factor of the first pivot after that fall is noise too.
 const NOISE_FACTOR: f64 = 5.0;
 /// The largest entry among fewer indices than this can lie far below the noise by chance.
 const FEWEST_FOR_NOISE: usize = 8;
 
-pub(super) fn fit<F: Field>(dense: &Dense) -> Option<LowRank> {
-    let n = dense.size;
-    let roots: Vec<f64> = (0..n).map(|i| dense.entry::<F>(i, i).re().sqrt()).collect();
-    let sign = if dense.kind == DenseKind::Covariance { 1.0 } else { -1.0 };
-    let mut target = vec![F::ZERO; n * n];
-    for (i, j) in (0..n).flat_map(|i| (0..i).map(move |j| (i, j))) {
-        target[i * n + j] = dense.entry::<F>(i, j).scaled(sign / (roots[i] * roots[j]));
-        target[j * n + i] = target[i * n + j].conj();
+/// A model that falls short by no more than this share admits hardly any further vectors.
+const HARMLESS_GAP: f64 = 1e-3;
+/// Up to this size the misfit is bounded closely in any case, since it is also reported.
+const MOST_BOUNDED_CLOSELY: usize = 64;
+
+/// A fit that misses by more than this share of D is kept only if factor analysis finds no closer one.
+pub(super) const CLOSE_FIT: f64 = 1e-3;
+
+/// Whether a fit by elimination is close, and had the rows to spare that make its rank the least.
+pub(super) fn is_conclusive(form: &LowRank) -> bool {
+    form.residual <= CLOSE_FIT && form.size() >= 3 * form.rank + 2
+}
+
+/// A fit by elimination.
+pub(super) fn fit_quickly<F: Field>(dense: &Dense) -> Option<LowRank> {
+    let mut fit = Fit::<F>::new(dense);
+    let noise = fit.eliminate()?;
+    fit.extend_until(NOISE_FACTOR * noise);
+    fit.lower_model(dense)
+}
+
+/// A fit where [`fit_quickly`] has found none that is conclusive.
+pub(super) fn fit_thoroughly<F: Field>(
+    dense: &Dense,
+    is_stopped: &dyn Fn() -> bool,
+) -> Option<LowRank> {
+    let mut fit = Fit::<F>::new(dense);
+    let mut by_elimination = dense.evident_structure().cloned();
+    if fit.n <= SMALL_SIZE && fit.eliminate().is_none() {
+        fit.extend_until(1e-7);
+        by_elimination = fit.lower_model(dense);
     }
-    let mut fit = Fit { n, target, columns: Vec::new() };
-    let accepted = match fit.eliminate() {
-        Some(noise) => NOISE_FACTOR * noise,
-        None if n <= SMALL_SIZE => 1e-7,
-        None => return None,
-    };
-    let mut misfit = fit.polish();
-    while misfit > accepted && fit.columns.len() < MAX_RANK.min(n - 1) {
-        let fewer = fit.columns.clone();
-        fit.add_column();
-        let before = std::mem::replace(&mut misfit, fit.polish());
-        // A column that only fits noise is not structure.
-        if before <= WORST_MISFIT && misfit > before / NOISE_FACTOR {
-            fit.columns = fewer;
-            break;
-        }
-    }
-    fit.lower_model(dense, &roots, sign)
+    let by_analysis =
+        factor_analysis::fit(dense, &fit.target, &fit.roots, is_stopped).and_then(|columns| {
+            fit.columns = columns;
+            fit.lower_model(dense)
+        });
+    // Of two close fits, the one of lower rank says more.
+    let merit = |model: &LowRank| (model.residual.max(CLOSE_FIT), model.rank);
+    [by_elimination, by_analysis].into_iter().flatten().min_by(|x, y| {
+        let (x, y) = (merit(x), merit(y));
+        x.0.total_cmp(&y.0).then(x.1.cmp(&y.1))
+    })
 }
 
 /// A factor whose product approximates `target` off the diagonal.
 struct Fit<F> {
     n: usize,
+    /// The square roots of the given matrix's diagonal, which is scaled to 1.
+    roots: Vec<f64>,
+    /// 1 for a covariance, to whose diagonal the product is added, and −1 otherwise.
+    sign: f64,
     /// n × n by rows, Hermitian, with zeros on the diagonal.
     target: Vec<F>,
     columns: Vec<Vec<F>>,
@@ -74,32 +97,79 @@ impl<F: Field> Elimination<F> {
 
     /// The size and place of the largest off-diagonal entry that is left.
     fn largest(&self) -> (f64, usize, usize) {
-        let mut best = (0.0, 0, 0);
-        for &i in &self.unused {
-            for &j in &self.unused {
-                let size = self.rest[i * self.n + j].norm_sqr();
-                if size > best.0 && i != j {
-                    best = (size, i, j);
-                }
+        let row = |i: usize| &self.rest[i * self.n..][..self.n];
+        let (mut square, mut i) = (0.0, 0);
+        vectorize!(Token::best(), _ => for &other in &self.unused {
+            let (left, right) = (&row(other)[..other], &row(other)[other + 1..]);
+            let most = largest_square(left).max(largest_square(right));
+            if most > square {
+                (square, i) = (most, other);
             }
-        }
-        (best.0.sqrt(), best.1, best.2)
+        });
+        let j = (0..self.n).find(|&j| j != i && row(i)[j].norm_sqr() == square);
+        (square.sqrt(), i, j.unwrap_or(0))
     }
 
+    /// Also clears the two columns that are used up.
     fn pivot_on(&mut self, row: usize, column: usize) {
         self.unused.retain(|&i| i != row && i != column);
         let pivot_row = self.rest[row * self.n..][..self.n].to_vec();
         let inverse = pivot_row[column].conj().scaled(1.0 / pivot_row[column].norm_sqr());
-        for &i in &self.unused {
-            let multiplier = self.rest[i * self.n + column] * inverse;
-            for (entry, &above) in self.rest[i * self.n..].iter_mut().zip(&pivot_row) {
+        vectorize!(Token::best(), _ => for &i in &self.unused {
+            let entries = &mut self.rest[i * self.n..][..self.n];
+            let multiplier = entries[column] * inverse;
+            for (entry, &above) in entries.iter_mut().zip(&pivot_row) {
                 *entry -= multiplier * above;
             }
-        }
+            (entries[row], entries[column]) = (F::ZERO, F::ZERO);
+        });
     }
 }
 
+/// Independent maxima let the compiler use vector instructions.
+#[inline(always)]
+fn largest_square<F: Field>(values: &[F]) -> f64 {
+    let greater = |x: f64, y: f64| if y > x { y } else { x };
+    let ((blocks, rest), mut most) = (values.as_chunks::<8>(), [0.0; 8]);
+    for block in blocks {
+        for lane in 0..8 {
+            most[lane] = greater(most[lane], block[lane].norm_sqr());
+        }
+    }
+    rest.iter().map(|value| value.norm_sqr()).fold(most.into_iter().fold(0.0, greater), greater)
+}
+
 impl<F: Field> Fit<F> {
+    fn new(dense: &Dense) -> Self {
+        let n = dense.size;
+        let roots: Vec<f64> = (0..n).map(|i| dense.entry::<F>(i, i).re().sqrt()).collect();
+        let sign = if dense.kind == DenseKind::Covariance { 1.0 } else { -1.0 };
+        let scales: Vec<f64> = roots.iter().map(|root| root.recip()).collect();
+        let mut target = vec![F::ZERO; n * n];
+        vectorize!(Token::best(), _ => for (i, row) in target.chunks_exact_mut(n).enumerate() {
+            for (j, (entry, scale)) in row.iter_mut().zip(&scales).enumerate() {
+                *entry = dense.entry::<F>(i, j).scaled(sign * (scales[i] * scale));
+            }
+            row[i] = F::ZERO;
+        });
+        Self { n, roots, sign, target, columns: Vec::new() }
+    }
+
+    /// Polishes the factor, and adds columns for as long as the misfit is above `accepted`.
+    fn extend_until(&mut self, accepted: f64) {
+        let mut misfit = self.polish();
+        while misfit > accepted && self.columns.len() < MAX_RANK.min(self.n - 1) {
+            let fewer = self.columns.clone();
+            self.add_column();
+            let before = std::mem::replace(&mut misfit, self.polish());
+            // A column that only fits noise is not structure.
+            if before <= WORST_MISFIT && misfit > before / NOISE_FACTOR {
+                self.columns = fewer;
+                break;
+            }
+        }
+    }
+
     /// Finds the rank and a first factor. Returns the level of the noise, or nothing if the entries
     /// never fall to one.
     fn eliminate(&mut self) -> Option<f64> {
@@ -124,8 +194,10 @@ impl<F: Field> Fit<F> {
             elimination.pivot_on(row, column);
         }
         let (rank, noise) = last_fall?;
-        let mut elimination = Elimination::new(self.n, &self.target);
-        pivots[..rank].iter().for_each(|&(row, column)| elimination.pivot_on(row, column));
+        if rank < pivots.len() {
+            elimination = Elimination::new(self.n, &self.target);
+            pivots[..rank].iter().for_each(|&(row, column)| elimination.pivot_on(row, column));
+        }
         // On the unused indices the missing diagonal is now known: it is what was eliminated.
         // A pivoted Cholesky factor of that block is the first factor.
         let Elimination { n, rest, unused } = elimination;
@@ -135,7 +207,8 @@ impl<F: Field> Fit<F> {
             if diagonal[lead] <= NOISE_FACTOR * noise {
                 break;
             }
-            let mut misfit = self.misfit_row(lead);
+            let mut misfit = Vec::new();
+            self.write_misfit(lead, &mut misfit);
             misfit[lead] = F::new(diagonal[lead], 0.0);
             let (mut column, scale) = (vec![F::ZERO; n], diagonal[lead].sqrt().recip());
             for &i in &unused {
@@ -144,60 +217,91 @@ impl<F: Field> Fit<F> {
             }
             self.columns.push(column);
         }
-        (0..n).filter(|i| !unused.contains(i)).for_each(|i| _ = self.refit_row(i));
+        self.refit_rows(&pivots[..rank].iter().flat_map(|&(i, j)| [i, j]).collect::<Vec<_>>());
         Some(noise)
     }
 
     /// Row `i` of the target minus the product, with zero on the diagonal.
-    fn misfit_row(&self, i: usize) -> Vec<F> {
-        let mut row = self.target[i * self.n..][..self.n].to_vec();
+    #[inline(always)]
+    fn write_misfit(&self, i: usize, row: &mut Vec<F>) {
+        copy_into(row, &self.target[i * self.n..][..self.n]);
         for column in &self.columns {
-            row.iter_mut().zip(column).for_each(|(entry, v)| *entry -= column[i] * v.conj());
+            let own = column[i];
+            row.iter_mut().zip(column).for_each(|(entry, v)| *entry -= own * v.conj());
         }
         row[i] = F::ZERO;
-        row
     }
 
-    /// Gives row `i` of the factor its least-squares value. Returns its largest misfit before.
-    fn refit_row(&mut self, i: usize) -> f64 {
-        let misfit = self.misfit_row(i);
-        let columns = &self.columns;
-        let normal_entry = |l: usize, j: usize| {
-            let all = dot_conjugate(&columns[j], &columns[l]);
-            // The ridge holds still a direction that only this row has.
-            let ridge = if l == j { all.scaled(1e-9) } else { F::ZERO };
-            all - columns[j][i].conj() * columns[l][i] + ridge
+    /// Gives each of these rows of the factor in turn its least-squares value. Returns their largest
+    /// misfit before.
+    fn refit_rows(&mut self, rows: &[usize]) -> f64 {
+        let (k, mut misfit, mut step, mut worst) =
+            (self.columns.len(), Vec::new(), Vec::new(), 0f64);
+        // The inner products of the columns. A row's normal equations are these without its own terms.
+        let product = |at: usize| dot_conjugate(&self.columns[at % k], &self.columns[at / k]);
+        let mut products: Vec<F> = (0..k * k).map(product).collect();
+        let add_row = |products: &mut [F], columns: &[Vec<F>], i: usize, sign: f64| {
+            for (row, left) in products.chunks_exact_mut(k.max(1)).zip(columns) {
+                let own = left[i].scaled(sign);
+                row.iter_mut().zip(columns).for_each(|(sum, right)| *sum += right[i].conj() * own);
+            }
         };
-        if let Ok(normal) = Ldl::factor(columns.len(), 0.0, normal_entry) {
-            let project = |v: &Vec<F>| v.iter().zip(&misfit).fold(F::ZERO, |s, (&v, &r)| s + v * r);
-            let mut step: Vec<F> = columns.iter().map(project).collect();
-            normal.solve(&mut step);
-            self.columns.iter_mut().zip(step).for_each(|(column, step)| column[i] += step);
+        for &i in rows {
+            step.clear();
+            vectorize!(Token::best(), _ => {
+                self.write_misfit(i, &mut misfit);
+                worst = worst.max(largest_square(&misfit));
+                misfit.iter_mut().for_each(|entry| *entry = entry.conj());
+                for column in &self.columns {
+                    step.push(dot_conjugate(&misfit, column));
+                }
+            });
+            add_row(&mut products, &self.columns, i, -1.0);
+            // The ridge holds still a direction that only this row has.
+            let ridge =
+                |l: usize| 1e-9 * (products[l * k + l].re() + self.columns[l][i].norm_sqr());
+            let normal = |l: usize, j: usize| {
+                products[l * k + j] + F::new(if l == j { ridge(l) } else { 0.0 }, 0.0)
+            };
+            if let Ok(normal) = Ldl::factor(k, 0.0, normal) {
+                normal.solve(&mut step);
+                self.columns.iter_mut().zip(&step).for_each(|(column, &step)| column[i] += step);
+            }
+            add_row(&mut products, &self.columns, i, 1.0);
         }
-        misfit.iter().map(|entry| entry.norm_sqr()).fold(0.0, f64::max).sqrt()
+        worst.sqrt()
     }
 
     /// Refits all rows for as long as that helps. Returns the largest misfit.
     fn polish(&mut self) -> f64 {
         // A small matrix converges slowly, and is cheap to wait for.
         let patience = if self.n <= SMALL_SIZE { 40 } else { 3 };
-        let (mut record, mut idle) = (f64::INFINITY, 0);
+        let (all, mut record, mut idle) = ((0..self.n).collect::<Vec<_>>(), f64::INFINITY, 0);
         loop {
-            let misfit = (0..self.n).map(|i| self.refit_row(i)).fold(0.0, f64::max);
+            let misfit = self.refit_rows(&all);
             (record, idle) = if misfit < 0.7 * record { (misfit, 0) } else { (record, idle + 1) };
-            if idle >= patience || misfit <= f64::EPSILON {
+            if idle >= patience || misfit <= 4.0 * f64::EPSILON {
                 return misfit;
             }
         }
     }
 
-    fn misfit(&self) -> Vec<F> {
-        (0..self.n).flat_map(|i| self.misfit_row(i)).collect()
+    /// The misfit, with its rows and columns multiplied by `scales`.
+    fn misfit(&self, scales: &[f64]) -> Vec<F> {
+        let (mut all, mut row) = (Vec::with_capacity(self.n * self.n), Vec::new());
+        vectorize!(Token::best(), _ => for i in 0..self.n {
+            self.write_misfit(i, &mut row);
+            for (entry, scale) in row.iter_mut().zip(scales) {
+                *entry = entry.scaled(scales[i] * scale);
+            }
+            all.extend_from_slice(&row);
+        });
+        all
     }
 
     /// Adds the leading eigenvector of the misfit as a column.
     fn add_column(&mut self) {
-        let misfit = self.misfit();
+        let misfit = self.misfit(&vec![1.0; self.n]);
         let (radius, _) = power_iteration(self.n, &misfit, 0.0);
         let (shifted, vector) = power_iteration(self.n, &misfit, radius);
         let length = (shifted - radius).max(0.01 * radius).sqrt();
@@ -205,22 +309,30 @@ impl<F: Field> Fit<F> {
     }
 
     /// The fitted form, with its diagonal moved far enough that it nowhere exceeds the true one.
-    fn lower_model(&self, dense: &Dense, roots: &[f64], sign: f64) -> Option<LowRank> {
-        let (n, rank) = (self.n, self.columns.len());
+    fn lower_model(&self, dense: &Dense) -> Option<LowRank> {
+        let (n, rank, sign) = (self.n, self.columns.len(), self.sign);
         let row_norm = |i: usize| self.columns.iter().map(|v| v[i].norm_sqr()).sum::<f64>();
         let diagonal: Vec<f64> = (0..n).map(|i| 1.0 - sign * row_norm(i)).collect();
         if !diagonal.iter().all(|&entry| entry > 0.0) {
             return None;
         }
-        let mut misfit = self.misfit();
-        for (position, entry) in misfit.iter_mut().enumerate() {
-            *entry = entry.scaled((diagonal[position / n] * diagonal[position % n]).sqrt().recip());
-        }
+        let misfit =
+            self.misfit(&diagonal.iter().map(|entry| entry.sqrt().recip()).collect::<Vec<_>>());
         // Each entry carries the rounding of its own sum, on the scale of the matrix's diagonal.
         let exposure = diagonal.iter().map(|entry| entry.min(1.0).powi(-2)).sum::<f64>().sqrt();
         let rounding = 2.0 * f64::EPSILON * ((dense.rows as f64).sqrt() + rank as f64) * exposure;
-        let margin = largest_eigenvalue_bound(n, &misfit) + rounding;
+        let frobenius = dot_conjugate(&misfit, &misfit).re().sqrt();
+        let model = |norm: f64| self.model_below(dense, &diagonal, norm + rounding);
+        // In a large matrix, a closer bound than the Frobenius norm costs more than all the rest.
+        let is_enough = |model: &LowRank| model.gap <= HARMLESS_GAP && n > MOST_BOUNDED_CLOSELY;
+        model(frobenius)
+            .filter(is_enough)
+            .or_else(|| model(largest_eigenvalue_bound(n, &misfit, frobenius)))
+    }
 
+    /// The form whose `diagonal` is moved by the share `margin`, which must bound the misfit.
+    fn model_below(&self, dense: &Dense, diagonal: &[f64], margin: f64) -> Option<LowRank> {
+        let (n, rank, sign, roots) = (self.n, self.columns.len(), self.sign, &self.roots);
         let scaled = |i: usize| diagonal[i] * roots[i] * roots[i] * (1.0 + sign * margin);
         let factor: Vec<F> =
             (0..n).flat_map(|i| self.columns.iter().map(move |v| v[i].scaled(roots[i]))).collect();
@@ -251,8 +363,7 @@ fn power_iteration<F: Field>(n: usize, matrix: &[F], shift: f64) -> (f64, Vec<F>
 }
 
 /// A proved bound on the eigenvalues of a Hermitian matrix, from above.
-fn largest_eigenvalue_bound<F: Field>(n: usize, matrix: &[F]) -> f64 {
-    let frobenius = dot_conjugate(matrix, matrix).re().sqrt();
+fn largest_eigenvalue_bound<F: Field>(n: usize, matrix: &[F], frobenius: f64) -> f64 {
     if frobenius <= ROUNDING_MISFIT * n as f64 {
         return frobenius;
     }

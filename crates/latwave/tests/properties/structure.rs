@@ -2,7 +2,7 @@
 
 use crate::generate::{LowRank, Random, matrix, outer_product, seeds};
 use crate::oracle::{assert_close, owned};
-use latwave::{Lattice, Method, Options, Ring};
+use latwave::{Class, Lattice, Method, Options, Ring};
 
 #[test]
 fn the_smallest_rank_is_found_for_any_diagonal() {
@@ -113,5 +113,53 @@ fn auto_uses_hidden_structure_where_enumeration_would_not_end() {
         let e: Vec<f64> = found.a().iter().zip(&center).map(|(&a, t)| a as f64 - t).collect();
         let as_given = gram.iter().enumerate().map(|(at, g)| e[at / 150] * g * e[at % 150]).sum();
         assert_close(found.objective(), as_given, "the objective of the matrix as given");
+    }
+}
+
+/// Double differences share each reference satellite's noise, which adds a weak factor for each group
+/// to the strong ones of the position. A filter's covariance holds them only to some digits.
+#[test]
+fn weak_factors_are_found_in_a_small_noisy_covariance() {
+    for seed in seeds(20) {
+        let mut random = Random::new(seed);
+        let (n, groups) = (26, [0..6, 6..12, 12..17, 17..22, 22..24, 24..26]);
+        let mut factor = Vec::new();
+        for i in 0..n {
+            factor.extend(random.normals(3).iter().map(|x| 30.0 * x));
+            factor.extend(groups.iter().map(|group| f64::from(group.contains(&i))));
+        }
+        let covariance = outer_product(&random.uniform(n, 1.0, 4.0), &factor, Ring::Integers);
+        let lattice = Lattice::covariance(
+            matrix(&with_digits(&covariance, 10), n, Ring::Integers),
+            Ring::Integers,
+        )
+        .unwrap();
+        let analysis = lattice.analyze().unwrap();
+        assert_eq!(analysis.class, Class::DiagonalMinusRank(9), "seed {seed}");
+        assert!(analysis.residual < Some(1e-4), "seed {seed}");
+    }
+}
+
+#[test]
+fn a_rank_beyond_a_third_of_the_size_is_found_in_any_form() {
+    for seed in seeds(20) {
+        let mut random = Random::new(seed);
+        let (ring, rank) = (random.pick(&[Ring::Integers, Ring::Gaussian]), random.between(8, 14));
+        let n = 2 * rank + 3;
+        let form = LowRank::gaussian(&mut random, (n, rank), 3.0, ring);
+        let covariance = outer_product(
+            &random.uniform(n, 0.5, 2.0),
+            &random.normals(n * rank * ring.width()),
+            ring,
+        );
+        let lattices = [
+            Lattice::gram(matrix(&form.gram(), n, ring), ring),
+            Lattice::covariance(matrix(&covariance, n, ring), ring),
+        ];
+        assert_eq!(
+            lattices.map(|lattice| lattice.unwrap().low_rank()),
+            [Some(rank); 2],
+            "seed {seed}"
+        );
     }
 }
