@@ -36,6 +36,7 @@ mod simd;
 pub mod simulate;
 mod solution;
 mod solve;
+mod step;
 mod unwrap;
 mod view;
 mod wireless;
@@ -54,6 +55,7 @@ pub use solution::{Candidate, Limit, Solution, Status};
 pub use solve::{
     Analysis, Class, Estimate, Lattice, RankAnalysis, Reduction, ReductionOptions, Solver,
 };
+pub use step::Step;
 pub use unwrap::{Fit, Fits, Phases, Unwrapper};
 pub use view::{Entry, as_complex, as_doubles};
 pub use wireless::{

@@ -9,7 +9,7 @@ use std::time::Duration;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Method {
-    /// Chooses from a cost model, and changes search when a work budget runs out.
+    /// Gives most of the work to the search that a cost model favours, and a share to every other.
     #[default]
     Auto,
     /// Real rank one: visits every rounding boundary in order (the paper's Algorithm 1).
@@ -52,6 +52,8 @@ pub struct Options {
     pub(crate) within: Option<f64>,
     pub(crate) ties: bool,
     pub(crate) time_limit: Option<Duration>,
+    pub(crate) work_limit: Option<f64>,
+    pub(crate) stats: bool,
     pub(crate) goal: Option<Goal>,
     pub(crate) reduce: bool,
     pub(crate) certify: bool,
@@ -125,6 +127,18 @@ impl Options {
     /// Lets another thread watch the search, and stop it.
     pub fn monitor(self, monitor: Arc<Monitor>) -> Self {
         Self { monitor: Some(monitor), ..self }
+    }
+
+    /// Records the [`Step`](crate::Step)s of each search, to show where its time went. The result does
+    /// not change.
+    pub fn stats(self, stats: bool) -> Self {
+        Self { stats, ..self }
+    }
+
+    /// Ends a search as a time limit does, but after about this many nanoseconds of counted work, so
+    /// that the result is reproducible.
+    pub(crate) fn work_limit(self, nanoseconds: f64) -> Self {
+        Self { work_limit: Some(nanoseconds), ..self }
     }
 
     pub(crate) fn wants_list(&self) -> bool {

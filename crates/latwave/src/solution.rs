@@ -1,7 +1,7 @@
 //! What a search returns.
 
-use crate::Method;
 use crate::names::named_variants;
+use crate::{Method, Step};
 
 /// How a search ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -84,6 +84,7 @@ pub struct Solution {
     pub(crate) rank: Option<usize>,
     pub(crate) certified: bool,
     pub(crate) outcome: Outcome,
+    pub(crate) steps: Vec<Step>,
 }
 
 impl Solution {
@@ -112,9 +113,16 @@ impl Solution {
         self.outcome.limit
     }
 
-    /// The search that ran last. It is never [`Method::Auto`].
+    /// The search that finished, or after a limit the one that was expected to. It is never
+    /// [`Method::Auto`].
     pub fn method(&self) -> Method {
         self.outcome.method
+    }
+
+    /// The steps in the order in which they began, if [`Options::stats`](crate::Options::stats) asked
+    /// for them.
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
     }
 
     /// A value that the optimum is proved not to lie below. It equals an optimal objective.

@@ -17,6 +17,8 @@ pub(crate) struct Basis {
     pub inverse: Vec<f64>,
     /// The relative error of an objective computed from `gso`.
     pub error: f64,
+    /// Where the last [`Basis::lll`] ended.
+    pub reduced_before: usize,
     /// Bounds on the entries in each row of the transform, then of the inverse.
     sizes: Vec<f64>,
     overflowed: bool,
@@ -64,6 +66,27 @@ impl Basis {
         let growth = if dense.factored_wide { dense.condition } else { dense.condition.powi(2) };
         self.error = Self::rounding_unit(dense) * growth;
         self.start_transform::<F>(dense.ring, reversed, true);
+    }
+
+    /// The real lattice of the columns of an upper triangular matrix with a positive diagonal, whose
+    /// entries have the relative error `rounding`.
+    pub fn set_triangular<'a>(
+        &mut self,
+        n: usize,
+        column: impl Fn(usize) -> &'a [f64],
+        rounding: f64,
+    ) {
+        self.gso.set_diagonal::<f64>((0..n).map(|j| column(j)[j].powi(2)));
+        for (l, j) in (0..n).flat_map(|l| (0..l).map(move |j| (l, j))) {
+            self.gso.lower[l * n + j] = column(l)[j] / column(j)[j];
+        }
+        self.error = rounding * self.real_condition();
+        self.start_transform::<f64>(Ring::Integers, false, true);
+    }
+
+    /// The [`Ldl::scaled_condition`] of a real basis.
+    pub fn real_condition(&mut self) -> f64 {
+        self.gso.scaled_condition::<f64>(&mut self.covariance)
     }
 
     /// The relative error that a sum along a column typically gathers, with room to spare.

@@ -15,7 +15,8 @@ const LOOSE_DELTAS: [f64; 2] = [0.6, 0.75];
 impl Basis {
     /// Reduces the vectors before `end`, given that those before `start` already are reduced.
     ///
-    /// `spend` is told of the multiply-adds done, and may end the reduction; the basis stays valid.
+    /// `spend` is told of the rows changed, and may end the reduction. The basis stays valid, and the
+    /// reduction can go on from [`Basis::reduced_before`].
     /// The reduction also ends once [`Basis::is_exact`] fails.
     #[inline(always)]
     pub fn lll<F: Field, E>(
@@ -36,8 +37,8 @@ impl Basis {
         end: usize,
         mut spend: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (n, mut l, mut steps) = (self.size(), start.max(1), self.steps::<F>());
-        while l < end && !*steps.overflowed {
+        let (mut l, mut steps, mut result) = (start.max(1), self.steps::<F>(), Ok(()));
+        while l < end && !*steps.overflowed && result.is_ok() {
             let mut rows_changed = 1 + steps.shorten(l, l - 1);
             let (mu, lengths) = (steps.mu(l, l - 1), &*steps.lengths);
             if lengths[l] < (delta - mu.norm_sqr()) * lengths[l - 1] {
@@ -49,23 +50,51 @@ impl Basis {
                 }
                 l += 1;
             }
-            spend(rows_changed * n)?;
+            result = spend(rows_changed);
         }
-        Ok(())
+        self.reduced_before = l;
+        result
+    }
+}
+
+/// An LLL under way that puts off the size reductions which no exchange needs, after Xie, Chang and Al
+/// Borno's "Partial LLL Reduction". That saves most of them, but lets vectors grow, and the basis's error
+/// grows with the longest.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct LazyLll {
+    /// The next vector to be compared with its predecessor, and once all are in order, to be size-reduced.
+    next_compared: usize,
+    next_shortened: usize,
+    first_error: f64,
+    /// The squared length of the longest given vector, and of the longest part taken off any since.
+    longest: f64,
+    longest_removed: f64,
+}
+
+impl LazyLll {
+    pub fn new<F: Field>(basis: &Basis) -> Self {
+        let longest = basis.gso.diagonal::<F>().fold(0.0, f64::max);
+        Self {
+            next_compared: 1,
+            next_shortened: 1,
+            first_error: basis.error,
+            longest,
+            longest_removed: longest,
+        }
     }
 
-    /// LLL that puts off the size reductions which no exchange needs, after Xie, Chang and Al Borno's
-    /// "Partial LLL Reduction". That saves most of them, but lets vectors grow; the error grows with the longest.
+    /// Goes on until the basis is reduced or `spend` stops it, as in [`Basis::lll`].
     #[inline(always)]
-    pub fn lazy_lll<F: Field, E>(
+    pub fn run<F: Field, E>(
         &mut self,
+        basis: &mut Basis,
         mut spend: impl FnMut(usize) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (n, mut l) = (self.size(), 1);
+        let (n, mut l, mut longest_removed) =
+            (basis.size(), self.next_compared, self.longest_removed);
         let is_loose = n * F::WIDTH <= MOST_LOOSELY_REDUCED;
         let delta = if is_loose { LOOSE_DELTAS[F::WIDTH - 1] } else { DELTA };
-        let longest = self.gso.diagonal::<F>().fold(0.0, f64::max);
-        let (mut steps, mut longest_removed, mut result) = (self.steps::<F>(), longest, Ok(()));
+        let (mut steps, mut result) = (basis.steps::<F>(), Ok(()));
         while l < n && !*steps.overflowed && result.is_ok() {
             let (mu, lengths) = (steps.mu(l, l - 1), &*steps.lengths);
             let q = steps.ring.nearest(mu);
@@ -80,14 +109,14 @@ impl Basis {
                 steps.subtract(l, q, l - 1);
             }
             steps.swap(l);
-            (l, result) = ((l - 1).max(1), spend(rows_changed * n));
+            (l, result) = ((l - 1).max(1), spend(rows_changed));
         }
-        for l in 1..n {
-            if !*steps.overflowed && result.is_ok() {
-                result = spend(n * steps.shorten_row(l, &mut longest_removed));
-            }
+        while self.next_shortened < n && !*steps.overflowed && result.is_ok() {
+            result = spend(steps.shorten_row(self.next_shortened, &mut longest_removed));
+            self.next_shortened += 1;
         }
-        self.error *= (longest_removed / longest).sqrt();
+        (self.next_compared, self.longest_removed) = (l, longest_removed);
+        basis.error = self.first_error * (longest_removed / self.longest).sqrt();
         result
     }
 }

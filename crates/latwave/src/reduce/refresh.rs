@@ -19,6 +19,11 @@ impl Basis {
         dense.factored_wide || self.error > TOLERABLE_ERROR
     }
 
+    /// Whether [`Basis::restore_accuracy`] has anything to do.
+    pub fn is_rough(&self) -> bool {
+        self.error > WANTED_ERROR
+    }
+
     /// Refreshes the basis and calls `reduce` in turn. Each round is as accurate as the basis that it
     /// starts from.
     pub fn restore_accuracy<F: Field, E>(
@@ -28,7 +33,7 @@ impl Basis {
         mut reduce: impl FnMut(&mut Self) -> Result<(), E>,
     ) -> Result<(), E> {
         let mut previous = f64::INFINITY;
-        while self.error > WANTED_ERROR && self.error < 0.25 * previous {
+        while self.is_rough() && self.error < 0.25 * previous {
             previous = self.error;
             vectorize!(token, _ => self.refresh::<F>(dense));
             reduce(self)?;

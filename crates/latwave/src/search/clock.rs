@@ -1,6 +1,6 @@
 //! The user's two ways of ending work early.
 
-use super::run::Stop;
+use super::budget::Stop;
 use crate::{Limit, Monitor};
 use std::time::{Duration, Instant};
 
@@ -14,6 +14,10 @@ impl<'a> Clock<'a> {
     /// The time limit starts now.
     pub fn new(limit: Option<Duration>, monitor: Option<&'a Monitor>) -> Self {
         Self { deadline: limit.and_then(|limit| Instant::now().checked_add(limit)), monitor }
+    }
+
+    pub fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
     pub fn is_cancelled(&self) -> bool {

@@ -1,6 +1,7 @@
 //! Keeps the vectors that matter, ranks them on the true objective, and sets the searches' bound.
 
-use super::run::{Objective, Stop};
+use super::budget::Stop;
+use super::run::Objective;
 use crate::numeric::{Wide, power_of_two_near, round};
 use crate::{Limit, Options, Ring, Solution};
 use hashbrown::HashTable;
@@ -121,11 +122,14 @@ impl Collector {
     /// Announces the model that the next offers come from.
     pub fn use_model(&mut self, error: f64, gap: f64) {
         if gap < self.gap {
-            // Vectors kept only because the last model was loose can now go.
+            // The looser model put some vectors within the bound that are truly beyond it. With their
+            // true values in its place, the next compaction drops them.
             self.entries.iter_mut().for_each(|entry| entry.model = entry.value.hi);
         }
         if gap > self.gap && self.entries.iter().any(|entry| entry.expanded) {
-            // And their parents must find them again.
+            // A looser model puts vectors within the bound that have been dropped, and needs them as
+            // stepping stones. They are found as neighbours, so every vector has its neighbours tried anew.
+            self.unexpanded.clear();
             self.entries.iter_mut().for_each(|entry| entry.expanded = false);
             self.unexpanded.extend(
                 self.entries
@@ -139,6 +143,12 @@ impl Collector {
         self.update_bound();
     }
 
+    /// Whether the model is a low-rank form that was fitted to a dense matrix.
+    pub fn model_is_fitted(&self) -> bool {
+        self.gap > 0.0
+    }
+
+    /// Whether the model is accurate enough to cut a flood of ties short.
     fn model_is_tight(&self) -> bool {
         self.error + self.gap <= STRICT_MARGIN
     }
@@ -229,8 +239,9 @@ impl Collector {
             return Ok(false);
         }
         if let Some(&known) = self.index.find(hash(a), |&position| self.vector(position) == a) {
-            // A looser model can bring a known vector back within the bound.
-            if self.entries[known].model > self.bound && !self.entries[known].expanded {
+            // A looser model gives a known vector a lower value. Its neighbours must be tried for as long
+            // as that one is within the bound.
+            if model < self.entries[known].model && !self.entries[known].expanded {
                 self.entries[known].model = model;
                 self.unexpanded.push(Reverse((Ordered(model), known)));
             }
@@ -277,21 +288,9 @@ impl Collector {
 
     /// Drops the vectors that the bound has passed by, and deals with those that are still too many.
     fn compact(&mut self) -> Result<(), Stop> {
-        let (threshold, length) = (self.threshold(), self.length);
-        let mut kept = 0;
-        self.index.clear();
-        self.unexpanded.clear();
-        for position in 0..self.entries.len() {
-            let entry = self.entries[position];
-            if entry.model <= self.bound || entry.value.hi <= threshold {
-                self.entries[kept] = entry;
-                self.vectors.copy_within(position * length..(position + 1) * length, kept * length);
-                self.register(kept);
-                kept += 1;
-            }
-        }
-        self.entries.truncate(kept);
-        self.vectors.truncate(kept * length);
+        let (threshold, bound) = (self.threshold(), self.bound);
+        self.retain(|_, entry| entry.model <= bound || entry.value.hi <= threshold);
+        let (kept, length) = (self.entries.len(), self.length);
         let surplus = kept - self.leaders.len().min(kept);
         if surplus >= self.tie_allowance() && self.cutoff().is_finite() && self.model_is_tight() {
             self.strict = true;
@@ -302,22 +301,40 @@ impl Collector {
         if kept > capacity - capacity / 8 { Err(Stop::Limit(Limit::ListLength)) } else { Ok(()) }
     }
 
-    /// Copies into `a` the best vector within the bound whose neighbours have not been tried.
-    pub fn next_to_expand(&mut self, a: &mut [i64]) -> bool {
-        match self.unexpanded.peek() {
-            Some(&Reverse((model, position))) if model.0 <= self.bound => {
-                self.unexpanded.pop();
-                self.entries[position].expanded = true;
-                a.copy_from_slice(self.vector(position));
-                true
+    fn retain(&mut self, keeps: impl Fn(usize, &Entry) -> bool) {
+        let (mut kept, length) = (0, self.length);
+        self.index.clear();
+        self.unexpanded.clear();
+        for position in 0..self.entries.len() {
+            if keeps(position, &self.entries[position]) {
+                self.entries[kept] = self.entries[position];
+                self.vectors.copy_within(position * length..(position + 1) * length, kept * length);
+                self.register(kept);
+                kept += 1;
             }
-            _ => false,
         }
+        self.entries.truncate(kept);
+        self.vectors.truncate(kept * length);
     }
 
-    /// Writes the ranked vectors, plus `shift` if there is one. `floor` is what an unfinished search
-    /// proved about the vectors that it did not offer.
-    pub fn write(&mut self, shift: &[i64], floor: f64, solution: &mut Solution) {
+    /// After a flood of near ties, keeps only the vectors that are wanted, so that another search can
+    /// go on. Returns false if the wanted ones are themselves the flood.
+    pub fn shed_ties(&mut self) -> bool {
+        if self.cutoff().is_infinite() {
+            return false;
+        }
+        let mut wanted = self.ranking();
+        wanted.truncate(self.goal.count);
+        wanted.sort_unstable();
+        // A dropped vector may have been on the way to a better one, so the way is searched again.
+        self.entries.iter_mut().for_each(|entry| entry.expanded = false);
+        self.retain(|position, _| wanted.binary_search(&position).is_ok());
+        (self.order, self.next_compaction) = (wanted, self.entries.len() + self.tie_allowance());
+        true
+    }
+
+    /// The positions of the vectors up to the threshold, best first, in the storage of `self.order`.
+    fn ranking(&mut self) -> Vec<usize> {
         let mut order = std::mem::take(&mut self.order);
         let threshold = self.threshold();
         order.clear();
@@ -328,6 +345,28 @@ impl Collector {
             let by_value = self.entries[i].value.partial_cmp(&self.entries[j].value);
             by_value.unwrap_or(Ordering::Equal).then_with(|| self.vector(j).cmp(self.vector(i)))
         });
+        order
+    }
+
+    /// Copies into `a` the best vector within the bound whose neighbours have not been tried.
+    pub fn next_to_expand(&mut self, a: &mut [i64]) -> bool {
+        while let Some(&Reverse((model, position))) = self.unexpanded.peek()
+            && model.0 <= self.bound
+        {
+            self.unexpanded.pop();
+            // A vector is queued again when its value in the model falls.
+            if !std::mem::replace(&mut self.entries[position].expanded, true) {
+                a.copy_from_slice(self.vector(position));
+                return true;
+            }
+        }
+        false
+    }
+
+    /// Writes the ranked vectors, plus `shift` if there is one. `floor` is what an unfinished search
+    /// proved about the vectors that it did not offer.
+    pub fn write(&mut self, shift: &[i64], floor: f64, solution: &mut Solution) {
+        let order = self.ranking();
         let radius = if self.goal.list { self.radius() } else { f64::NEG_INFINITY };
         let inside = order.partition_point(|&i| self.entries[i].value.hi <= radius);
         solution.listed = inside.min(self.goal.count);
@@ -343,5 +382,37 @@ impl Collector {
         }
         solution.lower_bound = (floor + self.offset.hi).min(solution.objective());
         self.order = order;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The true value of the vector (a) is a.
+    struct Identity;
+
+    impl Objective for Identity {
+        fn value(&mut self, a: &[i64]) -> Wide<f64> {
+            (a[0] as f64).into()
+        }
+
+        fn cost(&self) -> f64 {
+            0.0
+        }
+    }
+
+    #[test]
+    fn a_vector_from_an_exact_model_is_still_a_stepping_stone_in_a_loose_one() {
+        let mut collector = Collector::default();
+        collector.reset(&Options::default(), 1, None, Wide::ZERO);
+        collector.offer(&mut [10], 10.0, &mut Identity).unwrap();
+        collector.use_model(0.0, 0.5);
+        collector.offer(&mut [10], 7.0, &mut Identity).unwrap();
+        collector.offer(&mut [9], 8.0, &mut Identity).unwrap();
+        let mut a = [0];
+        let expanded: Vec<i64> =
+            std::iter::from_fn(|| collector.next_to_expand(&mut a).then_some(a[0])).collect();
+        assert_eq!(expanded, [10, 9]);
     }
 }

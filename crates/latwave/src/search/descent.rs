@@ -4,7 +4,9 @@
 //! other vector within it descends to one of those by single steps, so trying the neighbours of each
 //! collected vector completes lists and ties. For shortest vectors, zero is one of the minima.
 
-use super::run::{Run, Stop};
+use super::budget::Stop;
+use super::costs;
+use super::run::Run;
 use super::whitened::Whitened;
 use crate::Ring;
 use crate::numeric::{Field, copy_into, dot_conjugate, refill, round};
@@ -21,6 +23,8 @@ pub(super) struct Descent {
     pub residual: Vec<f64>,
     /// xₐ for the current vector.
     pub minimiser: Vec<f64>,
+    /// How many vectors have been evaluated, for the statistics.
+    pub evaluations: u64,
     scratch: Vec<f64>,
     a: Vec<i64>,
     neighbour: Vec<i64>,
@@ -39,8 +43,7 @@ impl Descent {
 
     /// The estimated nanoseconds of rounding at a point and evaluating the vector.
     pub fn cost(form: &Whitened) -> f64 {
-        let rounding = if form.ring == Ring::Eisenstein { 3.0 } else { 0.8 };
-        60.0 + form.size as f64 * (rounding + 0.4 * form.rank() as f64)
+        costs::rounding(form.size, form.rank(), form.ring == Ring::Eisenstein)
     }
 
     /// Gives the collector a finite bound: from the unit vectors, or from rounding the center.
@@ -73,6 +76,7 @@ impl Descent {
 
     /// Finds the current vector's minimiser, and returns its objective.
     pub fn evaluate(&mut self, form: &Whitened, run: &Run<'_>) -> f64 {
+        self.evaluations += 1;
         vectorize!(run.token, _ => {
             for ((slot, a), t) in self.scratch.iter_mut().zip(&self.point).zip(&form.center) {
                 *slot = a - t;
@@ -102,7 +106,8 @@ impl Descent {
                 break;
             }
             let previous = std::mem::replace(&mut value, self.evaluate(form, run));
-            spent = run.spend(Self::cost(form));
+            // Paused halfway, the descent would be left to single steps, which are far slower.
+            spent = run.budget.without_pause(|budget| budget.spend(Self::cost(form)));
             if value >= previous || spent.is_err() {
                 break;
             }
@@ -116,14 +121,14 @@ impl Descent {
         run.offer(&mut self.a, value)?;
         spent?;
         self.expand(form, run)?;
-        run.spend(Self::cost(form))
+        run.budget.spend(Self::cost(form))
     }
 
     /// Tries the neighbours of every collected vector that has not had its turn.
     pub fn expand(&mut self, form: &Whitened, run: &mut Run<'_>) -> Result<(), Stop> {
         while run.collector.next_to_expand(&mut self.a) {
             let tried = self.offer_neighbours(form, form.ring.units(), run)?;
-            run.spend((2 + tried) as f64 * Self::cost(form))?;
+            run.budget.spend((2 + tried) as f64 * Self::cost(form))?;
         }
         Ok(())
     }

@@ -4,8 +4,10 @@
 //! at least one coordinate forward, which costs at least the cheapest such step c. So by exclusion
 //! none within the bound has its minimiser nearer than √(F(x) + c − bound), and x jumps that far.
 
+use super::budget::Stop;
+use super::costs;
 use super::descent::Descent;
-use super::run::{Run, Stop};
+use super::run::Run;
 use super::whitened::{PADDING, Whitened};
 use crate::numeric::ROUNDER;
 use crate::simd::vectorize;
@@ -20,26 +22,30 @@ struct Probe {
     cheapest_step: f64,
 }
 
-/// The estimated nanoseconds of one jump.
-pub(super) fn step_cost(size: usize) -> f64 {
-    // Beyond the second-level cache, a pass waits for memory.
-    22.0 + size as f64 * if size > 50_000 { 1.0 } else { 0.3 }
+/// How far x has gone in each direction. Both advance together, so that the lesser distance is a
+/// floor on the objective.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct March {
+    covered: [f64; 2],
 }
 
-pub(super) fn search(
-    form: &Whitened,
-    shortest: bool,
-    descent: &mut Descent,
-    run: &mut Run<'_>,
-) -> Result<(), Stop> {
-    if form.rank() == 0 {
-        return Ok(());
+impl March {
+    /// Shortest vectors come in pairs ±a, so one direction serves.
+    pub fn start(&mut self, shortest: bool) {
+        self.covered = [0.0, if shortest { f64::INFINITY } else { 0.0 }];
     }
-    // Both directions advance together, so that the distance covered is a floor on the objective.
-    let mut covered = [0.0, if shortest { f64::INFINITY } else { 0.0 }];
-    let result = vectorize!(run.token, simd => march(simd, form, &mut covered, descent, run));
-    run.prove_floor(covered[0].min(covered[1]).powi(2) / form.gains[0]);
-    result
+
+    pub fn run(
+        &mut self,
+        form: &Whitened,
+        descent: &mut Descent,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        let covered = &mut self.covered;
+        let result = vectorize!(run.token, simd => march(simd, form, covered, descent, run));
+        run.prove_floor(covered[0].min(covered[1]).powi(2) / form.gains[0]);
+        result
+    }
 }
 
 #[inline(always)]
@@ -76,7 +82,7 @@ fn march<S: Simd>(
             jump = jump.max(distance_past_boundary(simd, form, x, direction));
         }
         covered[side] = (distance + jump).max(distance.next_up());
-        run.spend(step_cost(form.size))?;
+        run.budget.spend_on(1, costs::jump(form.size))?;
     }
 }
 

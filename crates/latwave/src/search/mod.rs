@@ -1,4 +1,4 @@
-//! The searches, the collector that they feed, and the planner that chooses among them.
+//! The searches, the collector that they feed, and the planner that shares the work among them.
 //!
 //! A search works in doubles on a *model* of the lattice, and offers every vector that the model
 //! puts within the collector's bound. The collector ranks the offers on the input as given, and
@@ -7,25 +7,31 @@
 mod arrangement;
 pub(crate) mod batch;
 mod bounded;
+mod budget;
 mod clock;
 mod collector;
-mod cost;
+mod costs;
 mod cover;
 mod descent;
 mod enumeration;
 #[cfg(feature = "kernel-loops")]
 pub mod kernel_loops;
 mod march;
-mod planner;
+mod plan;
 mod problem;
 mod run;
 mod searcher;
+mod structured;
 mod sweep;
+mod tree;
+mod turn;
 mod whitened;
 
 pub(crate) use bounded::{BoxProblem, BoxSearcher};
+pub(crate) use budget::Stop;
 pub(crate) use clock::Clock;
 pub(crate) use enumeration::{Embedding, Minima, Orthogonaliser, Wanted};
 pub(crate) use problem::{Model, Problem};
-pub(crate) use run::{Objective, Stop};
+pub(crate) use run::Objective;
 pub(crate) use searcher::Searcher;
+pub(crate) use tree::Interval;

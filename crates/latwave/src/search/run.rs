@@ -1,22 +1,10 @@
-//! What every search shares while it runs: the collector, the clock and the work budget.
+//! What a search for ranked vectors works with: the collector, the true objective and a budget.
 
-use super::clock::Clock;
+use super::budget::{Budget, Stop};
 use super::collector::Collector;
+use crate::Options;
 use crate::numeric::{MAX_INTEGER, Wide};
 use crate::simd::Token;
-use crate::{Limit, Method, Options, Progress};
-
-/// Estimated nanoseconds between two looks at the clock and the monitor.
-const CHECK_INTERVAL: f64 = 2e5;
-
-/// Why a search did not run to its end.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Stop {
-    /// The planner wants to try another search.
-    Budget,
-    Limit(Limit),
-    Precision,
-}
 
 /// The objective on the input as given.
 pub(crate) trait Objective {
@@ -29,15 +17,10 @@ pub(crate) trait Objective {
 
 pub(super) struct Run<'a> {
     pub collector: &'a mut Collector,
+    pub budget: Budget<'a>,
     pub options: &'a Options,
     pub token: Token,
-    pub method: Method,
     objective: &'a mut dyn Objective,
-    clock: Clock<'a>,
-    /// Work is counted in estimated nanoseconds, never timed, so that runs are reproducible.
-    spent: f64,
-    allowed: f64,
-    next_check: f64,
     floor: f64,
 }
 
@@ -48,18 +31,7 @@ impl<'a> Run<'a> {
         options: &'a Options,
         token: Token,
     ) -> Self {
-        Self {
-            collector,
-            options,
-            token,
-            method: options.method,
-            objective,
-            clock: Clock::new(options.time_limit, options.monitor.as_deref()),
-            spent: 0.0,
-            allowed: f64::INFINITY,
-            next_check: CHECK_INTERVAL,
-            floor: 0.0,
-        }
+        Self { collector, budget: Budget::new(options), options, token, objective, floor: 0.0 }
     }
 
     /// A vector matters only if its objective in the model is at most this.
@@ -77,39 +49,10 @@ impl<'a> Run<'a> {
             return Err(Stop::Precision);
         }
         if self.collector.offer(a, model, self.objective)? {
-            self.spent += self.objective.cost();
+            self.budget.charge(self.objective.cost());
+            self.budget.progress.objective = self.collector.best_objective();
         }
         Ok(())
-    }
-
-    pub fn spent(&self) -> f64 {
-        self.spent
-    }
-
-    /// Lets the next search do `work` before it is stopped with [`Stop::Budget`].
-    pub fn allow(&mut self, work: f64) {
-        self.allowed = self.spent + work;
-    }
-
-    #[inline(always)]
-    pub fn spend(&mut self, work: f64) -> Result<(), Stop> {
-        self.spent += work;
-        if self.spent >= self.next_check {
-            self.check()?;
-        }
-        if self.spent > self.allowed { Err(Stop::Budget) } else { Ok(()) }
-    }
-
-    #[cold]
-    fn check(&mut self) -> Result<(), Stop> {
-        self.next_check = self.spent + CHECK_INTERVAL;
-        if let Some(monitor) = &self.options.monitor {
-            monitor.report(Progress {
-                method: self.method,
-                objective: self.collector.best_objective(),
-            });
-        }
-        self.clock.check()
     }
 
     /// Records that the optimum has been offered, or else is at least `floor` in the model.

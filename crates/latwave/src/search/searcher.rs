@@ -1,19 +1,13 @@
 //! The entry to all searches, and the storage that they reuse.
 
-use super::arrangement::Arrangement;
+use super::budget::Stop;
 use super::collector::Collector;
-use super::cover::{Cover, MAX_RANK};
-use super::descent::Descent;
-use super::enumeration::{Implicit, Reduced};
-use super::march;
-use super::planner::Planner;
+use super::plan::{Planner, Searches};
 use super::problem::Problem;
-use super::run::{Objective, Run, Stop};
-use super::sweep::Sweep;
-use super::whitened::Whitened;
-use crate::lattice::LowRank;
+use super::run::{Objective, Run};
+use super::structured::Structured;
 use crate::numeric::{Wide, refill};
-use crate::simd::{Token, vectorize};
+use crate::simd::Token;
 use crate::solution::Outcome;
 use crate::{Error, Method, Options, Solution};
 
@@ -22,26 +16,14 @@ pub(crate) struct Searcher {
     collector: Collector,
     searches: Searches,
     fallback: Vec<i64>,
-}
-
-/// What is prepared here depends on the lattice alone, and serves every target on it.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Searches {
-    pub whitened: Whitened,
-    pub implicit: Implicit,
-    pub reduced: Reduced,
-    whitened_ready: bool,
-    implicit_ready: bool,
-    descent: Descent,
-    sweep: Sweep,
-    cover: Cover,
+    /// The counted nanoseconds of the last search.
+    pub work: f64,
 }
 
 impl Searcher {
     /// Must be called before a problem on another lattice.
     pub fn forget_lattice(&mut self) {
-        (self.searches.whitened_ready, self.searches.implicit_ready) = (false, false);
-        self.searches.reduced.forget();
+        self.searches.forget_lattice();
     }
 
     /// The options must have been validated.
@@ -55,11 +37,17 @@ impl Searcher {
         let offset = problem.center.map_or(Wide::ZERO, |center| center.offset);
         self.collector.reset(options, problem.levels(), problem.symmetry(), offset);
         let mut run = Run::new(&mut self.collector, objective, options, token);
-        let result = match options.method {
-            Method::Auto | Method::Enumeration => {
-                Planner::new(problem, &mut self.searches, &mut run).solve()
-            }
-            method => self.searches.solve_by(method, problem, &mut run)?,
+        let forced = match options.method {
+            Method::Auto | Method::Enumeration => None,
+            Method::March => Some(Structured::March),
+            Method::Sweep => Some(Structured::Sweep),
+            Method::Cover => Some(Structured::Cover),
+            Method::Vertices => Some(Structured::Vertices),
+            Method::Cells => Some(Structured::Cells),
+        };
+        let result = match forced {
+            None => Planner::solve(problem, &mut self.searches, &mut run),
+            Some(search) => force(search, &mut self.searches, problem, &mut run)?,
         };
         let limit = match result {
             Ok(()) => None,
@@ -73,7 +61,10 @@ impl Searcher {
             run.offer(&mut self.fallback, 0.0).map_err(|_| Error::ILL_CONDITIONED)?;
         }
         let floor = if limit.is_some() { run.floor() } else { f64::INFINITY };
-        solution.outcome = Outcome { method: run.method, limit, approximate: false };
+        solution.outcome =
+            Outcome { method: run.budget.progress.method, limit, approximate: false };
+        run.budget.write_steps(&mut solution.steps);
+        self.work = run.budget.spent();
         self.collector.write(problem.center.map_or(&[], |center| &center.shift), floor, solution);
         Ok(())
     }
@@ -87,9 +78,7 @@ impl Searcher {
         let options = Options::default();
         self.collector.reset(&options, problem.levels(), problem.symmetry(), Wide::ZERO);
         let mut run = Run::new(&mut self.collector, objective, &options, Token::best());
-        Planner::new(problem, &mut self.searches, &mut run)
-            .preview()
-            .map_err(|_| Error::ILL_CONDITIONED)
+        Planner::preview(problem, &mut self.searches, &mut run).map_err(|_| Error::ILL_CONDITIONED)
     }
 
     /// Writes the best of some vectors that were found in another way, and a floor on all others.
@@ -103,6 +92,17 @@ impl Searcher {
     ) -> Result<(), Error> {
         let offset = problem.center.map_or(Wide::ZERO, |center| center.offset);
         self.collector.reset(options, problem.levels(), problem.symmetry(), offset);
+        self.rank_further(problem, objective, (vectors, floor), solution)
+    }
+
+    /// As [`Searcher::rank`], together with the vectors that the last call collected.
+    pub fn rank_further(
+        &mut self,
+        problem: &Problem<'_>,
+        objective: &mut dyn Objective,
+        (vectors, floor): (&mut [i64], f64),
+        solution: &mut Solution,
+    ) -> Result<(), Error> {
         for a in vectors.chunks_exact_mut(problem.levels()) {
             if self.collector.offer(a, 0.0, objective) == Err(Stop::Precision) {
                 return Err(Error::ILL_CONDITIONED);
@@ -113,85 +113,31 @@ impl Searcher {
     }
 }
 
-impl Searches {
-    /// Runs a forced search on the low-rank form, if the problem suits it.
-    fn solve_by(
-        &mut self,
-        method: Method,
-        problem: &Problem<'_>,
-        run: &mut Run<'_>,
-    ) -> Result<Result<(), Stop>, Error> {
-        let unsuitable = |needs: String| Error::MethodUnsuitable { method, needs };
-        let form = problem.model.low_rank().ok_or_else(|| {
-            unsuitable(
-                "a lattice that is diagonal minus low rank, and no such structure was found".into(),
-            )
-        })?;
-        let rank_one = matches!(method, Method::Sweep | Method::March);
-        if rank_one && form.ring.is_complex() {
-            return Err(unsuitable("a real problem of rank one, and this one is complex".into()));
-        }
-        self.whiten(form, problem, run).map_err(|_| Error::ILL_CONDITIONED)?;
-        let (rank, most) = (self.whitened.rank(), if rank_one { 1 } else { MAX_RANK });
-        if rank > most {
-            let needs = format!(
-                "a real rank (for a channel, antennas) of at most {most}, and this one is {rank}"
-            );
-            return Err(unsuitable(needs));
-        }
-        Ok(self.seed(form, problem, run).and_then(|()| self.search_whitened(method, problem, run)))
+/// Runs one search on the low-rank form, if the problem suits it.
+fn force(
+    search: Structured,
+    searches: &mut Searches,
+    problem: &Problem<'_>,
+    run: &mut Run<'_>,
+) -> Result<Result<(), Stop>, Error> {
+    let unsuitable = |needs: String| Error::MethodUnsuitable { method: search.method(), needs };
+    let form = problem.model.low_rank().ok_or_else(|| {
+        unsuitable(
+            "a lattice that is diagonal minus low rank, and no such structure was found".into(),
+        )
+    })?;
+    let most = search.max_rank();
+    if most == 1 && form.ring.is_complex() {
+        return Err(unsuitable("a real problem of rank one, and this one is complex".into()));
     }
-
-    pub fn whiten(
-        &mut self,
-        form: &LowRank,
-        problem: &Problem<'_>,
-        run: &Run<'_>,
-    ) -> Result<(), Stop> {
-        if !self.whitened_ready {
-            vectorize!(run.token, _ => self.whitened.prepare(form))?;
-            self.descent.prepare(&self.whitened);
-            self.whitened_ready = true;
-        }
-        self.whitened.set_center(problem.center);
-        Ok(())
+    searches.adopt(form);
+    let searches = &mut searches.structured;
+    searches.whiten(form, problem, run).map_err(|_| Error::ILL_CONDITIONED)?;
+    let rank = searches.whitened.rank();
+    if rank > most {
+        return Err(unsuitable(format!(
+            "a real rank (for a channel, antennas) of at most {most}, and this one is {rank}"
+        )));
     }
-
-    /// Switches the collector to the whitened form, and gives it a first vector from there.
-    pub fn seed(
-        &mut self,
-        form: &LowRank,
-        problem: &Problem<'_>,
-        run: &mut Run<'_>,
-    ) -> Result<(), Stop> {
-        run.collector.use_model(form.rounding_error(), form.gap);
-        self.descent.seed(&self.whitened, problem.is_shortest(), run)
-    }
-
-    /// Runs one of the searches for local minima, after [`Searches::seed`].
-    pub fn search_whitened(
-        &mut self,
-        method: Method,
-        problem: &Problem<'_>,
-        run: &mut Run<'_>,
-    ) -> Result<(), Stop> {
-        let (form, shortest, descent) = (&self.whitened, problem.is_shortest(), &mut self.descent);
-        run.method = method;
-        match method {
-            Method::Sweep => self.sweep.search(form, shortest, descent, run),
-            Method::March => march::search(form, shortest, descent, run),
-            Method::Cells => Arrangement::new(form, run).search_cells(descent, run),
-            Method::Vertices => Arrangement::new(form, run).search_vertices(descent, run),
-            _ => self.cover.search(form, shortest, descent, run),
-        }?;
-        descent.expand(form, run)
-    }
-
-    pub fn prepare_implicit(&mut self, form: &LowRank, problem: &Problem<'_>) {
-        if !self.implicit_ready {
-            self.implicit.prepare(form);
-            self.implicit_ready = true;
-        }
-        self.implicit.set_center(problem.center);
-    }
+    Ok(searches.search((search, &mut false), form, problem, run))
 }

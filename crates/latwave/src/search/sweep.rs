@@ -9,15 +9,14 @@
 //!   depends on the slope's size alone, which corrects the update for negative slopes.
 //! - A good cell is noted by its position and rebuilt once, not copied at each improvement.
 
+use super::budget::Stop;
+use super::costs::SWEPT_BOUNDARY;
 use super::descent::Descent;
-use super::run::{Run, Stop};
+use super::run::Run;
 use super::whitened::Whitened;
 
 /// A window holds about this many boundaries more than there are coordinates.
 const EXTRA_BOUNDARIES: f64 = 32.0;
-
-/// The estimated nanoseconds for each boundary.
-pub(super) const BOUNDARY_COST: f64 = 25.0;
 
 #[derive(Clone, Copy, Debug)]
 struct Boundary {
@@ -31,37 +30,41 @@ struct Boundary {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sweep {
+    /// The distance from the origin at which the next windows begin.
+    covered: f64,
     boundaries: Vec<Boundary>,
     /// The objective and the minimiser of each promising cell in the window.
     cells: Vec<(f64, f64)>,
 }
 
 /// Boundaries for each unit of x.
-pub(super) fn density(form: &Whitened) -> f64 {
+fn density(form: &Whitened) -> f64 {
     form.column(0).iter().map(|w| w.abs()).sum()
 }
 
 impl Sweep {
-    pub fn search(
+    pub fn start(&mut self) {
+        self.covered = 0.0;
+    }
+
+    pub fn run(
         &mut self,
         form: &Whitened,
         shortest: bool,
         descent: &mut Descent,
         run: &mut Run<'_>,
     ) -> Result<(), Stop> {
-        if form.rank() == 0 {
-            return Ok(());
-        }
         let window = (form.size as f64 + EXTRA_BOUNDARIES) / density(form);
         let directions: &[f64] = if shortest { &[1.0] } else { &[1.0, -1.0] };
-        let mut start = 0.0;
-        while start <= form.reach(0, run.bound()) {
+        while self.covered <= form.reach(0, run.bound()) {
+            let start = self.covered;
             run.prove_floor(start * start / form.gains[0]);
             let length = window.min(form.reach(0, run.bound()) - start);
             for &direction in directions {
                 self.sweep_window(form, start * direction, length, direction, descent, run)?;
             }
-            start += window;
+            self.covered += window;
+            run.budget.spend(0.0)?;
         }
         Ok(())
     }
@@ -124,6 +127,8 @@ impl Sweep {
                 descent.consider(form, run)?;
             }
         }
-        run.spend(BOUNDARY_COST * self.boundaries.len() as f64 + Descent::cost(form))
+        run.budget.add_count(self.boundaries.len() as u64);
+        run.budget.charge(SWEPT_BOUNDARY * self.boundaries.len() as f64 + Descent::cost(form));
+        Ok(())
     }
 }

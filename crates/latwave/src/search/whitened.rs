@@ -16,7 +16,7 @@
 //!
 //! A complex problem is held as a real one of twice the size and rank.
 
-use super::run::Stop;
+use super::budget::Stop;
 use crate::Ring;
 use crate::lattice::{Center, LowRank};
 use crate::numeric::{dot_conjugate, refill, rotate_columns};

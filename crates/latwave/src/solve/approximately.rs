@@ -81,6 +81,7 @@ impl Approximator {
         let floor = self.found.lower_bound * approximation.least_share;
         self.searcher.rank(problem, objective, options, (&mut vectors, floor), solution)?;
         solution.outcome = self.found.outcome;
+        solution.steps.clone_from(&self.found.steps);
         // The bounds say nothing about the later places of a list.
         solution.outcome.approximate = solution.factor() > 1.0 + 1e-9 || solution.listed > 1;
         if !solution.outcome.approximate && solution.limit().is_none() {

@@ -9,7 +9,7 @@ use crate::{Error, Matrix, Options, Ring, Solution};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Debug)]
-enum Held {
+enum Arithmetic {
     /// The form, and its exact twin once that has been needed.
     Doubles(Box<Form>, OnceLock<Result<Quadratic, Error>>),
     /// A lattice that is beyond double-doubles.
@@ -32,7 +32,7 @@ enum Held {
 /// ```
 #[derive(Clone, Debug)]
 pub struct Lattice {
-    held: Arc<Held>,
+    arithmetic: Arc<Arithmetic>,
 }
 
 impl Lattice {
@@ -61,7 +61,7 @@ impl Lattice {
     }
 
     fn of(form: Form) -> Self {
-        Self { held: Arc::new(Held::Doubles(Box::new(form), OnceLock::new())) }
+        Self { arithmetic: Arc::new(Arithmetic::Doubles(Box::new(form), OnceLock::new())) }
     }
 
     fn dense(kind: DenseKind, matrix: Matrix<'_>, ring: Ring) -> Result<Self, Error> {
@@ -89,27 +89,27 @@ impl Lattice {
         let exact = Quadratic::new(&Given::Dense(kind, matrix.rows, &entry), ring, matrix.columns);
         let exact = exact.and_then(|exact| exact.require_definite().map(|()| exact));
         Ok(Self {
-            held: Arc::new(Held::Exact(
+            arithmetic: Arc::new(Arithmetic::Exact(
                 exact.map_err(|column| kind.singular_at(column / ring.width()))?,
             )),
         })
     }
 
     pub(super) fn is_same_as(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.held, &other.held)
+        Arc::ptr_eq(&self.arithmetic, &other.arithmetic)
     }
 
     pub(super) fn in_doubles(&self) -> Result<&Form, Error> {
-        match &*self.held {
-            Held::Doubles(form, _) => Ok(form),
-            Held::Exact(_) => Err(Error::ILL_CONDITIONED),
+        match &*self.arithmetic {
+            Arithmetic::Doubles(form, _) => Ok(form),
+            Arithmetic::Exact(_) => Err(Error::ILL_CONDITIONED),
         }
     }
 
     pub(super) fn exactly(&self) -> Result<&Quadratic, Error> {
-        match &*self.held {
-            Held::Exact(exact) => Ok(exact),
-            Held::Doubles(form, exact) => {
+        match &*self.arithmetic {
+            Arithmetic::Exact(exact) => Ok(exact),
+            Arithmetic::Doubles(form, exact) => {
                 let head_start = || lll(form.dense().ok()?, 0.99, &Clock::new(None, None)).ok();
                 exact
                     .get_or_init(|| Quadratic::of_form(form, head_start))
@@ -121,9 +121,9 @@ impl Lattice {
 
     /// The length of the basis vectors, if the lattice was given by a basis.
     pub(super) fn basis_rows(&self) -> Option<usize> {
-        match &*self.held {
-            Held::Exact(exact) => exact.basis_rows(),
-            Held::Doubles(form, _) => match &**form {
+        match &*self.arithmetic {
+            Arithmetic::Exact(exact) => exact.basis_rows(),
+            Arithmetic::Doubles(form, _) => match &**form {
                 Form::Dense(dense) if dense.kind == DenseKind::Basis => Some(dense.rows),
                 _ => None,
             },
@@ -132,17 +132,17 @@ impl Lattice {
 
     /// The number of coefficients, n.
     pub fn dimension(&self) -> usize {
-        match &*self.held {
-            Held::Doubles(form, _) => form.size(),
-            Held::Exact(exact) => exact.size / exact.ring.width(),
+        match &*self.arithmetic {
+            Arithmetic::Doubles(form, _) => form.size(),
+            Arithmetic::Exact(exact) => exact.size / exact.ring.width(),
         }
     }
 
     /// The ring of the coefficients.
     pub fn ring(&self) -> Ring {
-        match &*self.held {
-            Held::Doubles(form, _) => form.ring(),
-            Held::Exact(exact) => exact.ring,
+        match &*self.arithmetic {
+            Arithmetic::Doubles(form, _) => form.ring(),
+            Arithmetic::Exact(exact) => exact.ring,
         }
     }
 

@@ -4,6 +4,7 @@ mod analysis;
 mod approximately;
 mod as_given;
 mod lattice;
+mod overflow;
 mod reduction;
 mod separately;
 mod solver;

@@ -32,31 +32,34 @@ pub(super) fn solve_blocks(
     let (ring, width, start) = (dense.ring, dense.ring.width(), Instant::now());
     let (mut a, mut floor, mut outcome) = (vec![0; problem.levels()], 0.0, Outcome::default());
     let (mut center, mut scratch) = (Center::default(), Default::default());
+    let (mut steps, mut work) = (Vec::new(), 0.0);
     for (sites, form) in dense.blocks() {
         over_field!(ring, F => {
             let fractions = F::view(&whole.fraction).as_chunks::<2>().0;
             center.set(ring, sites.iter().map(|&i| Wide { hi: fractions[i][0], lo: fractions[i][1] }))?;
         });
         let time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
+        let work_limit = options.work_limit.map(|limit| limit - work);
         let part = Problem { model: Model::from(form), center: Some(&center), uses: 1 };
         let mut own = AsGiven { form, center: &center, scratch: &mut scratch, token };
         searcher.forget_lattice();
         searcher.solve(
             &part,
             &mut own,
-            (&Options { time_limit, ..options.clone() }, token),
+            (&Options { time_limit, work_limit, ..options.clone() }, token),
             solution,
         )?;
         sites
             .iter()
             .zip(solution.a().chunks(width))
             .for_each(|(i, pair)| a[i * width..][..width].copy_from_slice(pair));
-        floor += solution.lower_bound;
+        (floor, work) = (floor + solution.lower_bound, work + searcher.work);
+        solution.steps.iter().for_each(|step| _ = step.add_to(&mut steps));
         outcome = Outcome { limit: outcome.limit.or(solution.limit()), ..solution.outcome };
     }
     searcher.forget_lattice();
     let floor = if outcome.limit.is_some() { floor } else { f64::INFINITY };
     searcher.rank(problem, objective, options, (&mut a, floor), solution)?;
-    solution.outcome = outcome;
+    (solution.outcome, solution.steps) = (outcome, steps);
     Ok(true)
 }

@@ -4,13 +4,15 @@ use super::analysis::Estimate;
 use super::approximately::Approximator;
 use super::as_given::{AsGiven, place_center, write_point};
 use super::lattice::Lattice;
+use super::overflow::prove_optimum;
 use super::separately::solve_blocks;
 use crate::error::require_size;
 use crate::exact::{Aim, certify};
 use crate::lattice::{Center, Form};
 use crate::search::{Clock, Model, Problem, Searcher};
 use crate::simd::Token;
-use crate::{Error, Method, Options, Ring, Solution};
+use crate::{Error, Limit, Method, Options, Ring, Solution, Step};
+use std::time::Instant;
 
 /// A workspace for shortest and closest vectors.
 ///
@@ -80,7 +82,7 @@ impl Solver {
         self.adopt(lattice);
         let exact = match lattice
             .in_doubles()
-            .and_then(|form| self.solve_in_doubles(form, aim, options, token))
+            .and_then(|form| self.solve_in_doubles(form, aim, (options, token), &clock))
         {
             Ok(()) => exact.filter(|_| self.solution.limit().is_none()),
             Err(error @ Error::Precision { .. })
@@ -93,7 +95,10 @@ impl Solver {
             Err(error) => return Err(error),
         };
         if let Some(exact) = exact {
+            let start = Instant::now();
             certify(exact, aim, options, &clock, &mut self.solution)?;
+            let proof = || Step::once(("exact arithmetic", "proofs"), exact.size, start);
+            self.solution.steps.extend(options.stats.then(proof));
         }
         Ok(&self.solution)
     }
@@ -110,8 +115,8 @@ impl Solver {
         &mut self,
         form: &Form,
         aim: Aim<'_>,
-        options: &Options,
-        token: Token,
+        (options, token): (&Options, Token),
+        clock: &Clock<'_>,
     ) -> Result<(), Error> {
         let plan =
             options.goal.map(|goal| self.approximator.plan(form, goal, options)).transpose()?;
@@ -125,6 +130,16 @@ impl Solver {
             self.approximator.solve(&problem, &mut objective, settings, solution)?;
         } else if !solve_blocks(&problem, &mut objective, settings, &mut self.searcher, solution)? {
             self.searcher.solve(&problem, &mut objective, settings, solution)?;
+            if solution.limit() == Some(Limit::ListLength) && options.wants_list() {
+                let options = Options { time_limit: clock.time_left(), ..options.clone() };
+                prove_optimum(
+                    &problem,
+                    &mut objective,
+                    (options, token),
+                    &mut self.searcher,
+                    solution,
+                )?;
+            }
         }
         solution.rank = plan.map(|(rank, _)| rank);
         write_point(form, token, &mut self.scratch[0], solution);

@@ -9,7 +9,8 @@ use crate::numeric::refill;
 use crate::search::batch::{Answers, Batch};
 use crate::search::{Model, Problem, Searcher};
 use crate::simd::Token;
-use crate::{Error, Options, Ring, Solution};
+use crate::{Error, Options, Ring, Solution, Step};
+use std::time::Instant;
 
 /// A compute-and-forward receiver: its settings, and storage that it reuses from batch to batch.
 ///
@@ -90,7 +91,8 @@ impl ComputeAndForward {
     }
 
     /// As [`solve`](Self::solve), into storage that is reused. Once the storage has grown to fit, the
-    /// default method allocates nothing. After an error, `equations` is empty.
+    /// default method allocates nothing, unless one channel takes it more than some ten milliseconds. After
+    /// an error, `equations` is empty.
     pub fn solve_into(
         &mut self,
         channels: Channels<'_>,
@@ -121,6 +123,7 @@ impl ComputeAndForward {
         work.channel.configure(ring, self.power, &work.scaling, token, &mut work.form);
         equations.reshape(channels.len(), channels.antennas, ring, &work.form.weights);
 
+        let start = options.stats.then(Instant::now);
         if options.wants_list() || channels.complex != ring.is_complex() {
             equations.objectives.fill(f64::NAN);
         } else {
@@ -133,6 +136,11 @@ impl ComputeAndForward {
             work.batch.family.set(ring, channels.antennas, &work.scaling, self.power.sqrt());
             let gains = channels.view.packed_in(&mut work.gains);
             work.batch.solve(gains, options.method, token, &mut answers);
+        }
+        if let Some(start) = start {
+            let mut kernel = Step::once(("batch kernel", "channels"), n * ring.width(), start);
+            kernel.seconds /= channels.len() as f64;
+            equations.steps.resize(channels.len(), vec![kernel]);
         }
         let mut index = 0;
         while let Some(skipped) =

@@ -1,7 +1,7 @@
 //! The results of compute-and-forward on a batch of channels.
 
 use crate::solution::Outcome;
-use crate::{Candidate, Limit, Method, Ring, Solution, Status};
+use crate::{Candidate, Limit, Method, Ring, Solution, Status, Step};
 
 /// The best equation of each channel of a batch, in the order of the channels.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,6 +19,8 @@ pub struct Equations {
     listed_vectors: Vec<i64>,
     listed_objectives: Vec<f64>,
     list_ends: Vec<usize>,
+    /// Each channel's steps. Empty if none were asked for.
+    pub(super) steps: Vec<Vec<Step>>,
 }
 
 impl Equations {
@@ -34,6 +36,7 @@ impl Equations {
         self.listed_vectors.clear();
         self.listed_objectives.clear();
         self.list_ends.clear();
+        self.steps.clear();
     }
 
     /// Adds the results of the channels that come next, which the same receiver has solved.
@@ -50,7 +53,9 @@ impl Equations {
             listed_vectors,
             listed_objectives,
             list_ends,
+            steps,
         } = later;
+        self.steps.extend(steps);
         self.list_ends.extend(list_ends.iter().map(|end| end + self.listed_objectives.len()));
         self.vectors.extend(vectors);
         self.objectives.extend(objectives);
@@ -75,6 +80,9 @@ impl Equations {
         let length = self.vector_length();
         self.vectors[index * length..][..length].copy_from_slice(solution.a());
         (self.objectives[index], self.outcomes[index]) = (solution.objective(), solution.outcome);
+        if let Some(steps) = self.steps.get_mut(index) {
+            steps.clone_from(&solution.steps);
+        }
         if with_list {
             self.listed_vectors.extend_from_slice(&solution.vectors[..solution.listed * length]);
             self.listed_objectives.extend_from_slice(&solution.objectives[..solution.listed]);
@@ -170,10 +178,16 @@ impl<'a> Equation<'a> {
         self.batch.outcomes[self.index].limit
     }
 
-    /// The search that ran last. It is never [`Method::Auto`].
+    /// As [`Solution::method`].
     #[inline]
     pub fn method(&self) -> Method {
         self.batch.outcomes[self.index].method
+    }
+
+    /// As [`Solution::steps`]. A channel that a kernel solved in a batch has one step, with its part of
+    /// the kernel's time.
+    pub fn steps(&self) -> &'a [Step] {
+        self.batch.steps.get(self.index).map_or(&[], Vec::as_slice)
     }
 
     /// The list that the options asked for, best first; empty if they asked for none.

@@ -328,6 +328,82 @@ fn a_limit_is_reported_with_finite_llrs() {
     assert!(found.llr().iter().all(|llr| llr.abs() < 1e6));
 }
 
+fn count(detections: &Detections, name: &str) -> u64 {
+    let steps = detections.iter().flat_map(|found| found.steps());
+    steps.filter(|step| step.name == name).map(|step| step.count).sum()
+}
+
+/// About one of these draws in 500 misleads a plain depth-first search for 10⁷ nodes or more.
+#[test]
+fn no_draw_at_high_snr_takes_many_nodes() {
+    let detector = Detector::new(Constellation::Qam64).options(Options::default().stats(true));
+    let mut probed = 0;
+    for seed in seeds(1500) {
+        let (link, sent) =
+            Link::new(&mut Random::new(seed), Constellation::Qam64, (16, 16), 0.071, false);
+        let detections = link.detect(detector.clone());
+        assert!(detections.get(0).unwrap().objective() <= link.distance(&sent) * (1.0 + 1e-9));
+        assert!(count(&detections, "enumeration in the box") < 1_000_000, "seed {seed}");
+        probed += usize::from(count(&detections, "regularised rounding") > 0);
+    }
+    assert!(probed >= 3, "{probed}");
+}
+
+/// Nearly parallel columns under a wide constellation. Where the lattice's own closest point lies inside
+/// the constellation it is the answer, and otherwise it is a floor.
+#[test]
+fn a_nearly_singular_channel_is_solved_on_a_reduced_basis() {
+    let (constellation, n, mut reduced) = (Constellation::Pam1024, 8, 0);
+    for seed in seeds(30) {
+        let mut random = Random::new(seed);
+        let common = random.normals(n * 3);
+        let mix = random.normals(n * 3);
+        let own = random.normals(n * n);
+        let entry = |at: usize| {
+            (0..3).map(|j| common[at / n * 3 + j] * mix[at % n * 3 + j]).sum::<f64>()
+                + 3e-3 * own[at]
+        };
+        let (h, alphabet) = (
+            (0..n * n).map(|at| entry(at).into()).collect::<Vec<Complex64>>(),
+            points(constellation),
+        );
+        let sent: Vec<_> = (0..n).map(|_| random.pick(&alphabet)).collect();
+        let heard = |(row, z): (&[Complex64], f64)| {
+            row.iter().zip(&sent).map(|(h, x)| h * x).sum::<Complex64>() + 2e-5 * z
+        };
+        let link = Link {
+            y: h.chunks(n).zip(random.normals(n)).map(heard).collect(),
+            h,
+            field: Ring::Integers,
+        };
+        let detector = Detector::new(constellation).options(Options::default().stats(true));
+        let (bounded, free) =
+            (link.detect(detector.clone()), link.detect(detector.unbounded(true)));
+        let [found, floor] = [&bounded, &free].map(|detections| detections.get(0).unwrap());
+        let inside = |x: &[f64]| numbers(x, Ring::Gaussian).iter().all(|x| alphabet.contains(x));
+        assert!(
+            inside(found.x()) && found.objective() <= link.distance(&sent) * (1.0 + 1e-6),
+            "seed {seed}"
+        );
+        assert!(!inside(floor.x()) || floor.x() == found.x(), "seed {seed}");
+        reduced += usize::from(count(&bounded, "enumeration") > 0);
+    }
+    assert!(reduced >= 5, "{reduced}");
+}
+
+#[test]
+fn a_time_limit_leaves_a_point_not_far_worse_than_the_one_sent() {
+    for seed in 0..5 {
+        let (link, sent) =
+            Link::new(&mut Random::new(seed), Constellation::Qam16, (48, 48), 0.6, false);
+        let options = Options::default().time_limit(Duration::ZERO);
+        let detections = link.detect(Detector::new(Constellation::Qam16).options(options));
+        let found = detections.get(0).unwrap();
+        assert_eq!(found.status(), Status::Limit);
+        assert!(found.objective() < 8.0 * link.distance(&sent), "seed {seed}");
+    }
+}
+
 #[test]
 fn bad_input_is_refused() {
     let refusal = |detector: Detector, h: &[f64], y: &[f64]| {

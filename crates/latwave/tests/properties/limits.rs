@@ -64,3 +64,21 @@ fn a_list_that_cannot_be_held_is_reported() {
     assert_eq!((found.limit(), found.objective()), (Some(Limit::ListLength), 500.0));
     assert!(found.candidates().len() > 4000);
 }
+
+#[test]
+fn a_list_that_overflows_still_has_its_optimum_proved() {
+    // The deep hole of Z²⁰ has 2²⁰ closest points.
+    let cube = LowRank { d: vec![1.0; 20], v: vec![0.0; 20], ring: Ring::Integers };
+    let lattice = Lattice::gram(matrix(&cube.gram(), 20, Ring::Integers), Ring::Integers).unwrap();
+    let found = lattice.closest(&[0.5; 20], &Options::default().ties(true)).unwrap();
+    assert_eq!((found.limit(), found.objective()), (Some(Limit::ListLength), 5.0));
+    assert_eq!((found.lower_bound(), found.factor()), (5.0, 1.0));
+    // A radius that is far too wide, which fills the list before the optimum is met.
+    let mut random = Random::new(0);
+    let lattice = LowRank::gaussian(&mut random, (2000, 1), 10.0, Ring::Integers).lattice();
+    let center = random.uniform(2000, -5.0, 5.0);
+    let best = solve(&lattice, Some(&center), &Options::default());
+    let found = solve(&lattice, Some(&center), &Options::default().within(400.0));
+    assert_eq!((found.limit(), found.a()), (Some(Limit::ListLength), best.a()));
+    assert_eq!(found.lower_bound(), best.objective());
+}

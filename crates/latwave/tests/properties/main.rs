@@ -12,6 +12,7 @@ mod lattice;
 mod limits;
 mod oracle;
 mod paper;
+mod planning;
 mod reduction;
 mod refusals;
 mod simulate;

@@ -4,8 +4,9 @@
 //! first on the way from that point to the root's. That makes the cells a tree, which is walked with
 //! no record of those already seen. The root is the cell of the origin, whatever its signs are.
 
+use super::super::budget::Stop;
 use super::super::descent::Descent;
-use super::super::run::{Run, Stop};
+use super::super::run::Run;
 use super::Arrangement;
 use super::simplex::Simplex;
 
@@ -41,7 +42,7 @@ impl Arrangement<'_> {
             let outward = (cell[f] - root[f]) * step(movement) >= 0;
             cell[f] += step(movement);
             if outward && (self.families[f].first..=self.families[f].last).contains(&cell[f]) {
-                run.spend(program_cost)?;
+                run.budget.spend(program_cost + 2.0 * std::mem::take(&mut simplex.work) as f64)?;
                 let exists = self.deepest_point(&cell, &mut simplex, &mut point)?;
                 if exists && self.first_crossing(&cell, &point, &root, &root_point) == Some(f) {
                     self.visit(&cell, descent, run)?;

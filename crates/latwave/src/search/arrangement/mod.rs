@@ -12,8 +12,10 @@ mod cells;
 mod simplex;
 mod vertices;
 
+use super::budget::Stop;
+use super::costs;
 use super::descent::Descent;
-use super::run::{Run, Stop};
+use super::run::Run;
 use super::whitened::Whitened;
 use crate::Ring;
 use crate::numeric::{Field, scramble};
@@ -68,7 +70,8 @@ fn irregular(seed: usize) -> f64 {
 }
 
 impl<'a> Arrangement<'a> {
-    pub fn new(form: &'a Whitened, run: &Run<'_>) -> Self {
+    pub fn new(form: &'a Whitened, run: &mut Run<'_>) -> Self {
+        run.budget.charge(costs::arrangement(form.size, form.rank()));
         let (rank, bound) = (form.rank(), run.bound());
         let half_widths: Vec<f64> =
             (0..rank).map(|j| form.reach(j, bound) * (1.002 + 0.001 * irregular(j))).collect();
@@ -134,6 +137,77 @@ impl<'a> Arrangement<'a> {
         }
         descent.set_vector(self.form, &self.a);
         descent.consider(self.form, run)?;
-        run.spend(Descent::cost(self.form))
+        run.budget.spend_on(1, Descent::cost(self.form))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Options;
+    use crate::lattice::LowRank;
+    use crate::numeric::Wide;
+    use crate::search::collector::Collector;
+    use crate::search::run::Objective;
+    use crate::simd::Token;
+
+    struct Zero;
+
+    impl Objective for Zero {
+        fn value(&mut self, _: &[i64]) -> Wide<f64> {
+            Wide::ZERO
+        }
+
+        fn cost(&self) -> f64 {
+            0.0
+        }
+    }
+
+    /// The cells that `cells` visits, of `count` families in general position with `planes` each.
+    fn count_cells(rank: usize, count: usize, planes: i64) -> u64 {
+        let factor: Vec<f64> = (0..count * rank).map(irregular).collect();
+        let (mut form, mut descent) = (Whitened::default(), Descent::default());
+        form.prepare(&LowRank::new(Ring::Integers, vec![1.0; count], &factor, rank)).unwrap();
+        form.set_center(None);
+        descent.prepare(&form);
+        let family = |slot: usize| {
+            let direction = &factor[slot * rank..][..rank];
+            let length = direction.iter().map(|x| x * x).sum::<f64>().sqrt();
+            let normal = direction.iter().map(|x| x / length).collect();
+            Family {
+                normal,
+                origin: irregular(1000 + slot),
+                spacing: 0.37,
+                first: 0,
+                last: planes,
+                slot,
+            }
+        };
+        // The box is wide enough to hold every intersection.
+        let mut arrangement = Arrangement {
+            form: &form,
+            families: (0..count).map(family).collect(),
+            half_widths: vec![1e5; rank],
+            indices: vec![0; count],
+            a: vec![0; count],
+        };
+        let (options, mut collector, mut objective) =
+            (Options::default(), Collector::default(), Zero);
+        collector.reset(&options, count, None, Wide::ZERO);
+        let mut run = Run::new(&mut collector, &mut objective, &options, Token::best());
+        // With the bound at zero, no other cell's vector is collected.
+        run.offer(&mut vec![0; count], 0.0).unwrap();
+        arrangement.search_cells(&mut descent, &mut run).unwrap();
+        run.budget.count()
+    }
+
+    /// In k dimensions, m families of p parallel hyperplanes make Σ C(m, j) pʲ cells, for j up to k.
+    /// With p = 1 these are Steiner's and Schläfli's numbers.
+    #[test]
+    fn reverse_search_visits_each_cell_once() {
+        assert_eq!(count_cells(2, 7, 1), 1 + 7 + 21);
+        assert_eq!(count_cells(3, 6, 1), 1 + 6 + 15 + 20);
+        assert_eq!(count_cells(2, 4, 3), 1 + 4 * 3 + 6 * 9);
+        assert_eq!(count_cells(3, 5, 2), 1 + 5 * 2 + 10 * 4 + 10 * 8);
     }
 }

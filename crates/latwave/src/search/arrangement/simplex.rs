@@ -8,6 +8,8 @@ const ZERO: f64 = 1e-11;
 
 #[derive(Debug, Default)]
 pub(super) struct Simplex {
+    /// The entries that pivots have changed, since this was last reset.
+    pub work: usize,
     variables: usize,
     /// One row for each constraint, then the objective's: the coefficients, then the constant.
     table: Vec<f64>,
@@ -60,6 +62,7 @@ impl Simplex {
     }
 
     fn pivot(&mut self, row: usize, column: usize) {
+        self.work += self.table.len();
         let width = self.variables + 1;
         let (above, rest) = self.table.split_at_mut(row * width);
         let (pivot_row, below) = rest.split_at_mut(width);

@@ -3,8 +3,9 @@
 //! The faces of the box count as hyperplanes too. So every cell has a vertex, even if V lacks full
 //! column rank or some hyperplanes miss the box.
 
+use super::super::budget::Stop;
 use super::super::descent::Descent;
-use super::super::run::{Run, Stop};
+use super::super::run::Run;
 use super::{Arrangement, Family};
 
 /// Unit normals that leave a smaller pivot are parallel, but for rounding.
@@ -31,7 +32,7 @@ impl Arrangement<'_> {
         let all: Vec<Family> = self.families.iter().cloned().chain(faces).collect();
         let mut chosen: Vec<usize> = (0..rank).collect();
         loop {
-            run.spend(50.0 + rank.pow(3) as f64)?;
+            run.budget.spend(100.0 * (rank + 1) as f64 + rank.pow(3) as f64)?;
             if let Some(inverse) = invert(chosen.iter().map(|&f| all[f].normal.clone()).collect()) {
                 self.visit_intersections(&all, &chosen, &inverse, descent, run)?;
             }
@@ -58,7 +59,7 @@ impl Arrangement<'_> {
         let mut planes: Vec<i64> = chosen.iter().map(|&f| all[f].first + 1).collect();
         let (mut vertex, mut cell) = (vec![0.0; rank], vec![0; self.families.len()]);
         loop {
-            run.spend((rank * rank) as f64 + 10.0)?;
+            run.budget.spend((rank * rank) as f64 + 10.0)?;
             for (x, row) in vertex.iter_mut().zip(inverse) {
                 *x = (0..rank)
                     .map(|place| row[place] * all[chosen[place]].plane(planes[place]))
@@ -72,6 +73,7 @@ impl Arrangement<'_> {
                 cell.iter_mut()
                     .zip(&self.families)
                     .for_each(|(index, family)| *index = family.index_at(&vertex));
+                run.budget.charge((cell.len() * (rank + 8)) as f64);
                 for sides in 0..1u32 << walls {
                     for place in 0..walls {
                         cell[chosen[place]] = planes[place] - i64::from(sides >> place & 1);

@@ -1,77 +1,70 @@
-//! The closest point of a box: the least ‖y − Ax‖² over half-integers |xᵢ| ≤ edge, for any real A.
+//! The closest point of a box: the least ‖y − Ax‖², for any real A, where each xᵢ is `origin` plus an
+//! integer from an interval of its own.
+//!
+//! Most searches end within a first short walk of the [tree]. One that does not has usually erred at an
+//! early level, or has a matrix that is nearly singular. So from then on it takes turns with a
+//! [regularised probe](probe) for a better point, and with a search of the [reduced lattice](lattice).
 
+mod lattice;
+mod nearest;
+mod probe;
+mod qr;
 mod tree;
-mod triangle;
 
-use super::collector::Collector;
-use super::enumeration::Unranked;
-use super::run::{Run, Stop};
-use crate::numeric::{Wide, dot_conjugate, refill};
+use super::budget::{Budget, Stop};
+use super::costs::{self, SHORTEST_TURN, share};
+use super::tree::Interval;
+use super::turn::{Prospect, Turn, next_turn, remaining};
+use crate::numeric::{copy_into, dot_conjugate};
 use crate::simd::{Token, vectorize};
-use crate::{Limit, Options};
-use tree::{BoxTree, Leaves};
-use triangle::{Triangle, rounding_unit};
+use crate::{Limit, Method, Options, Step};
+use lattice::ReducedLattice;
+use nearest::Nearest;
+use probe::Probe;
+use qr::{SortedQr, rounding_unit};
+use tree::BoxTree;
 
-/// A point must be nearer by this factor to count, so ties cost no time.
-const NEARER: f64 = 1.0 - 3e-10;
-/// A distance whose error may exceed this share of it is evaluated on the input as given.
-const TRUSTED_ERROR: f64 = 1e-10;
+/// After a time limit the probe goes on for a few factorisations' worth of work, but for at most this.
+const MOST_WORK_AFTER_LIMIT: f64 = 1e7;
 
 #[derive(Clone, Copy)]
-pub(crate) struct BoxProblem<'a, F> {
+pub(crate) struct BoxProblem<'a> {
     /// A, column after column.
     pub columns: &'a [f64],
     pub y: &'a [f64],
-    pub edge: f64,
+    /// For each column. They must be finite.
+    pub intervals: &'a [Interval],
+    pub origin: f64,
     /// ‖y − Ax‖² on the input as given.
-    pub objective: &'a F,
+    pub objective: &'a dyn Fn(&[f64]) -> f64,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct BoxSearcher {
     /// The best point.
     pub x: Vec<f64>,
-    collector: Collector,
     factored: bool,
-    triangle: Triangle,
+    qr: SortedQr,
     /// The factor with one coordinate on top, for the searches that fix it.
-    reordered: Triangle,
-    tree: BoxTree,
+    reordered: SortedQr,
+    searches: Searches,
+    narrowed: Vec<Interval>,
     leaf: Vec<f64>,
     rival: Vec<f64>,
 }
 
-struct Nearest<'a, F> {
-    order: &'a [usize],
-    objective: &'a F,
-    /// How far a distance in the model can be from the true one.
-    error: f64,
-    best: f64,
-    x: &'a mut Vec<f64>,
-    leaf: &'a mut Vec<f64>,
+#[derive(Clone, Debug, Default)]
+struct Searches {
+    tree: BoxTree,
+    probe: Probe,
+    lattice: ReducedLattice,
 }
 
-impl<F: Fn(&[f64]) -> f64> Leaves for Nearest<'_, F> {
-    #[inline(always)]
-    fn bound(&self) -> f64 {
-        if self.best == 0.0 { 0.0 } else { (NEARER * self.best.sqrt() + self.error).powi(2) }
-    }
-
-    #[inline(always)]
-    fn leaf(&mut self, x: &[f64], model: f64) {
-        refill(self.leaf, x.len(), 0.0);
-        self.order.iter().zip(x).for_each(|(&column, &x)| self.leaf[column] = x);
-        let trusted = self.error < TRUSTED_ERROR * model.sqrt();
-        let value = if trusted { model } else { (self.objective)(self.leaf) };
-        if value < self.best {
-            self.best = value;
-            self.x.clone_from(self.leaf);
-        }
-    }
-}
-
-fn limit_of(result: Result<(), Stop>) -> Option<Limit> {
-    if let Err(Stop::Limit(limit)) = result { Some(limit) } else { None }
+#[derive(Clone, Copy, PartialEq)]
+enum Search {
+    Tree,
+    Probe,
+    Lattice,
 }
 
 impl BoxSearcher {
@@ -84,63 +77,172 @@ impl BoxSearcher {
     ///
     /// With `rivals`, it also finds for each coordinate and each bit of its `label` the least objective
     /// among the points in which that bit differs from the best point's. A limit leaves upper bounds.
-    pub fn solve<F: Fn(&[f64]) -> f64>(
+    pub fn solve(
         &mut self,
-        problem: &BoxProblem<'_, F>,
+        problem: &BoxProblem<'_>,
         rivals: Option<(&mut [f64], impl Fn(f64) -> usize)>,
         (options, token): (&Options, Token),
+        steps: &mut Vec<Step>,
     ) -> (f64, Option<Limit>) {
-        let Self { x, collector, factored, triangle, reordered, tree, leaf, rival } = self;
-        let BoxProblem { columns, y, edge, objective } = *problem;
-        collector.reset(options, 1, None, Wide::ZERO);
-        let mut unranked = Unranked;
-        let mut run = Run::new(collector, &mut unranked, options, token);
-        let aim = |triangle: &mut Triangle, factor: bool, top: Option<usize>| {
+        let Self { x, factored, qr, reordered, searches, narrowed, leaf, rival } = self;
+        let BoxProblem { columns, y, intervals, origin, objective } = *problem;
+        let budget = &mut Budget::new(options);
+        budget.progress.method = Method::Enumeration;
+        let aim = |qr: &mut SortedQr, factor: bool, top: Option<usize>, budget: &mut Budget<'_>| {
+            budget.begin(("sorted QR", "factors"), intervals.len());
+            budget.add_count(factor.into());
             vectorize!(token, _ => {
                 if factor {
-                    triangle.factor(columns, y.len(), top);
+                    qr.factor(columns, y.len(), top);
                 }
-                triangle.set_target(y);
+                qr.set_target(y);
             });
         };
-        aim(triangle, !std::mem::replace(factored, true), None);
-        let reach = edge * triangle.lengths.iter().map(|length| length.sqrt()).sum::<f64>();
-        let error = 4.0 * rounding_unit(y.len()) * (reach + dot_conjugate(y, y).sqrt());
-        let mut search = |triangle: &Triangle, top: Option<f64>, best: f64, x: &mut Vec<f64>| {
-            let mut nearest = Nearest { order: &triangle.order, objective, error, best, x, leaf };
-            limit_of(
-                vectorize!(token, _ => tree.search(triangle, columns, (edge, top), &mut nearest, &mut run)),
-            )
+        aim(qr, !std::mem::replace(factored, true), None, budget);
+        let farthest = |column: usize| {
+            let Interval { least, most } = intervals[column];
+            (origin + least).abs().max((origin + most).abs())
         };
-        let mut limit = search(triangle, None, f64::INFINITY, x);
-        let best = objective(x);
-        let Some((rivals, label)) = rivals else { return (best, limit) };
+        let reach: f64 =
+            qr.order.iter().zip(&qr.lengths).map(|(&j, length)| farthest(j) * length.sqrt()).sum();
+        let error = 4.0 * rounding_unit(y.len()) * (reach + dot_conjugate(y, y).sqrt());
 
-        rivals.fill(f64::INFINITY);
-        for (column, rivals) in rivals.chunks_mut(rivals.len() / x.len()).enumerate() {
-            if limit.is_none() {
-                aim(reordered, true, Some(column));
-            }
-            // The nearest values come first, since they are likely to bound the others.
-            let values = (1..=(2.0 * edge) as i32).flat_map(|step| [step, -step]);
-            for value in values.map(|step| x[column] + f64::from(step)).filter(|v| v.abs() <= edge)
-            {
-                let flipped = label(value) ^ label(x[column]);
-                let bits = (0..rivals.len()).filter(|bit| flipped >> bit & 1 == 1);
-                let bound = bits.clone().map(|bit| rivals[bit]).fold(0.0, f64::max);
-                rival.clear();
+        let mut nearest = Nearest { objective, error, best: f64::INFINITY, x, leaf };
+        let mut limit = searches.run((problem, qr, None), &mut nearest, (budget, token));
+        let best = objective(x);
+        if let Some((rivals, label)) = rivals {
+            rivals.fill(f64::INFINITY);
+            for (column, rivals) in rivals.chunks_mut(rivals.len() / x.len()).enumerate() {
                 if limit.is_none() {
-                    limit = search(reordered, Some(value), bound, rival);
-                } else if bound.is_infinite() {
-                    rival.extend_from_slice(x);
-                    rival[column] = value;
+                    aim(reordered, true, Some(column), budget);
                 }
-                if !rival.is_empty() {
-                    let found = objective(rival);
-                    bits.for_each(|bit| rivals[bit] = rivals[bit].min(found));
+                copy_into(narrowed, intervals);
+                // The nearest values come first, since they are likely to bound the others.
+                let span = (intervals[column].most - intervals[column].least) as i32;
+                let values = (1..=span)
+                    .flat_map(|step| [step, -step])
+                    .map(|step| x[column] + f64::from(step));
+                for value in values.filter(|value| intervals[column].contains(value - origin)) {
+                    let flipped = label(value) ^ label(x[column]);
+                    let bits = (0..rivals.len()).filter(|bit| flipped >> bit & 1 == 1);
+                    let best = bits.clone().map(|bit| rivals[bit]).fold(0.0, f64::max);
+                    rival.clear();
+                    if limit.is_none() {
+                        narrowed[column] = Interval::only(value - origin);
+                        let fixed = BoxProblem { intervals: narrowed, ..*problem };
+                        let mut nearest = Nearest { objective, error, best, x: rival, leaf };
+                        limit = searches.run(
+                            (&fixed, reordered, Some(column)),
+                            &mut nearest,
+                            (budget, token),
+                        );
+                    } else if best.is_infinite() {
+                        rival.extend_from_slice(x);
+                        rival[column] = value;
+                    }
+                    if !rival.is_empty() {
+                        let found = objective(rival);
+                        bits.for_each(|bit| rivals[bit] = rivals[bit].min(found));
+                    }
                 }
             }
         }
+        budget.write_steps(steps);
         (best, limit)
+    }
+}
+
+impl Searches {
+    /// Looks for a point nearer than `nearest` holds. The column `top`, if any, is fixed.
+    fn run(
+        &mut self,
+        (problem, qr, top): (&BoxProblem<'_>, &SortedQr, Option<usize>),
+        nearest: &mut Nearest<'_>,
+        (budget, token): (&mut Budget<'_>, Token),
+    ) -> Option<Limit> {
+        let (n, before) = (qr.size(), budget.spent());
+        self.tree.start(qr, problem);
+        self.probe.start();
+        budget.begin(tree::LABEL, n);
+        // The first walk may take about as long as `BoxTree::sharpen` would.
+        budget.allow((2 * n * n) as f64 * costs::NODE_IN_BOUNDS);
+        let mut result = self.tree.search(qr, nearest, (budget, token));
+        if result == Err(Stop::Budget) {
+            self.tree.sharpen(qr, problem, token);
+            result = self.take_turns((problem, qr, top), nearest, before, (budget, token));
+        }
+        // The tree's levels are bounded, so it can neither fail nor be left unfinished without a limit.
+        debug_assert!(matches!(result, Ok(()) | Err(Stop::Limit(_))));
+        let Err(Stop::Limit(limit)) = result else { return None };
+        if limit == Limit::Time && top.is_none() {
+            // The best point so far may be no more than a rounding that went wrong.
+            let unlimited = Options::default();
+            let extra = &mut Budget::new(&unlimited);
+            budget.begin(("probe after the limit", "nodes"), n);
+            self.probe.round((problem, top), nearest, (extra, token));
+            extra.allow((4.0 * costs::qr(problem.y.len() + n, n)).min(MOST_WORK_AFTER_LIMIT));
+            let _ = self.probe.search((problem, top), nearest, (extra, token));
+            budget.add_count(extra.count());
+        }
+        Some(limit)
+    }
+
+    /// `before` is what the budget had spent when this search began.
+    fn take_turns(
+        &mut self,
+        (problem, qr, top): (&BoxProblem<'_>, &SortedQr, Option<usize>),
+        nearest: &mut Nearest<'_>,
+        before: f64,
+        (budget, token): (&mut Budget<'_>, Token),
+    ) -> Result<(), Stop> {
+        let n = qr.size();
+        let step = |step, least_turn, share| Prospect {
+            step,
+            estimate: f64::INFINITY,
+            spent: 0.0,
+            least_turn,
+            share,
+        };
+        let mut prospects = [
+            Prospect {
+                spent: budget.spent() - before,
+                ..step(Search::Tree, SHORTEST_TURN, share::FAVOURITE)
+            },
+            step(Search::Probe, 2.0 * costs::qr(problem.y.len() + n, n), share::BOUNDED_PROBE),
+            step(Search::Lattice, costs::lll(n, n as f64), share::BOUNDED_LATTICE),
+        ];
+        // The lattice knows nothing of a fixed coordinate, so nearly all its leaves would be in vain.
+        let has_lattice = top.is_none() && self.lattice.start(qr);
+        let mut open = [true, true, has_lattice];
+        loop {
+            let [tree, _, lattice] = &mut prospects;
+            tree.estimate = remaining(0.0, tree.spent);
+            lattice.estimate = remaining(self.lattice.estimate(qr, nearest, token), lattice.spent);
+            for (prospect, _) in prospects.iter_mut().zip(open).filter(|(_, open)| !open) {
+                (prospect.estimate, prospect.share) = (f64::INFINITY, 0.0);
+            }
+            let start = budget.spent();
+            let Turn { step, allowance } =
+                next_turn(&prospects, start - before, 0.0).ok_or(Stop::Precision)?;
+            budget.allow(allowance);
+            budget.progress.objective = nearest.best;
+            let result = match step {
+                Search::Tree => {
+                    budget.begin(tree::LABEL, n);
+                    self.tree.search(qr, nearest, (budget, token))
+                }
+                Search::Probe => self.probe.search((problem, top), nearest, (budget, token)),
+                Search::Lattice => self.lattice.search((problem, qr), nearest, (budget, token)),
+            };
+            prospects[step as usize].spent += budget.spent() - start;
+            match (step, result) {
+                (_, Err(Stop::Budget)) => {}
+                (Search::Probe, Ok(()))
+                | (Search::Probe | Search::Lattice, Err(Stop::Precision)) => {
+                    open[step as usize] = false
+                }
+                (_, ended) => return ended,
+            }
+        }
     }
 }

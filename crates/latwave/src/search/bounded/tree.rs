@@ -1,4 +1,4 @@
-//! Schnorr–Euchner enumeration inside a box.
+//! The enumeration tree inside a box. Its first level is the last column of the QR factor.
 //!
 //! The model is offset + Σᵢ (Rx − t)ᵢ² + gᵢ(xᵢ − eᵢ), where eᵢ is the edge at which gᵢxᵢ is least, so
 //! that no term is negative. At first g = 0. A target far outside the box then prunes badly, because
@@ -11,202 +11,269 @@
 //!
 //! That holds for any p, and moves the distance that no x can avoid into the offset.
 
-use super::super::run::{Run, Stop};
-use super::triangle::Triangle;
-use crate::numeric::{copy_into, dot_conjugate, refill, round};
+use super::BoxProblem;
+use super::nearest::Nearest;
+use super::qr::SortedQr;
+use crate::numeric::{copy_into, dot_conjugate, refill};
+use crate::search::budget::{Budget, Label, Stop};
+use crate::search::costs::NODE_IN_BOUNDS;
+use crate::search::tree::{Domain, Interval, Tree, Visitor, Walk};
+use crate::simd::{Token, vectorize};
 
-const NODE_COST: f64 = 15.0;
-const REPORT_INTERVAL: usize = 128;
-
-pub(super) trait Leaves {
-    /// The model's value at or above which a leaf is of no use.
-    fn bound(&self) -> f64;
-    /// `x` is in the order of the triangle.
-    fn leaf(&mut self, x: &[f64], value: f64);
-}
+pub(super) const LABEL: Label = ("enumeration in the box", "nodes");
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Level {
-    least: f64,
-    most: f64,
+    /// Rᵢᵢ, which is 0 for a dependent column.
     pivot: f64,
     inverse: f64,
-    slope: f64,
+    /// gᵢ, and the integer at eᵢ.
+    gradient: f64,
     edge: f64,
-    /// The nearest level above whose column is the same up to its sign, and the two columns' signs.
-    twin: Option<(usize, f64, f64)>,
-    /// The sum over the levels above, and what they leave of this level's target.
-    partial: f64,
+    /// What the levels before leave of tᵢ.
     target: f64,
-    /// The minimiser of this level's term, and the nearest untried values on its two sides.
-    center: f64,
-    below: f64,
-    above: f64,
+}
+
+/// The terms of the model.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Terms {
+    levels: Vec<Level>,
+    pub weights: Vec<f64>,
+    /// Row d holds t less the columns of the levels before d.
+    targets: Vec<f64>,
+    origin: f64,
+    pub offset: f64,
+}
+
+/// The terms with the factor that they were made from.
+pub(super) struct OnFactor<'a>(pub &'a mut Terms, pub &'a SortedQr);
+
+impl Tree for OnFactor<'_> {
+    #[inline(always)]
+    fn weights(&self) -> &[f64] {
+        &self.0.weights
+    }
+
+    #[inline(always)]
+    fn center(&mut self, depth: usize, z: &[f64], _: f64) -> f64 {
+        let Self(Terms { levels, targets, origin, .. }, qr) = self;
+        let (n, i) = (levels.len(), levels.len() - 1 - depth);
+        if depth > 0 {
+            let (before, row) = targets[(depth - 1) * n..].split_at_mut(n);
+            let x = *origin + z[depth - 1];
+            for ((next, target), r) in row[..=i].iter_mut().zip(&*before).zip(qr.column(i + 1)) {
+                *next = target - x * r;
+            }
+        }
+        let level = &mut levels[depth];
+        level.target = targets[depth * n + i];
+        match level.pivot > 0.0 {
+            true => (level.target - 0.5 * level.gradient * level.inverse) * level.inverse - *origin,
+            false => level.edge,
+        }
+    }
+
+    /// Completing the square would subtract large numbers, so the two parts stay apart.
+    #[inline(always)]
+    fn term(&self, depth: usize, z: f64, _: f64, _: f64) -> f64 {
+        let level = &self.0.levels[depth];
+        let miss = level.pivot * (self.0.origin + z) - level.target;
+        level.gradient * (z - level.edge) + miss * miss
+    }
+
+    fn node_cost(&self) -> f64 {
+        NODE_IN_BOUNDS
+    }
+}
+
+/// The nearest earlier level whose column is the same up to its sign.
+#[derive(Clone, Copy, Debug)]
+struct Twin {
+    depth: usize,
+    /// The twin's value, and this level's, at which their signed contributions are greatest and least.
+    full: f64,
+    empty: f64,
+}
+
+/// Only the sum of the coordinates of equal columns matters. Each sum is reached once if a coordinate
+/// leaves its least contribution only when its twin has reached its greatest.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Levels {
+    pub intervals: Vec<Interval>,
+    /// Empty until the search turns out long.
+    twins: Vec<Option<Twin>>,
+}
+
+impl Domain for Levels {
+    const BOUNDED: bool = true;
+
+    #[inline(always)]
+    fn interval(&self, depth: usize, z: &[f64]) -> Interval {
+        match self.twins.get(depth) {
+            Some(Some(twin)) if z[twin.depth] != twin.full => Interval::only(twin.empty),
+            _ => self.intervals[depth],
+        }
+    }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct BoxTree {
-    levels: Vec<Level>,
-    x: Vec<f64>,
-    /// Row i holds t less the columns above level i.
-    targets: Vec<f64>,
-    offset: f64,
-    edge: f64,
+    pub terms: Terms,
+    pub domain: Levels,
+    pub walk: Walk,
+    point: Vec<f64>,
     residual: Vec<f64>,
 }
 
-impl BoxTree {
-    /// Searches the half-integers up to ±`edge`, with the top level at `top` if that is given.
+/// Each column with its value, from the levels' integers.
+#[inline(always)]
+pub(super) fn point<'a>(
+    qr: &'a SortedQr,
+    origin: f64,
+    z: &'a [f64],
+) -> impl ExactSizeIterator<Item = (usize, f64)> {
+    qr.order.iter().rev().zip(z).map(move |(&column, z)| (column, origin + z))
+}
+
+struct Leaves<'a, 'best, 'clock> {
+    qr: &'a SortedQr,
+    origin: f64,
+    offset: f64,
+    nearest: &'a mut Nearest<'best>,
+    budget: &'a mut Budget<'clock>,
+}
+
+impl Visitor for Leaves<'_, '_, '_> {
     #[inline(always)]
-    pub fn search(
-        &mut self,
-        triangle: &Triangle,
-        columns: &[f64],
-        (edge, top): (f64, Option<f64>),
-        leaves: &mut impl Leaves,
-        run: &mut Run<'_>,
-    ) -> Result<(), Stop> {
-        let n = triangle.order.len();
-        self.levels.clear();
-        self.levels.extend((0..n).map(|i| {
-            let (least, most) = match top {
-                Some(value) if i == n - 1 => (value, value),
-                // A silent transmitter's values all tie.
-                _ if triangle.lengths[i] == 0.0 => (0.5, 0.5),
-                _ => (-edge, edge),
-            };
-            let pivot = triangle.column(i)[i];
-            Level { least, most, pivot, inverse: 1.0 / pivot, ..Level::default() }
-        }));
-        self.x.resize(n, 0.0);
-        self.targets.resize(n * n, 0.0);
-        self.targets[(n - 1) * n..].copy_from_slice(&triangle.target);
-        (self.offset, self.edge) = (triangle.offset, edge);
-        // The first walk may take about as long as the expansion would.
-        for most_nodes in [2 * n * n + REPORT_INTERVAL, usize::MAX] {
-            if self.walk(triangle, most_nodes, leaves, run)? {
-                break;
-            }
-            self.expand(triangle);
-            self.pair_twins(triangle, columns, n - usize::from(top.is_some()));
-        }
+    fn bound(&self) -> f64 {
+        self.nearest.bound() - self.offset
+    }
+
+    #[inline(always)]
+    fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
+        self.nearest.offer(point(self.qr, self.origin, z), Some(self.offset + value));
         Ok(())
     }
 
-    /// Only the sum of the coordinates of equal columns matters, and each sum is reached once if a
-    /// coordinate leaves its least value only when the one above has its greatest.
-    fn pair_twins(&mut self, triangle: &Triangle, columns: &[f64], free: usize) {
-        let rows = columns.len() / self.levels.len();
-        let column = |i: usize| &columns[triangle.order[i] * rows..][..rows];
-        let sign =
-            |i: usize| column(i).iter().find(|&&entry| entry != 0.0).map_or(1.0, |x| x.signum());
-        for i in (0..free).filter(|&i| triangle.lengths[i] > 0.0) {
-            let equal = |&j: &usize| {
-                triangle.lengths[j] == triangle.lengths[i]
-                    && column(i).iter().zip(column(j)).all(|(&x, y)| x == sign(i) * sign(j) * y)
-            };
-            self.levels[i].twin = (i + 1..free).find(equal).map(|j| (j, sign(j), sign(i)));
+    #[inline(always)]
+    fn report(&mut self, nodes: usize, work: f64) -> Result<(), Stop> {
+        self.budget.spend_on(nodes, work)
+    }
+}
+
+impl BoxTree {
+    /// `qr` must have its target set.
+    pub fn start(&mut self, qr: &SortedQr, problem: &BoxProblem<'_>) {
+        let (n, terms, domain) = (qr.size(), &mut self.terms, &mut self.domain);
+        terms.levels.clear();
+        terms.levels.extend((0..n).rev().map(|i| {
+            let pivot = qr.column(i)[i];
+            Level { pivot, inverse: 1.0 / pivot, ..Level::default() }
+        }));
+        terms.weights.clear();
+        terms.weights.extend(terms.levels.iter().map(|level| level.pivot * level.pivot));
+        terms.targets.resize(n * n, 0.0);
+        terms.targets[..n].copy_from_slice(&qr.target);
+        (terms.origin, terms.offset) = (problem.origin, qr.offset);
+        domain.twins.clear();
+        domain.intervals.clear();
+        domain.intervals.extend(qr.order.iter().zip(&qr.lengths).rev().map(
+            |(&column, &length)| {
+                let interval = problem.intervals[column];
+                // A silent transmitter's values all tie.
+                if length == 0.0 { Interval::only(interval.clamp(0.0)) } else { interval }
+            },
+        ));
+        self.walk.start(&[]);
+    }
+
+    /// Goes on with the walk.
+    pub fn search(
+        &mut self,
+        qr: &SortedQr,
+        nearest: &mut Nearest<'_>,
+        (budget, token): (&mut Budget<'_>, Token),
+    ) -> Result<(), Stop> {
+        let Terms { origin, offset, .. } = self.terms;
+        let mut leaves = Leaves { qr, origin, offset, nearest, budget };
+        vectorize!(token, _ => self.walk.run(&mut OnFactor(&mut self.terms, qr), &self.domain, &mut leaves))
+    }
+
+    /// Does for a long search what a short one has no time for. If that changes the tree, the walk
+    /// starts over.
+    pub fn sharpen(&mut self, qr: &SortedQr, problem: &BoxProblem<'_>, token: Token) {
+        let expanded = vectorize!(token, _ => self.expand(qr));
+        if self.pair_twins(qr, problem) || expanded {
+            self.walk.start(&[]);
         }
+    }
+
+    /// Returns whether there are any.
+    fn pair_twins(&mut self, qr: &SortedQr, problem: &BoxProblem<'_>) -> bool {
+        let (n, rows, Levels { intervals, twins }) = (qr.size(), problem.y.len(), &mut self.domain);
+        let column = |depth: usize| &problem.columns[qr.order[n - 1 - depth] * rows..][..rows];
+        let length = |depth: usize| qr.lengths[n - 1 - depth];
+        let sign = |depth: usize| {
+            column(depth).iter().find(|&&entry| entry != 0.0).map_or(1.0, |x| x.signum())
+        };
+        // The end of a level's interval at which it contributes most, or with −1 least.
+        let end = |depth: usize, side: f64| match side * sign(depth) > 0.0 {
+            true => intervals[depth].most,
+            false => intervals[depth].least,
+        };
+        twins.extend((0..n).map(|depth| {
+            let equal = |&other: &usize| {
+                length(other) == length(depth)
+                    && column(depth)
+                        .iter()
+                        .zip(column(other))
+                        .all(|(&x, y)| x == sign(depth) * sign(other) * y)
+            };
+            let twin = (0..depth).rev().find(equal).filter(|_| length(depth) > 0.0)?;
+            Some(Twin { depth: twin, full: end(twin, 1.0), empty: end(depth, -1.0) })
+        }));
+        twins.iter().any(Option::is_some)
     }
 
     /// Finds p by coordinate descent, and expands about it if that raises the offset enough.
     #[inline(always)]
-    fn expand(&mut self, triangle: &Triangle) {
-        let (n, residual) = (self.levels.len(), &mut self.residual);
-        copy_into(residual, &triangle.target);
-        refill(&mut self.x, n, 0.0);
+    fn expand(&mut self, qr: &SortedQr) -> bool {
+        let Self { terms, domain, point, residual, .. } = self;
+        let (n, origin) = (qr.size(), terms.origin);
+        let edges = |i: usize| {
+            let Interval { least, most } = domain.intervals[n - 1 - i];
+            Interval { least: origin + least, most: origin + most }
+        };
+        copy_into(residual, &qr.target);
+        refill(point, n, 0.0);
         for _ in 0..2 * n + 8 {
-            for (i, (level, p)) in self.levels.iter().zip(&mut self.x).enumerate() {
-                let column = triangle.column(i);
-                let free = *p + dot_conjugate(column, residual) / triangle.lengths[i];
-                let moved = free.max(level.least).min(level.most);
+            for (i, p) in point.iter_mut().enumerate() {
+                let column = qr.column(i);
+                let moved = edges(i).clamp(*p + dot_conjugate(column, residual) / qr.lengths[i]);
                 residual.iter_mut().zip(column).for_each(|(entry, r)| *entry -= (moved - *p) * r);
                 *p = moved;
             }
         }
         let distance = dot_conjugate(residual, residual);
-        let tangent = |i: usize, level: &Level| {
-            let slope = -2.0 * dot_conjugate(triangle.column(i), residual);
-            (slope, if slope > 0.0 { level.least } else { level.most })
+        let tangent = |i: usize| {
+            let gradient = -2.0 * dot_conjugate(qr.column(i), residual);
+            (gradient, if gradient > 0.0 { edges(i).least } else { edges(i).most })
         };
-        let slack = self.levels.iter().enumerate().map(|(i, level)| {
-            let (slope, edge) = tangent(i, level);
-            slope * (self.x[i] - edge)
+        let slack = point.iter().enumerate().map(|(i, p)| {
+            let (gradient, edge) = tangent(i);
+            gradient * (p - edge)
         });
         let gain = distance - slack.sum::<f64>();
         // This also keeps every term below twice the optimum, so that nothing cancels.
-        if gain > 0.5 * distance {
-            self.offset += gain;
-            for (i, level) in self.levels.iter_mut().enumerate() {
-                (level.slope, level.edge) = tangent(i, level);
-                self.targets[(n - 1) * n + i] -= residual[i];
+        let pays = gain > 0.5 * distance;
+        if pays {
+            terms.offset += gain;
+            for (i, level) in terms.levels.iter_mut().rev().enumerate() {
+                let (gradient, edge) = tangent(i);
+                (level.gradient, level.edge) = (gradient, edge - origin);
+                terms.targets[i] -= residual[i];
             }
         }
-    }
-
-    /// Returns whether it ran to its end.
-    #[inline(always)]
-    fn walk(
-        &mut self,
-        triangle: &Triangle,
-        most_nodes: usize,
-        leaves: &mut impl Leaves,
-        run: &mut Run<'_>,
-    ) -> Result<bool, Stop> {
-        let n = self.levels.len();
-        let (mut i, mut partial, mut bound) = (n - 1, self.offset, leaves.bound());
-        // The first leaf is reached before any limit can end the walk.
-        let (mut nodes, mut next_report) = (0, n + REPORT_INTERVAL);
-        loop {
-            let level = &mut self.levels[i];
-            (level.partial, level.target) = (partial, self.targets[i * n + i]);
-            if let Some((twin, twin_sign, sign)) = level.twin {
-                let (edge, open) = (self.edge, twin_sign * self.x[twin] == self.edge);
-                (level.least, level.most) =
-                    if open { (-edge, edge) } else { (-sign * edge, -sign * edge) };
-            }
-            let free = match level.pivot > 0.0 {
-                true => (level.target - 0.5 * level.slope * level.inverse) * level.inverse,
-                false => level.edge,
-            };
-            level.center = free.max(level.least).min(level.most);
-            level.below = round(level.center) - 0.5;
-            level.above = level.below + 1.0;
-            loop {
-                nodes += 1;
-                if nodes >= next_report {
-                    run.spend(REPORT_INTERVAL as f64 * NODE_COST)?;
-                    if nodes >= most_nodes {
-                        return Ok(false);
-                    }
-                    next_report += REPORT_INTERVAL;
-                }
-                let level = &mut self.levels[i];
-                let nearer_above = level.above - level.center <= level.center - level.below;
-                let up = (level.below < level.least) | (nearer_above & (level.above <= level.most));
-                let x = if up { level.above } else { level.below };
-                level.above += f64::from(u8::from(up));
-                level.below -= f64::from(u8::from(!up));
-                let miss = level.pivot * x - level.target;
-                partial = level.partial + level.slope * (x - level.edge) + miss * miss;
-                if (partial < bound) & (x <= level.most) {
-                    self.x[i] = x;
-                    if i > 0 {
-                        break;
-                    }
-                    leaves.leaf(&self.x, partial);
-                    bound = leaves.bound();
-                } else if i == n - 1 {
-                    return run.spend((nodes % REPORT_INTERVAL) as f64 * NODE_COST).map(|()| true);
-                } else {
-                    i += 1;
-                }
-            }
-            let (lower, upper) = self.targets[(i - 1) * n..].split_at_mut(n);
-            for ((next, target), r) in lower[..i].iter_mut().zip(&*upper).zip(triangle.column(i)) {
-                *next = target - self.x[i] * r;
-            }
-            i -= 1;
-        }
+        pays
     }
 }

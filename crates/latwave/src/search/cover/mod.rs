@@ -7,8 +7,10 @@
 pub(super) mod kernel;
 mod split;
 
+use super::budget::Stop;
+use super::costs;
 use super::descent::Descent;
-use super::run::{Run, Stop};
+use super::run::Run;
 use super::whitened::Whitened;
 use crate::Ring;
 use crate::numeric::{copy_into, power_of_two_near};
@@ -40,11 +42,17 @@ pub(super) struct Cover {
     tasks: Vec<Halves>,
     slopes: Vec<f64>,
     order: Vec<(f64, usize)>,
+    /// The small boxes of the last round, which are inspected one by one before the next.
+    small: SmallBoxes,
 }
 
-/// The estimated nanoseconds of F at one point.
-pub(super) fn point_cost(form: &Whitened) -> f64 {
-    6.0 + form.rank() as f64 + 0.027 * (form.size * (form.rank() + 5)) as f64
+#[derive(Clone, Debug, Default)]
+struct SmallBoxes {
+    boxes: Vec<f64>,
+    /// Where the first box that has not been inspected starts.
+    next: usize,
+    depth: usize,
+    radius_squared: f64,
 }
 
 /// The mean and the deviation of Σ dᵢ dist² at a random point.
@@ -56,17 +64,10 @@ pub(super) fn typical_distance(form: &Whitened) -> (f64, f64) {
 }
 
 impl Cover {
-    pub fn search(
-        &mut self,
-        form: &Whitened,
-        shortest: bool,
-        descent: &mut Descent,
-        run: &mut Run<'_>,
-    ) -> Result<(), Stop> {
+    pub fn start(&mut self, form: &Whitened, shortest: bool, bound: f64) {
         let rank = form.rank();
-        if rank == 0 || run.bound() == 0.0 {
-            return Ok(());
-        }
+        self.small.boxes.clear();
+        self.small.next = 0;
         self.rows.prepare(form);
         self.slopes.clear();
         self.slopes.extend((0..form.size).map(|i| form.slope(i)));
@@ -75,17 +76,28 @@ impl Cover {
         // Widths that are powers of two become equal as the widest is halved: cubes cover best.
         let root = &mut self.levels[0];
         root.half_widths = [0.0; MAX_RANK];
-        (0..rank).for_each(|j| {
-            root.half_widths[j] = 2.0 * power_of_two_near(form.reach(j, run.bound()))
-        });
+        (0..rank).for_each(|j| root.half_widths[j] = 2.0 * power_of_two_near(form.reach(j, bound)));
         root.boxes.resize(rank + 1, 0.0);
         if shortest {
             root.half_widths[0] /= 2.0;
             root.boxes[0] = root.half_widths[0];
         }
-        let result = self.halve_until_settled(form, descent, run);
+    }
+
+    pub fn run(
+        &mut self,
+        form: &Whitened,
+        descent: &mut Descent,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        if run.bound() == 0.0 {
+            return Ok(());
+        }
+        let (rank, result) = (form.rank(), self.halve_until_settled(form, descent, run));
         if result.is_err() {
-            let boxes = self.levels.iter().flat_map(|level| level.boxes.chunks_exact(rank + 1));
+            let open = self.levels.iter().map(|level| &level.boxes[..]);
+            let open = open.chain([&self.small.boxes[self.small.next..]]);
+            let boxes = open.flat_map(|boxes| boxes.chunks_exact(rank + 1));
             run.prove_floor(boxes.map(|record| record[rank]).fold(f64::INFINITY, f64::min));
         }
         result
@@ -102,9 +114,10 @@ impl Cover {
         let rank = form.rank();
         let (typical, deviation) = typical_distance(form);
         let crossings = 2.0 * self.slopes.iter().sum::<f64>() / (rank as f64).sqrt();
+        let box_cost = costs::cover_box(form.size, rank);
         let task_length =
-            ((TASK_WORK / (2.0 * point_cost(form))) as usize).next_multiple_of(4).max(4)
-                * (rank + 1);
+            ((TASK_WORK / (2.0 * box_cost)) as usize).next_multiple_of(4).max(4) * (rank + 1);
+        self.inspect_small_boxes(form, descent, run)?;
         while let Some(depth) = self.levels.iter().rposition(|level| !level.boxes.is_empty()) {
             self.levels.resize_with(self.levels.len().max(depth + 2), Level::default);
             let first = self.levels[depth].boxes.len().saturating_sub(task_length * TASKS_IN_ROUND);
@@ -138,40 +151,51 @@ impl Cover {
             share(&split, parents, task_length, &mut self.tasks[..tasks], run);
 
             let tasks = &self.tasks[..tasks];
-            let lowest = tasks.iter().map(|task| &task.lowest).min_by(|x, y| x.0.total_cmp(&y.0));
-            if let Some((_, x)) = lowest.filter(|lowest| lowest.0 - radius_squared <= bound) {
-                descent.round_at(form, &x[..rank], run);
-                descent.consider(form, run)?;
-            }
-            let evaluated: usize = tasks.iter().map(|task| task.evaluated).sum();
-            run.spend(evaluated as f64 * point_cost(form) + Descent::cost(form))?;
-
-            let small = radius_squared.sqrt() * crossings <= FEW_BOUNDARIES
-                || radius_squared <= 1e-6 * bound;
+            self.levels[depth].boxes.truncate(first);
             let next = &mut self.levels[depth + 1];
             (next.half_widths, next.sorted) = (half_widths, false);
-            for task in tasks {
-                if !small {
-                    next.boxes.extend_from_slice(&task.kept);
-                    continue;
-                }
-                for record in task.kept.chunks_exact(rank + 1) {
-                    let open = record[rank] <= run.bound()
-                        && !settle(
-                            form,
-                            &self.slopes,
-                            &record[..rank],
-                            radius_squared,
-                            descent,
-                            run,
-                        )?;
-                    if open {
-                        next.boxes.extend_from_slice(record);
-                    }
-                }
+            let are_small = radius_squared.sqrt() * crossings <= FEW_BOUNDARIES
+                || radius_squared <= 1e-6 * bound;
+            (self.small.depth, self.small.radius_squared) = (depth + 1, radius_squared);
+            let kept = if are_small { &mut self.small.boxes } else { &mut next.boxes };
+            tasks.iter().for_each(|task| kept.extend_from_slice(&task.kept));
+
+            let lowest = tasks.iter().map(|task| &task.lowest).min_by(|x, y| x.0.total_cmp(&y.0));
+            let mut result = Ok(());
+            if let Some((_, x)) = lowest.filter(|lowest| lowest.0 - radius_squared <= bound) {
+                descent.round_at(form, &x[..rank], run);
+                result = descent.consider(form, run);
             }
-            self.levels[depth].boxes.truncate(first);
+            let evaluated: usize = tasks.iter().map(|task| task.evaluated).sum();
+            let unevaluated: usize = tasks.iter().map(|task| task.unevaluated).sum();
+            let work = evaluated as f64 * box_cost
+                + unevaluated as f64 * costs::untested_box(rank)
+                + Descent::cost(form);
+            result.and(run.budget.spend_on(evaluated, work))?;
+            self.inspect_small_boxes(form, descent, run)?;
         }
+        Ok(())
+    }
+
+    /// Those that this does not settle go on to be halved.
+    fn inspect_small_boxes(
+        &mut self,
+        form: &Whitened,
+        descent: &mut Descent,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        let (rank, small) = (form.rank(), &mut self.small);
+        while let Some(record) = small.boxes.get(small.next..small.next + rank + 1) {
+            let (center, floor) = (&record[..rank], record[rank]);
+            if floor <= run.bound()
+                && !settle(form, &self.slopes, center, small.radius_squared, descent, run)?
+            {
+                self.levels[small.depth].boxes.extend_from_slice(record);
+            }
+            small.next += rank + 1;
+        }
+        small.boxes.clear();
+        small.next = 0;
         Ok(())
     }
 
@@ -249,7 +273,7 @@ fn settle(
     if objective <= run.bound() {
         descent.descend(form, run)?;
     }
-    run.spend(2.0 * Descent::cost(form))?;
+    run.budget.spend(2.0 * Descent::cost(form))?;
     Ok((value + cheapest_step) * (1.0 - 2.0 * error) - radius_squared > run.bound()
         || offset_squared.sqrt() > radius + pull + error * value.sqrt()
         || radius_squared <= 0.25 * error * run.bound())

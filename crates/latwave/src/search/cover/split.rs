@@ -11,7 +11,9 @@ pub(super) struct Halves {
     /// Each box is its center's k coordinates, then a floor on the objective of every vector whose
     /// minimiser lies in it.
     pub kept: Vec<f64>,
+    /// How many boxes had F evaluated, and how many were kept or dropped without.
     pub evaluated: usize,
+    pub unevaluated: usize,
     /// The least F that was met, and where.
     pub lowest: (f64, [f64; MAX_RANK]),
 }
@@ -93,6 +95,7 @@ impl Split<'_> {
         if pending.count > 0 {
             self.evaluate(simd, rank, &mut pending, halves);
         }
+        halves.unevaluated = (2 * parents.len() / (rank + 1)).saturating_sub(halves.evaluated);
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]

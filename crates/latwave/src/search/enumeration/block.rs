@@ -3,24 +3,21 @@
 //! It flattens the Gram–Schmidt lengths further than LLL does, which shrinks a large tree by orders
 //! of magnitude. Any basis gives the same optimum, so how far it goes affects only the time.
 
-use super::super::run::{Run, Stop};
-use super::breadth::Breadth;
-use super::explicit::{Explicit, NODE_COST};
-use super::reduced::reduce;
-use super::walk::{Visitor, Walk};
+use super::lll;
 use crate::numeric::{Field, copy_into};
 use crate::reduce::Basis;
-
-/// Later tours gain less than a larger block does.
-pub(super) const TOURS: usize = 3;
+use crate::search::budget::{Budget, Stop};
+use crate::search::costs::TOURS;
+use crate::search::tree::{Free, GramSchmidtTree, Traversal, Visitor};
+use crate::simd::Token;
 
 /// The shortest vector of one block, if it is clearly shorter than the block's first.
-pub(super) struct Shortest<'a, 'run> {
+pub(super) struct Shortest<'a, 'clock> {
     pub bound: f64,
     /// A later vector must be shorter by this factor.
     pub factor: f64,
     pub z: &'a mut Vec<f64>,
-    pub run: &'a mut Run<'run>,
+    pub budget: &'a mut Budget<'clock>,
 }
 
 impl Visitor for Shortest<'_, '_> {
@@ -36,53 +33,74 @@ impl Visitor for Shortest<'_, '_> {
         Ok(())
     }
 
-    fn report(&mut self, nodes: usize) -> Result<(), Stop> {
-        self.run.spend(nodes as f64 * NODE_COST)
+    fn report(&mut self, _: usize, work: f64) -> Result<(), Stop> {
+        self.budget.spend(work)
     }
 }
 
-/// The storage of the blocks' searches.
+/// A block reduction under way. A *tour* takes each basis vector in turn as the start of a block.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Blocks {
-    tree: Explicit,
-    walk: Walk,
+    tours_done: usize,
+    next_start: usize,
+    tour_improved: bool,
+    tree: GramSchmidtTree,
+    traversal: Traversal,
     z: Vec<f64>,
 }
 
 impl Blocks {
-    /// Reduces an LLL-reduced basis with blocks of `levels` real dimensions.
-    pub fn reduce<F: Field>(
+    /// The basis must be LLL-reduced.
+    pub fn start(&mut self, basis: &mut Basis) {
+        (self.tours_done, self.next_start, self.tour_improved) = (0, 0, false);
+        // Every further rotation adds its rounding.
+        basis.error = 2.0 * basis.error + 1e-12;
+    }
+
+    /// Goes on with blocks of `levels` real dimensions. It pauses only between blocks, so that the
+    /// basis does not depend on where the turns end.
+    pub fn run<F: Field>(
         &mut self,
         basis: &mut Basis,
         levels: usize,
-        breadth: &mut Breadth,
-        run: &mut Run<'_>,
+        (budget, token): (&mut Budget<'_>, Token),
     ) -> Result<(), Stop> {
-        let (n, token, Self { tree, walk, z }) = (basis.size(), run.token, self);
-        // Every further rotation adds its rounding.
-        basis.error = 2.0 * basis.error + 1e-12;
-        for _ in 0..TOURS {
-            let mut improved = false;
-            for start in 0..n - 1 {
-                let end = (start + levels / F::WIDTH).min(n);
-                reduce::<F>(basis, end - 1, end, run)?;
-                tree.prepare::<F>(basis, start..end, walk);
-                z.clear();
-                let mut shortest =
-                    Shortest { bound: 0.99 * basis.gso.pivots[start], factor: 0.999, z, run };
-                breadth.run(token, (tree, walk, 0.0), &mut shortest, Some(basis.ring))?;
-                if !z.is_empty() {
-                    // The levels run from the last coefficient's q to the first one's p.
-                    z.reverse();
-                    basis.insert(start, F::view_mut(z));
-                    reduce::<F>(basis, start, end, run)?;
-                    improved = true;
-                }
+        let n = basis.size();
+        while self.tours_done < TOURS {
+            while self.next_start + 1 < n {
+                budget.spend(0.0)?;
+                let block = self.next_start..(self.next_start + levels / F::WIDTH).min(n);
+                self.tour_improved |= budget
+                    .without_pause(|budget| self.improve::<F>(basis, block, (budget, token)))?;
+                self.next_start += 1;
             }
-            if !improved {
-                break;
-            }
+            self.tours_done = if self.tour_improved { self.tours_done + 1 } else { TOURS };
+            (self.next_start, self.tour_improved) = (0, false);
         }
-        reduce::<F>(basis, 0, n, run)
+        budget.without_pause(|budget| lll::<F>(basis, 0..n, (budget, token)))
+    }
+
+    /// Puts the block's shortest vector first. Returns whether that changed anything.
+    fn improve<F: Field>(
+        &mut self,
+        basis: &mut Basis,
+        block: std::ops::Range<usize>,
+        (budget, token): (&mut Budget<'_>, Token),
+    ) -> Result<bool, Stop> {
+        let Self { tree, traversal, z, .. } = self;
+        lll::<F>(basis, block.end - 1..block.end, (budget, token))?;
+        tree.prepare::<F>(basis, block.clone());
+        z.clear();
+        let bound = 0.99 * basis.gso.pivots[block.start];
+        traversal.start();
+        let mut shortest = Shortest { bound, factor: 0.999, z, budget };
+        traversal.run(token, (tree, 0.0), Free(Some(basis.ring)), &mut shortest)?;
+        if z.is_empty() {
+            return Ok(false);
+        }
+        // The levels run from the last coefficient's q to the first one's p.
+        z.reverse();
+        basis.insert(block.start, F::view_mut(z));
+        lll::<F>(basis, block, (budget, token)).map(|()| true)
     }
 }

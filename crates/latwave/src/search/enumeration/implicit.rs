@@ -4,11 +4,13 @@
 //! So a level's center and weight are a Kalman filter's prediction and inverse variance, and the
 //! Cholesky factor is never formed. The variances do not depend on a, and are found once.
 
-use super::super::run::{Run, Stop};
-use super::walk::{Tree, Visitor, Walk, expected_nodes};
 use crate::Ring;
 use crate::lattice::{Center, LowRank};
 use crate::numeric::{dot_conjugate, refill};
+use crate::search::budget::Stop;
+use crate::search::costs;
+use crate::search::run::Run;
+use crate::search::tree::{self, Free, Pruned, Tree, Visitor, Walk};
 
 /// The filter along one order of the coordinates.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +19,8 @@ struct Filter {
     /// For each level: uᵢ, the gain of the level before, and the mean of s, k numbers each.
     vectors: Vec<f64>,
     centers: Vec<f64>,
+    /// The inverse variance of each level.
+    weights: Vec<f64>,
     /// The share of q in the center of p: ½ for Eisenstein integers.
     skew: f64,
 }
@@ -25,6 +29,15 @@ struct Filter {
 struct FilterOfRank<'a, const RANK: usize>(&'a mut Filter);
 
 impl<const RANK: usize> Tree for FilterOfRank<'_, RANK> {
+    #[inline(always)]
+    fn weights(&self) -> &[f64] {
+        &self.0.weights
+    }
+
+    fn node_cost(&self) -> f64 {
+        costs::implicit_node(self.0.rank)
+    }
+
     #[inline(always)]
     fn center(&mut self, depth: usize, z: &[f64], miss: f64) -> f64 {
         let rank = if RANK == 0 { self.0.rank } else { RANK };
@@ -47,33 +60,25 @@ impl<const RANK: usize> Tree for FilterOfRank<'_, RANK> {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(in super::super) struct Implicit {
+pub(in crate::search) struct Implicit {
     ring: Ring,
     filter: Filter,
+    /// The walk of the whole tree, and that below a leaf of a reduced basis.
     walk: Walk,
+    walk_below: Walk,
     /// The coordinates, in the order of the levels.
     pub sites: Vec<usize>,
     /// The real coordinate of each level.
     coordinates: Vec<usize>,
-    weights: Vec<f64>,
     /// Each coordinate's variance given those already placed, and the coordinate.
     waiting: Vec<(f64, usize)>,
     /// A square root of the covariance of s, k × k, then two vectors of scratch.
     root: Vec<f64>,
+    scratch: Vec<f64>,
     a: Vec<i64>,
 }
 
 impl Implicit {
-    /// The estimated nanoseconds of one node.
-    pub fn node_cost(&self) -> f64 {
-        9.0 + 0.8 * self.filter.rank as f64
-    }
-
-    /// The expected nodes at each level, before any symmetry is used.
-    pub fn expected_nodes(&self, bound: f64) -> impl Iterator<Item = f64> {
-        expected_nodes(self.walk.weights(), bound)
-    }
-
     /// Orders the coordinates, least conditional variance first, which keeps the top of the tree thin.
     pub fn prepare(&mut self, form: &LowRank) {
         let (n, width) = (form.size(), form.ring.width());
@@ -90,9 +95,10 @@ impl Implicit {
             .extend((0..n).map(|i| (1.0 / form.weights[i] + dot_conjugate(row(i), row(i)), i)));
         self.sites.clear();
         self.coordinates.clear();
-        self.weights.clear();
+        self.filter.weights.clear();
         // Once s is roughly known, placing a coordinate hardly changes the order of the others.
-        let greedy = if form.rank > 1 { (4 * form.rank).min(n) } else { 0 };
+        let is_uneven = form.weights.iter().any(|&d| d != form.weights[0]);
+        let greedy = if form.rank > 1 || is_uneven { (4 * form.rank).min(n) } else { 0 };
         let by_variance = |x: &(f64, usize), y: &(f64, usize)| x.0.total_cmp(&y.0);
         for placed in 0..n {
             if placed < greedy {
@@ -100,6 +106,9 @@ impl Implicit {
                     (placed..n).min_by(|&p, &q| by_variance(&self.waiting[p], &self.waiting[q]));
                 self.waiting.swap(placed, least.unwrap_or(placed));
             } else if placed == greedy {
+                if is_uneven {
+                    anticipate(form, &mut self.waiting[placed..]);
+                }
                 self.waiting[placed..].sort_unstable_by(by_variance);
             }
             let site = self.waiting[placed].1;
@@ -107,7 +116,8 @@ impl Implicit {
             for coordinate in (site * width..(site + 1) * width).rev() {
                 let variance = self.observe(form, coordinate);
                 if placed < greedy {
-                    let gain = &self.filter.vectors[(3 * self.weights.len() + 1) * rank..][..rank];
+                    let gain =
+                        &self.filter.vectors[(3 * self.filter.weights.len() + 1) * rank..][..rank];
                     for (remaining, i) in &mut self.waiting[placed + 1..] {
                         let shared: f64 =
                             (0..rank).map(|j| form.real_entry(*i * width, j) * gain[j]).sum();
@@ -116,7 +126,6 @@ impl Implicit {
                 }
             }
         }
-        self.walk.set_weights(self.weights.iter().copied());
     }
 
     /// The length of a step of this real coordinate's integer.
@@ -127,7 +136,7 @@ impl Implicit {
     /// Appends a level by Potter's square-root update, and returns its variance.
     fn observe(&mut self, form: &LowRank, coordinate: usize) -> f64 {
         let (rank, step) = (self.filter.rank, self.step_length(coordinate));
-        let vectors = &mut self.filter.vectors[3 * rank * self.weights.len()..];
+        let vectors = &mut self.filter.vectors[3 * rank * self.coordinates.len()..];
         let (u, gain) = vectors[..5 * rank].split_at_mut(4 * rank);
         let (root, spread) = self.root.split_at_mut(rank * rank);
         let spread = &mut spread[..rank];
@@ -146,12 +155,14 @@ impl Implicit {
                 .for_each(|(entry, spread)| *entry -= damping * *gain * spread);
         }
         self.coordinates.push(coordinate);
-        self.weights.push(weight);
+        self.filter.weights.push(weight);
         variance
     }
 
+    /// Takes a problem's center, or zero for a shortest vector, and starts the walk over.
     pub fn set_center(&mut self, center: Option<&Center>) {
         refill(&mut self.filter.centers, self.coordinates.len(), 0.0);
+        self.walk.start(&[]);
         let Some(center) = center else { return };
         let width = self.ring.width();
         for (depth, &i) in self.coordinates.iter().enumerate() {
@@ -160,38 +171,67 @@ impl Implicit {
         }
     }
 
+    /// Goes on with the walk of the whole tree.
     pub fn search(&mut self, symmetry: Option<Ring>, run: &mut Run<'_>) -> Result<(), Stop> {
-        let result = self.search_below(&mut [], symmetry, run);
-        if result.is_err() {
-            run.prove_floor(
-                self.walk.floor(&mut FilterOfRank::<0>(&mut self.filter), symmetry.is_some()),
-            );
+        let is_first_turn = !self.walk.is_paused();
+        let mut offers = Offers { coordinates: &self.coordinates, a: &mut self.a, run };
+        let result = self.filter.walk(&mut self.walk, symmetry, &mut offers);
+        if result.is_err() && is_first_turn {
+            let mut filter = FilterOfRank::<0>(&mut self.filter);
+            run.prove_floor(tree::floor(&mut filter, &mut self.scratch, symmetry.is_some()));
         }
         result
     }
 
     /// The weight of each level.
-    pub fn weights(&self) -> impl Iterator<Item = f64> {
-        self.walk.weights()
+    pub fn weights(&self) -> &[f64] {
+        &self.filter.weights
     }
 
-    /// Searches the vectors whose first coordinates in the order are `prefix`, as ring elements.
+    /// Searches the vectors whose first coordinates in the order are `prefix`, as ring elements. With a
+    /// `slope` the search is [`Pruned`].
     pub fn search_below(
         &mut self,
         prefix: &mut [f64],
-        symmetry: Option<Ring>,
+        (symmetry, slope): (Option<Ring>, Option<f64>),
         run: &mut Run<'_>,
     ) -> Result<(), Stop> {
         // The levels of a complex coefficient are q, then p.
         prefix.chunks_exact_mut(self.ring.width()).for_each(<[f64]>::reverse);
-        let node_cost = self.node_cost();
-        let mut offers = Offers { coordinates: &self.coordinates, a: &mut self.a, node_cost, run };
-        let filter = &mut self.filter;
-        match filter.rank {
-            1 => self.walk.run_below(prefix, &mut FilterOfRank::<1>(filter), &mut offers, symmetry),
-            2 => self.walk.run_below(prefix, &mut FilterOfRank::<2>(filter), &mut offers, symmetry),
-            4 => self.walk.run_below(prefix, &mut FilterOfRank::<4>(filter), &mut offers, symmetry),
-            _ => self.walk.run_below(prefix, &mut FilterOfRank::<0>(filter), &mut offers, symmetry),
+        self.walk_below.start(prefix);
+        let mut offers = Offers { coordinates: &self.coordinates, a: &mut self.a, run };
+        let Some(slope) = slope else {
+            return self.filter.walk(&mut self.walk_below, symmetry, &mut offers);
+        };
+        let mut pruned =
+            Pruned { visitor: &mut offers, slope, levels: self.coordinates.len(), nodes: 0 };
+        self.walk_below.run(&mut FilterOfRank::<0>(&mut self.filter), &Free(symmetry), &mut pruned)
+    }
+}
+
+/// A coordinate's variance is its own 1/dᵢ plus a part that comes from s. That part goes on shrinking as
+/// coordinates are placed, so this gives it the size that it will have a quarter of the way through.
+fn anticipate(form: &LowRank, waiting: &mut [(f64, usize)]) {
+    let shared = |&(variance, i): &(f64, usize)| (variance - 1.0 / form.weights[i]).max(0.0);
+    let information: f64 = waiting.iter().map(|entry| form.weights[entry.1] * shared(entry)).sum();
+    let shrinkage = 1.0 / (1.0 + 0.25 * information / form.rank.max(1) as f64);
+    waiting
+        .iter_mut()
+        .for_each(|entry| entry.0 = 1.0 / form.weights[entry.1] + shrinkage * shared(entry));
+}
+
+impl Filter {
+    fn walk(
+        &mut self,
+        walk: &mut Walk,
+        symmetry: Option<Ring>,
+        offers: &mut Offers<'_, '_>,
+    ) -> Result<(), Stop> {
+        match self.rank {
+            1 => walk.run(&mut FilterOfRank::<1>(self), &Free(symmetry), offers),
+            2 => walk.run(&mut FilterOfRank::<2>(self), &Free(symmetry), offers),
+            4 => walk.run(&mut FilterOfRank::<4>(self), &Free(symmetry), offers),
+            _ => walk.run(&mut FilterOfRank::<0>(self), &Free(symmetry), offers),
         }
     }
 }
@@ -199,7 +239,6 @@ impl Implicit {
 struct Offers<'a, 'run> {
     coordinates: &'a [usize],
     a: &'a mut [i64],
-    node_cost: f64,
     run: &'a mut Run<'run>,
 }
 
@@ -210,11 +249,11 @@ impl Visitor for Offers<'_, '_> {
 
     fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
         self.coordinates.iter().zip(z).for_each(|(&i, &z)| self.a[i] = z as i64);
-        self.run.offer(self.a, value)?;
-        self.run.spend(z.len() as f64)
+        self.run.budget.charge(z.len() as f64);
+        self.run.offer(self.a, value)
     }
 
-    fn report(&mut self, nodes: usize) -> Result<(), Stop> {
-        self.run.spend(nodes as f64 * self.node_cost)
+    fn report(&mut self, nodes: usize, work: f64) -> Result<(), Stop> {
+        self.run.budget.spend_on(nodes, work)
     }
 }

@@ -7,15 +7,15 @@
 //! is never needed, which prunes the tree in two ways: by the longest vector held, and inside each
 //! subtree by the longer of its best leaf and the basis vectors that span it.
 
-use super::super::collector::Collector;
-use super::super::run::{Objective, Run, Stop};
-use super::explicit::{Explicit, NODE_COST, coefficient};
-use super::reduced::reduce;
-use super::walk::{Visitor, Walk};
+use super::block::Shortest;
+use super::lll;
 use crate::lattice::LowRank;
-use crate::numeric::{Field, Frame, Ldl, MAX_INTEGER, Wide, copy_into, is_zero, refill};
+use crate::numeric::{Field, Frame, Ldl, MAX_INTEGER, copy_into, is_zero, refill};
 use crate::reduce::Basis;
 use crate::ring::over_field;
+use crate::search::budget::{Budget, Stop};
+use crate::search::run::Objective;
+use crate::search::tree::{Free, GramSchmidtTree, Traversal, Visitor, Walk, coefficient};
 use crate::simd::Token;
 use crate::{Error, Limit, Options};
 
@@ -73,7 +73,7 @@ impl Orthogonaliser {
 
 /// The independent vectors held so far, in the coefficients of the reduced basis.
 #[derive(Clone, Debug, Default)]
-struct Held {
+struct IndependentSet {
     vectors: Vec<i64>,
     lengths: Vec<f64>,
     frame: Frame<i64>,
@@ -86,7 +86,7 @@ struct Held {
     sorted: Vec<f64>,
 }
 
-impl Held {
+impl IndependentSet {
     /// Lowers the spans and bounds, while the walk is at a leaf whose levels before `lead` are zero.
     /// It has not yet left the span of the first basis vectors, so the first held vectors, which may
     /// be shorter, span that too.
@@ -110,16 +110,16 @@ impl Held {
 pub(crate) struct Minima {
     /// The result: n vectors end to end, each turned to the first sector.
     pub vectors: Vec<i64>,
-    collector: Collector,
     work: Work,
 }
 
 #[derive(Clone, Debug, Default)]
 struct Work {
     basis: Basis,
-    tree: Explicit,
+    tree: GramSchmidtTree,
     walk: Walk,
-    held: Held,
+    traversal: Traversal,
+    set: IndependentSet,
     orthogonaliser: Orthogonaliser,
     sites: Vec<usize>,
     scratch: Vec<f64>,
@@ -134,21 +134,16 @@ impl Minima {
         embedding: &mut E,
         (options, token): (&Options, Token),
     ) -> Result<Option<Limit>, Error> {
-        let Self { vectors, collector, work } = self;
-        let n = form.size();
-        collector.reset(options, n, None, Wide::ZERO);
-        // The vectors are ranked here, so the run only keeps the clock.
-        let mut unranked = Unranked;
-        let mut run = Run::new(collector, &mut unranked, options, token);
+        let (Self { vectors, work }, n, budget) = (self, form.size(), &mut Budget::new(options));
         over_field!(form.ring, F => {
-            let result = work.reduce::<F>(form, embedding, vectors, &mut run).and_then(|()| match wanted {
-                Wanted::KorkineZolotarev => work.reduce_fully::<F>(&mut run),
+            let result = work.reduce::<F>(form, embedding, vectors, (budget, token)).and_then(|()| match wanted {
+                Wanted::KorkineZolotarev => work.reduce_fully::<F>((budget, token)),
                 _ => Ok(()),
             });
             let result = match (result, wanted) {
                 (Ok(()), Wanted::Minima(count)) => {
-                    let result = work.find_minima::<F>(count, &mut run);
-                    work.write_held::<F>(vectors).and(result)
+                    let result = work.find_minima::<F>(count, budget);
+                    work.write_set::<F>(vectors).and(result)
                 }
                 _ => {
                     work.write_basis(vectors);
@@ -167,29 +162,16 @@ impl Minima {
     }
 }
 
-/// The objective of a run that is offered no vectors.
-pub(in super::super) struct Unranked;
-
-impl Objective for Unranked {
-    fn value(&mut self, _: &[i64]) -> Wide<f64> {
-        f64::NAN.into()
-    }
-
-    fn cost(&self) -> f64 {
-        0.0
-    }
-}
-
 impl Work {
     fn write_basis(&self, vectors: &mut Vec<i64>) {
         vectors.clear();
         vectors.extend(self.basis.transform.iter().map(|&x| x as i64));
     }
 
-    fn write_held<F: Field>(&mut self, vectors: &mut Vec<i64>) -> Result<(), Stop> {
+    fn write_set<F: Field>(&mut self, vectors: &mut Vec<i64>) -> Result<(), Stop> {
         let n = self.basis.size();
         vectors.clear();
-        for z in self.held.vectors.chunks(n * F::WIDTH) {
+        for z in self.set.vectors.chunks(n * F::WIDTH) {
             refill(&mut self.scratch, z.len(), 0.0);
             let terms = (0..n).map(|l| (F::pair(z, l), l)).filter(|term| term.0 != F::ZERO);
             let size: f64 =
@@ -207,13 +189,13 @@ impl Work {
         form: &LowRank,
         embedding: &mut impl Embedding,
         vectors: &mut Vec<i64>,
-        run: &mut Run<'_>,
+        (budget, token): (&mut Budget<'_>, Token),
     ) -> Result<(), Stop> {
         let n = form.size();
         self.sites.clear();
         self.sites.extend(0..n);
         self.basis.set_marginal::<F>(form, &self.sites, false);
-        reduce::<F>(&mut self.basis, 0, n, run)?;
+        lll::<F>(&mut self.basis, 0..n, (budget, token))?;
         // A fresh factor is as accurate as its basis is orthogonal. The first finishes the reduction
         // that the rough model began, and the second is that of a reduced basis.
         for _ in 0..if self.basis.error > WANTED_ERROR { 2 } else { 0 } {
@@ -221,62 +203,68 @@ impl Work {
             let factored =
                 self.orthogonaliser.factor::<F>(vectors, n, embedding, &mut self.basis.gso);
             factored.map_err(|_| Stop::Precision)?;
-            reduce::<F>(&mut self.basis, 0, n, run)?;
+            lll::<F>(&mut self.basis, 0..n, (budget, token))?;
         }
         Ok(())
     }
 
     /// Makes each vector the shortest of the lattice projected away from those before it.
-    fn reduce_fully<F: Field>(&mut self, run: &mut Run<'_>) -> Result<(), Stop> {
-        let Self { basis, tree, walk, scratch: z, .. } = self;
+    fn reduce_fully<F: Field>(
+        &mut self,
+        (budget, token): (&mut Budget<'_>, Token),
+    ) -> Result<(), Stop> {
+        let Self { basis, tree, traversal, scratch: z, .. } = self;
         let n = basis.size();
         for start in 0..n - 1 {
-            tree.prepare::<F>(basis, start..n, walk);
+            tree.prepare::<F>(basis, start..n);
             z.clear();
             let bound = SHORTER * basis.gso.pivots[start];
-            let mut shortest = super::block::Shortest { bound, factor: SHORTER, z, run };
-            walk.run_below(&[], tree, &mut shortest, Some(basis.ring))?;
+            let mut shortest = Shortest { bound, factor: SHORTER, z, budget };
+            traversal.start();
+            traversal.run_depth_first(tree, Free(Some(basis.ring)), &mut shortest)?;
             if !z.is_empty() {
                 z.reverse();
                 basis.insert(start, F::view_mut(z));
-                reduce::<F>(basis, start, n, run)?;
+                lll::<F>(basis, start..n, (budget, token))?;
             }
         }
         Ok(())
     }
 
-    fn find_minima<F: Field>(&mut self, count: usize, run: &mut Run<'_>) -> Result<(), Stop> {
-        let Self { basis, tree, walk, held, .. } = self;
+    #[inline(never)]
+    fn find_minima<F: Field>(&mut self, count: usize, budget: &mut Budget<'_>) -> Result<(), Stop> {
+        let Self { basis, tree, walk, set, .. } = self;
         let (n, levels) = (basis.size(), basis.size() * F::WIDTH);
-        refill(&mut held.vectors, n * levels, 0);
-        held.vectors.iter_mut().step_by(levels + F::WIDTH).for_each(|entry| *entry = 1);
-        held.lengths.clear();
-        held.lengths.extend(basis.gso.diagonal::<F>());
-        held.frame.reset(basis.ring, n);
-        refill(&mut held.spans, levels, 0.0);
-        refill(&mut held.bounds, levels + 1, f64::INFINITY);
-        held.tighten::<F>(levels - 1);
-        tree.prepare::<F>(basis, 0..n, walk);
+        refill(&mut set.vectors, n * levels, 0);
+        set.vectors.iter_mut().step_by(levels + F::WIDTH).for_each(|entry| *entry = 1);
+        set.lengths.clear();
+        set.lengths.extend(basis.gso.diagonal::<F>());
+        set.frame.reset(basis.ring, n);
+        refill(&mut set.spans, levels, 0.0);
+        refill(&mut set.bounds, levels + 1, f64::INFINITY);
+        set.tighten::<F>(levels - 1);
+        tree.prepare::<F>(basis, 0..n);
         let mut exchanges =
-            Exchanges::<F> { held, count, bound: 0.0, run, field: std::marker::PhantomData };
+            Exchanges::<F> { set, count, bound: 0.0, budget, field: std::marker::PhantomData };
         exchanges.update_bound();
-        walk.run_below(&[], tree, &mut exchanges, Some(basis.ring))
+        walk.start(&[]);
+        walk.run(tree, &Free(Some(basis.ring)), &mut exchanges)
     }
 }
 
-struct Exchanges<'a, 'run, F> {
-    held: &'a mut Held,
+struct Exchanges<'a, 'clock, F> {
+    set: &'a mut IndependentSet,
     count: usize,
     bound: f64,
-    run: &'a mut Run<'run>,
+    budget: &'a mut Budget<'clock>,
     field: std::marker::PhantomData<F>,
 }
 
 impl<F> Exchanges<'_, '_, F> {
     fn update_bound(&mut self) {
-        copy_into(&mut self.held.sorted, &self.held.lengths);
+        copy_into(&mut self.set.sorted, &self.set.lengths);
         self.bound =
-            SHORTER * *self.held.sorted.select_nth_unstable_by(self.count - 1, f64::total_cmp).1;
+            SHORTER * *self.set.sorted.select_nth_unstable_by(self.count - 1, f64::total_cmp).1;
     }
 }
 
@@ -287,18 +275,18 @@ impl<F: Field> Visitor for Exchanges<'_, '_, F> {
 
     #[inline(always)]
     fn enters(&mut self, depth: usize, partial: f64) -> bool {
-        let bound = self.held.bounds[depth];
-        self.held.bounds[depth + 1] = bound;
+        let bound = self.set.bounds[depth];
+        self.set.bounds[depth + 1] = bound;
         partial <= bound
     }
 
     #[inline(always)]
     fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
-        let held = &mut *self.held;
-        for (bound, span) in held.bounds.iter_mut().zip(&held.spans) {
+        let set = &mut *self.set;
+        for (bound, span) in set.bounds.iter_mut().zip(&set.spans) {
             *bound = bound.min(span.max(SHORTER * value));
         }
-        // Zero is no use, and the basis vectors were held from the start.
+        // Zero is no use, and the basis vectors were set from the start.
         let size: f64 = z.iter().map(|z| z.abs()).sum();
         if size <= 1.0 {
             return Ok(());
@@ -306,28 +294,28 @@ impl<F: Field> Visitor for Exchanges<'_, '_, F> {
         if size >= Frame::LARGEST as f64 {
             return Err(Stop::Precision);
         }
-        let n = held.lengths.len();
-        refill(&mut held.leaf, z.len(), 0);
-        for (l, element) in held.leaf.chunks_exact_mut(F::WIDTH).enumerate() {
+        let n = set.lengths.len();
+        refill(&mut set.leaf, z.len(), 0);
+        for (l, element) in set.leaf.chunks_exact_mut(F::WIDTH).enumerate() {
             let pair = coefficient::<F>(z, l);
             element.copy_from_slice(&[pair.re() as i64, pair.im() as i64][..F::WIDTH]);
         }
-        held.frame.coordinates(&held.leaf, &mut held.coordinates);
-        let circuit = (0..n).filter(|&slot| !is_zero(&held.coordinates[slot]));
-        let longest = circuit.max_by(|&i, &j| held.lengths[i].total_cmp(&held.lengths[j]));
-        if let Some(slot) = longest.filter(|&slot| value < (1.0 - 1e-13) * held.lengths[slot]) {
-            if !held.frame.try_exchange(slot, &held.coordinates) {
+        set.frame.coordinates(&set.leaf, &mut set.coordinates);
+        let circuit = (0..n).filter(|&slot| !is_zero(&set.coordinates[slot]));
+        let longest = circuit.max_by(|&i, &j| set.lengths[i].total_cmp(&set.lengths[j]));
+        if let Some(slot) = longest.filter(|&slot| value < (1.0 - 1e-13) * set.lengths[slot]) {
+            if !set.frame.try_exchange(slot, &set.coordinates) {
                 return Err(Stop::Precision);
             }
-            held.lengths[slot] = value;
-            held.vectors[slot * z.len()..][..z.len()].copy_from_slice(&held.leaf);
-            held.tighten::<F>(z.iter().take_while(|&&z| z == 0.0).count());
+            set.lengths[slot] = value;
+            set.vectors[slot * z.len()..][..z.len()].copy_from_slice(&set.leaf);
+            set.tighten::<F>(z.iter().take_while(|&&z| z == 0.0).count());
             self.update_bound();
         }
-        self.run.spend((z.len() * n) as f64)
+        self.budget.spend((z.len() * n) as f64)
     }
 
-    fn report(&mut self, nodes: usize) -> Result<(), Stop> {
-        self.run.spend(nodes as f64 * NODE_COST)
+    fn report(&mut self, nodes: usize, work: f64) -> Result<(), Stop> {
+        self.budget.spend_on(nodes, work)
     }
 }

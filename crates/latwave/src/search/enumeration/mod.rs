@@ -1,19 +1,13 @@
 //! `enumeration`: Schnorr–Euchner, on an implicit factor or on a reduced basis.
 
 mod block;
-mod breadth;
-mod explicit;
-mod forecast;
 mod implicit;
 mod leaves;
 mod minima;
 mod reduced;
-mod walk;
+mod stages;
 
 pub(super) use implicit::Implicit;
-
-pub(super) use forecast::Forecast;
-pub(super) use reduced::Reduced;
-
-pub(super) use minima::Unranked;
 pub(crate) use minima::{Embedding, Minima, Orthogonaliser, Wanted};
+pub(super) use reduced::{Manner, Reduced};
+pub(super) use stages::lll;

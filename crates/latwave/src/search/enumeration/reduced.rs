@@ -1,258 +1,186 @@
 //! Enumeration on a reduced basis.
 //!
-//! On a large low-rank form only the top of the tree is thick. So only the first coordinates of the
-//! [`Implicit`] order are reduced, as a lattice of their own, and each of its leaves is continued
-//! implicitly. That keeps the n × n matrices small.
+//! On a large low-rank form often only the top of the tree is thick. Then only the first coordinates
+//! of the [`Implicit`] order need be reduced, as a lattice of their own, and each of its leaves is
+//! continued implicitly. That keeps the n × n matrices small.
 
-use super::super::cost::log_ball_volume;
-use super::super::problem::{Model, Problem};
-use super::super::run::{Run, Stop};
 use super::Implicit;
-use super::block::Blocks;
-use super::breadth::Breadth;
-use super::explicit::Explicit;
-use super::forecast::STAGES;
-use super::leaves::{Held, Leaves};
-use super::walk::{Walk, expected_nodes};
-use crate::lattice::{Center, Dense, MAX_MODEL_ERROR};
+use super::leaves::{Leaves, Pending};
+use super::stages::{Stage, Stages};
+use crate::lattice::{Center, MAX_MODEL_ERROR};
 use crate::numeric::{Field, MAX_INTEGER, Wide, refill};
-use crate::reduce::{Basis, to_new_basis, to_old_basis};
+use crate::reduce::{to_new_basis, to_old_basis};
 use crate::ring::over_field;
+use crate::search::budget::Stop;
+use crate::search::problem::Problem;
+use crate::search::run::Run;
+use crate::search::tree::{self, Free, Pruning, Traversal, Tree};
 use crate::simd::vectorize;
 
-/// LLL, with its work counted.
-pub(super) fn reduce<F: Field>(
-    basis: &mut Basis,
-    start: usize,
-    end: usize,
-    run: &mut Run<'_>,
-) -> Result<(), Stop> {
-    let token = run.token;
-    let spend = |operations: usize| run.spend(10.0 + (operations * F::WIDTH) as f64);
-    // Rows shorter than a vector only lose by the wider loops' set-up.
-    if basis.size() < 8 {
-        basis.lll::<F, Stop>(start, end, spend)?;
-    } else {
-        vectorize!(token, _ => basis.lll::<F, Stop>(start, end, spend))?;
-    }
-    if basis.is_exact() { Ok(()) } else { Err(Stop::Precision) }
-}
-
-fn reduce_lazily<F: Field>(
-    basis: &mut Basis,
-    dense: &Dense,
-    run: &mut Run<'_>,
-) -> Result<(), Stop> {
-    let token = run.token;
-    basis.set_dense::<F>(dense);
-    let spend = |operations: usize| run.spend(10.0 + (operations * F::WIDTH) as f64);
-    vectorize!(token, _ => basis.lazy_lll::<F, Stop>(spend))?;
-    if basis.is_exact() { Ok(()) } else { Err(Stop::Precision) }
+/// How a tree is walked.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::search) enum Manner {
+    /// To its end, in lanes if it is large.
+    Whole,
+    /// The same walk, but not yet in lanes. Its first leaves are those of Babai's rounding.
+    DepthFirst,
+    /// Under ever steeper lines, which proves nothing.
+    Pruned,
 }
 
 #[derive(Clone, Debug, Default)]
-struct Stage {
-    basis: Basis,
-    tree: Explicit,
-    walk: Walk,
-    /// What every vector has to pay, for the center that was last searched.
-    floor: f64,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(in super::super) struct Reduced {
-    /// Each stage is made from the one before, and kept for the next target.
-    stages: Vec<Stage>,
-    ready: usize,
-    /// The coordinates that are reduced, and whether closest vectors were provided for.
-    sites: Vec<usize>,
-    closest: bool,
+pub(in crate::search) struct Reduced {
+    stages: Stages,
+    /// The stage whose tree is walked, and whether its center and walks have been set for the problem.
+    current: usize,
+    is_started: bool,
+    is_pruning: bool,
+    /// What every vector has to pay, once that has been worked out.
+    floor: Option<f64>,
+    traversal: Traversal,
+    pruning: Pruning,
     /// The center in the reduced basis.
     center: Center,
-    scratch: Vec<f64>,
-    breadth: Breadth,
-    blocks: Blocks,
     /// The vector that the reduced center's integer part stands for.
     base: Vec<f64>,
+    scratch: Vec<f64>,
     a: Vec<i64>,
-    held: Held,
+    pending: Pending,
 }
 
 impl Reduced {
     pub fn forget(&mut self) {
-        self.ready = 0;
+        self.stages.forget();
     }
 
-    /// The expected nodes of a stage's tree, before any symmetry is used.
-    pub fn expected_nodes(&self, stage: usize, bound: f64) -> f64 {
-        let Stage { walk, floor, .. } = &self.stages[stage];
-        expected_nodes(walk.weights(), (bound - floor).max(0.0)).sum()
+    /// The weights of the tree that is walked.
+    pub fn weights(&self) -> &[f64] {
+        self.stages.all[self.current].tree.weights()
     }
 
-    /// The squared radius of a ball that is expected to hold `count` vectors.
-    pub fn gaussian_radius(&self, count: f64) -> f64 {
-        let (mean, levels) = self.mean_weight();
-        mean * (2.0 * (count.ln() - log_ball_volume(levels)) / levels as f64).exp()
+    /// No vector lies below this, as far as the walks have shown.
+    pub fn floor(&self) -> f64 {
+        self.floor.unwrap_or(0.0)
     }
 
-    /// The fewest nodes that a stage can be hoped to leave: those of half its usual slope.
-    pub fn fewest_nodes(&self, stage: usize, bound: f64) -> f64 {
-        let ((mean, levels), slope) = (self.mean_weight(), 0.5 * STAGES[stage].1);
-        let weights =
-            (0..levels).map(|depth| mean * (slope * (depth as f64 - 0.5 * levels as f64)).exp());
-        expected_nodes(weights, bound).sum()
+    /// The work that a stage has taken, over all problems on the lattice.
+    pub fn work(&self, stage: usize) -> f64 {
+        self.stages.all[stage].work
     }
 
-    /// The geometric mean of the levels' weights, and their number.
-    fn mean_weight(&self) -> (f64, usize) {
-        let walk = &self.stages[0].walk;
-        let levels = walk.weights().count();
-        ((walk.weights().map(f64::ln).sum::<f64>() / levels as f64).exp(), levels)
+    /// Chooses the coordinates to reduce, before the first stage.
+    pub fn choose(&mut self, problem: &Problem<'_>, sites: impl Iterator<Item = usize> + Clone) {
+        self.stages.choose(problem, sites);
     }
 
-    /// Chooses the coordinates to reduce: the first of `order`, or all of them in their own order.
-    pub fn choose(&mut self, problem: &Problem<'_>, order: Option<&[usize]>) {
-        let closest = problem.center.is_some();
-        let same =
-            order.map_or(self.sites.len() == problem.model.size(), |order| self.sites == order);
-        if self.ready == 0 || !same || closest != self.closest {
-            self.sites.clear();
-            match order {
-                Some(order) => self.sites.extend_from_slice(order),
-                None => self.sites.extend(0..problem.model.size()),
-            }
-            (self.ready, self.closest) = (0, closest);
-        }
-    }
-
-    /// Makes a stage, given the one before. If a limit ends that, the stage is still a valid basis.
-    pub fn prepare(
+    /// Works on a stage until it has had `granted` in all. Once it is made, its tree is the one that is
+    /// walked. `rest` must be prepared if not all coordinates are reduced.
+    pub fn reduce(
         &mut self,
-        stage: usize,
-        problem: &Problem<'_>,
-        run: &mut Run<'_>,
-    ) -> Result<(), Stop> {
-        if stage < self.ready {
-            self.stages[stage].floor = 0.0;
-            return Ok(());
-        }
-        self.stages.resize_with(self.stages.len().max(stage + 1), Stage::default);
-        self.stages[stage].floor = 0.0;
-        let (earlier, rest) = self.stages.split_at_mut(stage);
-        let Stage { basis, tree, walk, .. } = &mut rest[0];
-        let result = over_field!(problem.model.ring(), F => {
-            let result = match (earlier.last(), problem.model) {
-                (Some(previous), _) => {
-                    basis.copy_from(&previous.basis);
-                    self.blocks.reduce::<F>(basis, STAGES[stage].0, &mut self.breadth, run)
-                }
-                (None, Model::LowRank(form)) => {
-                    basis.set_marginal::<F>(form, &self.sites, self.closest);
-                    reduce::<F>(basis, 0, self.sites.len(), run)
-                }
-                (None, Model::Dense(dense)) => {
-                    match (!dense.factored_wide).then(|| reduce_lazily::<F>(basis, dense, run)) {
-                        // The lazy transform can outgrow doubles where the full one does not.
-                        None | Some(Err(Stop::Precision)) => {
-                            basis.set_dense::<F>(dense);
-                            reduce::<F>(basis, 0, dense.size, run)
-                        }
-                        Some(result) => result,
-                    }
-                }
-            };
-            let result = result.and_then(|()| match problem.model {
-                Model::Dense(dense) if stage > 0 || basis.needs_refresh(dense) => {
-                    let token = run.token;
-                    let again = |basis: &mut Basis| reduce::<F>(basis, 0, dense.size, run);
-                    basis.restore_accuracy::<F, _>(dense, token, again)
-                }
-                _ => Ok(()),
-            });
-            tree.prepare::<F>(basis, 0..basis.size(), walk);
-            result
-        });
-        self.ready += usize::from(result.is_ok());
-        result
-    }
-
-    /// Enumerates a stage. `rest` must be prepared if not all coordinates were reduced. Going
-    /// `depth_first` is slower on a large tree, but lowers a poor bound sooner.
-    pub fn search(
-        &mut self,
-        (stage, depth_first): (usize, bool),
+        (stage, granted): (usize, f64),
         problem: &Problem<'_>,
         rest: &mut Implicit,
         run: &mut Run<'_>,
     ) -> Result<(), Stop> {
-        over_field!(problem.model.ring(), F => {
-            self.search_over::<F>((stage, depth_first), problem, rest, run)
-        })
+        let result =
+            self.stages.advance((stage, granted), problem.model, (&mut run.budget, run.token));
+        if let Ok(()) | Err(Stop::Limit(_)) = result {
+            (self.current, self.is_started, self.is_pruning, self.floor) =
+                (stage, false, false, None);
+        }
+        if let Err(Stop::Limit(_)) = result {
+            // The basis so far gives a vector and a floor before the limit is noticed again.
+            run.budget.allow(0.0);
+            let _ = self.search(Manner::DepthFirst, problem, rest, run);
+        }
+        result
+    }
+
+    /// Goes on with a walk of the tree.
+    pub fn search(
+        &mut self,
+        manner: Manner,
+        problem: &Problem<'_>,
+        rest: &mut Implicit,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        over_field!(problem.model.ring(), F => self.search_over::<F>(manner, problem, rest, run))
     }
 
     fn search_over<F: Field>(
         &mut self,
-        (stage, depth_first): (usize, bool),
+        manner: Manner,
         problem: &Problem<'_>,
         rest: &mut Implicit,
         run: &mut Run<'_>,
     ) -> Result<(), Stop> {
-        let error = self.stages[stage].basis.error;
+        let error = self.stages.all[self.current].basis.error;
         if !(..=MAX_MODEL_ERROR).contains(&error) {
             return Err(Stop::Precision);
         }
         run.collector.use_model(error, problem.model.gap());
-        let levels = self.sites.len() * F::WIDTH;
-        refill(&mut self.base, levels, 0.0);
-        refill(&mut self.a, levels, 0);
-        if let Some(center) = problem.center {
-            vectorize!(run.token, _ => self.move_center::<F>(stage, center))?;
+        let levels = self.stages.sites.len() * F::WIDTH;
+        if !self.is_started {
+            refill(&mut self.base, levels, 0.0);
+            refill(&mut self.a, levels, 0);
+            if let Some(center) = problem.center {
+                vectorize!(run.token, _ => self.move_center::<F>(center))?;
+            }
+            self.traversal.start();
+            self.is_started = true;
         }
-        let Stage { basis, tree, walk, floor } = &mut self.stages[stage];
-        if problem.center.is_some() && !depth_first {
-            *floor = walk.floor(tree, false);
+        let Stage { basis, tree, .. } = &mut self.stages.all[self.current];
+        let (domain, token) = (Free(problem.symmetry()), run.token);
+        if problem.center.is_some() && self.floor.is_none() && run.bound().is_finite() {
+            self.floor = Some(tree::floor(tree, &mut self.scratch, false));
         }
-        let (symmetry, partial) = (problem.symmetry(), self.sites.len() < problem.model.size());
+        let is_part = levels < problem.levels();
         let mut leaves = Leaves::<F> {
             basis,
-            sites: &self.sites,
+            sites: &self.stages.sites,
             base: F::view(&self.base),
             sum: &mut self.scratch,
             a: &mut self.a,
-            held: self.held.reset(),
-            rest: partial.then_some(rest),
-            symmetry,
+            pending: self.pending.reset(),
+            rest: is_part.then_some(rest),
+            slope: None,
+            symmetry: domain.0,
             run,
         };
-        let result = match depth_first {
-            true => walk.run_below(&[], tree, &mut leaves, symmetry),
-            false => {
-                self.breadth.run(leaves.run.token, (tree, walk, *floor), &mut leaves, symmetry)
+        let result = match manner {
+            Manner::Whole => {
+                self.traversal.run(token, (tree, self.floor.unwrap_or(0.0)), domain, &mut leaves)
+            }
+            Manner::DepthFirst => self.traversal.run_depth_first(tree, domain, &mut leaves),
+            Manner::Pruned => {
+                if !std::mem::replace(&mut self.is_pruning, true) {
+                    self.pruning.start(tree.weights());
+                }
+                let announce = |leaves: &mut Leaves<'_, '_, F>, slope| leaves.slope = Some(slope);
+                self.pruning.run((tree, problem.levels()), &domain, &mut leaves, announce)
             }
         };
-        let result = leaves.offer_held().and(result);
+        let result = leaves.offer_pending().and(result);
         if result.is_err() {
-            let below = if partial && symmetry.is_some() {
-                rest.weights().skip(levels).fold(f64::INFINITY, f64::min)
+            let floor = if problem.is_shortest() {
+                // A vector that is zero in the reduced part has its first nonzero coefficient below it.
+                let below = if is_part { &rest.weights()[levels..] } else { &[] };
+                below.iter().copied().fold(tree::floor(tree, &mut self.scratch, true), f64::min)
             } else {
-                f64::INFINITY
+                *self.floor.get_or_insert_with(|| tree::floor(tree, &mut self.scratch, false))
             };
-            let least = walk.floor(tree, symmetry.is_some());
-            if problem.center.is_some() {
-                *floor = least;
-            }
-            run.prove_floor(least.min(below));
+            run.prove_floor(floor);
         }
         result
     }
 
     /// Expresses the center in the reduced basis, and takes its integer part out again.
     #[inline(always)]
-    fn move_center<F: Field>(&mut self, stage: usize, center: &Center) -> Result<(), Stop> {
-        let Stage { basis, tree, .. } = &mut self.stages[stage];
+    fn move_center<F: Field>(&mut self, center: &Center) -> Result<(), Stop> {
+        let Stage { basis, tree, .. } = &mut self.stages.all[self.current];
         let (ring, fractions) = (basis.ring, F::view(&center.fraction).as_chunks::<2>().0);
-        let t =
-            self.sites.iter().map(|&site| Wide { hi: fractions[site][0], lo: fractions[site][1] });
+        let sites = self.stages.sites.iter();
+        let t = sites.map(|&site| Wide { hi: fractions[site][0], lo: fractions[site][1] });
         to_new_basis(ring, &basis.inverse, t, &mut self.scratch);
         self.center.set(ring, Wide::<F>::iter(&self.scratch)).map_err(|_| Stop::Precision)?;
         let mut largest_sum = 0.0;

@@ -1,7 +1,7 @@
 //! The results of detection on a batch of received vectors.
 
 use super::super::settings::status_of;
-use crate::{Limit, Method, Status};
+use crate::{Limit, Method, Status, Step};
 
 /// The paper's bounds on the probability that any transmitter's point is detected wrongly. They hold
 /// with a constellation's edges and without.
@@ -19,7 +19,7 @@ pub struct ErrorBounds {
     pub gamma: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Scalars {
     pub objective: f64,
     pub limit: Option<Limit>,
@@ -27,6 +27,7 @@ pub(super) struct Scalars {
     pub method: Method,
     pub factor: Option<f64>,
     pub bounds: Option<ErrorBounds>,
+    pub steps: Vec<Step>,
 }
 
 /// What was detected in each received vector of a batch, in their order.
@@ -136,6 +137,11 @@ impl<'a> Detection<'a> {
     /// The search that ran last. It is never [`Method::Auto`].
     pub fn method(&self) -> Method {
         self.scalars.method
+    }
+
+    /// As [`Solution::steps`](crate::Solution::steps). The searches for LLRs are included.
+    pub fn steps(&self) -> &'a [Step] {
+        &self.scalars.steps
     }
 
     /// What ended a search, if the status is [`Status::Limit`].

@@ -8,7 +8,7 @@ use super::{Constellation, Detections, ErrorBounds};
 use crate::error::require_size;
 use crate::lattice::require_moderate;
 use crate::numeric::{chi_squared_tail, refill};
-use crate::search::{BoxProblem, BoxSearcher};
+use crate::search::{BoxProblem, BoxSearcher, Interval};
 use crate::simd::{Token, vectorize};
 use crate::{Channels, Error, Lattice, Limit, Matrix, Method, Options, Ring, Solver};
 
@@ -52,6 +52,7 @@ struct Work {
     lattice: Option<Lattice>,
     solver: Solver,
     levels: Vec<f64>,
+    intervals: Vec<Interval>,
     rivals: Vec<f64>,
     target: Vec<f64>,
 }
@@ -272,14 +273,26 @@ impl Detector {
 
     fn detect(&mut self, y: &[f64], shared: Shared, out: &mut Detections) -> Result<(), Error> {
         let (constellation, rank) = (self.constellation, self.real_rank());
-        let Work { model, searcher, truncated, lattice, solver, levels, rivals, target, .. } =
-            &mut *self.work;
+        let Work {
+            model,
+            searcher,
+            truncated,
+            lattice,
+            solver,
+            levels,
+            intervals,
+            rivals,
+            target,
+            ..
+        } = &mut *self.work;
         let (settings, edge) = ((&self.options, shared.token), constellation.edge());
         let distance = |levels: &[f64]| model.objective(y, levels, shared.token);
         let (mut factor, mut method) = (Some(1.0), Method::Enumeration);
+        let mut steps = Vec::new();
         let (objective, limit) = if let Some(rank) = rank {
             let outcome = truncated.decode(y, shared.uses, settings, levels)?;
             method = outcome.method;
+            steps.extend_from_slice(if rank > 0 { truncated.steps() } else { &[] });
             factor = Some(1.0 / truncated.closeness(rank));
             for level in levels.iter_mut().filter(|level| !self.unbounded && level.abs() > edge) {
                 (*level, factor) = (edge.copysign(*level), None);
@@ -293,13 +306,21 @@ impl Detector {
             let solution = solver.closest_to_target(lattice, target, &self.options)?;
             levels.iter_mut().zip(solution.a()).for_each(|(level, &a)| *level += a as f64);
             method = solution.method();
+            steps.extend_from_slice(solution.steps());
             (distance(levels), solution.limit())
         } else {
             rivals.resize(model.unknowns() * constellation.axis_bits(), 0.0);
-            let problem = BoxProblem { columns: &model.columns, y, edge, objective: &distance };
+            refill(intervals, model.unknowns(), Interval { least: -edge - 0.5, most: edge - 0.5 });
+            let problem = BoxProblem {
+                columns: &model.columns,
+                y,
+                intervals,
+                origin: 0.5,
+                objective: &distance,
+            };
             let wanted =
                 self.llr.then_some((&mut rivals[..], |level| constellation.axis_label(level)));
-            let found = searcher.solve(&problem, wanted, settings);
+            let found = searcher.solve(&problem, wanted, settings, &mut steps);
             levels.clone_from(&searcher.x);
             found
         };
@@ -330,6 +351,7 @@ impl Detector {
             method,
             factor: factor.filter(|_| limit.is_none()),
             bounds: shared.bounds,
+            steps,
         });
         Ok(())
     }

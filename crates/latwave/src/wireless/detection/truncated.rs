@@ -9,7 +9,7 @@ use crate::numeric::{Wide, copy_into, dot_conjugate, refill, rotate_columns};
 use crate::search::{Model, Objective, Problem, Searcher};
 use crate::simd::{Token, vectorize};
 use crate::solution::Outcome;
-use crate::{Error, Limit, Method, Options, Ring, Solution};
+use crate::{Error, Limit, Method, Options, Ring, Solution, Step};
 
 /// With eigenvalues further apart than this, doubles leave the least of them under six digits.
 const MAX_SPREAD: f64 = 1e20;
@@ -118,6 +118,11 @@ impl Truncated {
         self.search(None, settings)?;
         let squared = (self.solution.lower_bound() * self.greatest()).max(self.spectrum[0].0);
         Ok((squared.sqrt(), self.solution.limit()))
+    }
+
+    /// Those of the last search.
+    pub fn steps(&self) -> &[Step] {
+        self.solution.steps()
     }
 
     /// Writes the half-integers nearest to A⁺y in the metric Ĝ. `uses` targets share the channel.

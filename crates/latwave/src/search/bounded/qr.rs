@@ -6,7 +6,7 @@
 use crate::numeric::{copy_into, dot_conjugate, refill};
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Triangle {
+pub(super) struct SortedQr {
     /// The column of A at each position.
     pub order: Vec<usize>,
     /// R, column after column. A dependent column has a row of zeros.
@@ -30,16 +30,21 @@ pub(super) fn rounding_unit(rows: usize) -> f64 {
 /// Takes the part along the unit vector `direction` out of `vector`, and returns its size.
 #[inline(always)]
 fn project_out(direction: &[f64], vector: &mut [f64]) -> f64 {
-    let share = dot_conjugate(direction, vector);
-    vector.iter_mut().zip(direction).for_each(|(entry, q)| *entry -= share * q);
-    share
+    let component = dot_conjugate(direction, vector);
+    vector.iter_mut().zip(direction).for_each(|(entry, q)| *entry -= component * q);
+    component
 }
 
-impl Triangle {
+impl SortedQr {
     /// R's column `i`, down to the diagonal.
     #[inline(always)]
     pub fn column(&self, i: usize) -> &[f64] {
         &self.upper[i * self.order.len()..][..=i]
+    }
+
+    #[inline(always)]
+    pub fn size(&self) -> usize {
+        self.order.len()
     }
 
     /// `columns` holds A, column after column. The column `top` is put last.
@@ -83,9 +88,9 @@ impl Triangle {
             let inverse = 1.0 / squared.sqrt();
             direction.iter_mut().for_each(|entry| *entry *= inverse);
             for (column, j) in later.chunks_exact_mut(rows).zip(i + 1..) {
-                let share = project_out(direction, column);
-                self.upper[j * n + i] = share;
-                self.remaining[j] -= share * share;
+                let component = project_out(direction, column);
+                self.upper[j * n + i] = component;
+                self.remaining[j] -= component * component;
             }
         }
     }

@@ -6,11 +6,11 @@
 //! precision, and the bound is widened by their worst error. The few nodes that reach the *horizon*,
 //! where the tree is thin again, are recomputed in doubles and finished by the depth-first walk.
 
-use super::super::run::Stop;
-use super::explicit::Explicit;
-use super::walk::{Visitor, Walk, expected_nodes};
+use super::{GramSchmidtTree, Tree, Visitor, expected_nodes};
 use crate::Ring;
 use crate::numeric::{SINGLE_ROUNDER, refill};
+use crate::search::budget::Stop;
+use crate::search::costs::{self, FEWEST_NODES_FOR_LANES};
 use crate::simd::{Token, vectorize};
 use fearless_simd::prelude::*;
 
@@ -26,13 +26,6 @@ const COEFFICIENT: usize = 2;
 const PARENT: usize = 3;
 const CENTERS: usize = 4;
 
-/// In a smaller tree, the lanes stay too empty to pay.
-pub(super) const LEAST_NODES: f64 = 600.0;
-/// How many times faster than the depth-first walk a large tree goes.
-pub(super) const SPEED_UP: f64 = 7.0;
-/// The share of the bound that must be left above the floor. Where one long basis vector takes nearly
-/// all of it, the widening would swamp what the other levels have to divide.
-const LEAST_ROOM: f64 = 0.5;
 /// The most by which the radius may be widened. Beyond that, the tree would grow noticeably.
 const MOST_WIDENING: f64 = 0.004;
 
@@ -49,11 +42,14 @@ struct Level {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Breadth {
+pub(super) struct Lanes {
     levels: Vec<Level>,
     rows: Vec<f32>,
-    /// Row d holds the share of level d in the center of each level.
-    shares: Vec<f32>,
+    /// Row d holds −μ of level d along each level: what a step of d adds to that level's center.
+    pulls: Vec<f32>,
+    first_bound: f64,
+    /// The level whose nodes are expanded next.
+    depth: usize,
     prefix: Vec<f64>,
     /// The errors were bounded for coefficients up to this size.
     largest_coefficient: f32,
@@ -61,72 +57,70 @@ pub(super) struct Breadth {
     widening: f64,
 }
 
-impl Breadth {
-    /// Visits every leaf within the visitor's bound, as [`Walk::run_below`] does from the root.
-    /// No leaf lies below `floor`.
-    pub fn run(
-        &mut self,
-        token: Token,
-        (tree, walk, floor): (&mut Explicit, &mut Walk, f64),
-        visitor: &mut impl Visitor,
-        symmetry: Option<Ring>,
-    ) -> Result<(), Stop> {
-        let unit = visitor.bound();
-        let mut finished = false;
-        if !matches!(token, Token::Scalar(_))
-            && unit - floor > LEAST_ROOM * unit
-            && self.prepare(tree, walk, unit, symmetry)
-        {
-            let horizon = self.levels.len() - 1;
-            let mut depth = 0;
-            finished = loop {
-                if self.levels[depth].next >= self.levels[depth].count {
-                    let Some(above) = depth.checked_sub(1) else { break true };
-                    depth = above;
-                } else if depth == horizon {
-                    self.trace_next_node();
-                    walk.run_below(&self.prefix, tree, visitor, symmetry)?;
-                } else {
-                    let radius = (visitor.bound() / unit).sqrt() + self.widening;
-                    let bound =
-                        (radius * radius) as f32 * (1.0 + f32::EPSILON * (horizon + 8) as f32);
-                    let Some(work) = self.expand(token, depth, bound, symmetry) else {
-                        break false;
-                    };
-                    visitor.report(work)?;
-                    depth += 1;
-                }
-            };
-        }
-        if finished { Ok(()) } else { walk.run_below(&[], tree, visitor, symmetry) }
+/// What the lanes have for the depth-first walk.
+pub(super) enum Next<'a> {
+    /// The coefficients of a node at the horizon.
+    Prefix(&'a [f64]),
+    End,
+    /// A coefficient is larger than the errors were bounded for.
+    Overflow,
+}
+
+impl Lanes {
+    pub fn first_bound(&self) -> f64 {
+        self.first_bound
     }
 
-    /// Returns false if the tree is too small, or too uneven for singles.
-    fn prepare(
+    /// Walks on to the next node at the horizon. After a stop it can be called again.
+    pub fn next_prefix(
         &mut self,
-        tree: &Explicit,
-        walk: &Walk,
-        bound: f64,
+        token: Token,
+        visitor: &mut impl Visitor,
         symmetry: Option<Ring>,
-    ) -> bool {
+    ) -> Result<Next<'_>, Stop> {
+        let horizon = self.prefix.len();
+        loop {
+            let depth = self.depth;
+            if self.levels[depth].next >= self.levels[depth].count {
+                let Some(above) = depth.checked_sub(1) else { return Ok(Next::End) };
+                self.depth = above;
+            } else if depth == horizon {
+                self.trace_next_node();
+                return Ok(Next::Prefix(&self.prefix));
+            } else {
+                let radius = (visitor.bound() / self.first_bound).sqrt() + self.widening;
+                let bound = (radius * radius) as f32 * (1.0 + f32::EPSILON * (horizon + 8) as f32);
+                let Some(work) = self.expand(token, depth, bound, symmetry) else {
+                    return Ok(Next::Overflow);
+                };
+                self.depth += 1;
+                // As in the depth-first walk, each node within the bound stands for one beyond it too.
+                visitor.report(2 * self.levels[self.depth].count, work)?;
+            }
+        }
+    }
+
+    /// Starts at the root. Returns false if the tree is too small, or too uneven for singles.
+    pub fn prepare(&mut self, tree: &GramSchmidtTree, bound: f64, symmetry: Option<Ring>) -> bool {
+        let weights = || tree.weights().iter().copied();
         let units = symmetry.map_or(1, |ring| ring.units().len()) as f64;
-        let total: f64 = expected_nodes(walk.weights(), bound).sum();
-        if !(bound.is_normal() && total >= LEAST_NODES * units) {
+        let total: f64 = expected_nodes(weights(), bound).sum();
+        if !(bound.is_normal() && total >= FEWEST_NODES_FOR_LANES * units) {
             return false;
         }
         // Finishing one node depth first costs as much as a few hundred here.
-        let thick = expected_nodes(walk.weights(), bound)
+        let thick = expected_nodes(weights(), bound)
             .enumerate()
             .filter(|(_, nodes)| (nodes - 1.0) * 2000.0 > total);
         let last_thick = thick.last().map_or(0, |(depth, _)| depth);
         let width = symmetry.map_or(1, Ring::width);
         let horizon = (last_thick + 2).next_multiple_of(width).min(tree.size() - width);
 
-        let lightest = walk.weights().take(horizon).fold(f64::INFINITY, f64::min);
+        let lightest = weights().take(horizon).fold(f64::INFINITY, f64::min);
         let largest = 8.0 + 3.0 * (bound / lightest).sqrt();
-        let errors = walk.weights().take(horizon).enumerate().map(|(depth, weight)| {
+        let errors = weights().take(horizon).enumerate().map(|(depth, weight)| {
             let terms = tree.constant(depth).abs()
-                + largest * tree.shares(depth).iter().map(|x| x.abs()).sum::<f64>();
+                + largest * tree.mu(depth).iter().map(|x| x.abs()).sum::<f64>();
             weight / bound * (0.5 * f64::from(f32::EPSILON) * (depth + 2) as f64 * terms).powi(2)
         });
         (self.widening, self.largest_coefficient) = (errors.sum::<f64>().sqrt(), largest as f32);
@@ -136,7 +130,7 @@ impl Breadth {
 
         self.levels.clear();
         let mut start = 0;
-        for (depth, weight) in walk.weights().take(horizon + 1).enumerate() {
+        for (depth, weight) in weights().take(horizon + 1).enumerate() {
             self.levels.push(Level {
                 start,
                 weight: (weight / bound).min(1e30) as f32,
@@ -147,14 +141,14 @@ impl Breadth {
         if self.rows.len() < start {
             self.rows = vec![0.0; start];
         }
-        refill(&mut self.shares, horizon * horizon, 0.0);
+        refill(&mut self.pulls, horizon * horizon, 0.0);
         for depth in 0..horizon {
             self.rows[(CENTERS + depth) * ROW] = tree.constant(depth) as f32;
-            for (earlier, &share) in tree.shares(depth).iter().enumerate() {
-                self.shares[earlier * horizon + depth] = share as f32;
+            for (earlier, &mu) in tree.mu(depth).iter().enumerate() {
+                self.pulls[earlier * horizon + depth] = -mu as f32;
             }
         }
-        self.levels[0].count = 1;
+        (self.levels[0].count, self.first_bound, self.depth) = (1, bound, 0);
         (self.rows[PARTIAL * ROW], self.rows[LEAST * ROW]) =
             (0.0, if symmetry.is_some() { 0.0 } else { f32::MIN });
         refill(&mut self.prefix, horizon, 0.0);
@@ -172,15 +166,15 @@ impl Breadth {
         }
     }
 
-    /// Refills level `depth` + 1 with the next children of level `depth`. Returns the work in nodes of
-    /// the depth-first walk, or nothing if a coefficient is larger than was provided for.
+    /// Refills level `depth` + 1 with the next children of level `depth`. Returns the work, or
+    /// nothing if a coefficient is larger than was provided for.
     fn expand(
         &mut self,
         token: Token,
         depth: usize,
         bound: f32,
         symmetry: Option<Ring>,
-    ) -> Option<usize> {
+    ) -> Option<f64> {
         // After a leading q, the least p is the start of the sector: a line in q.
         let ring = symmetry.filter(|ring| ring.is_complex() && depth.is_multiple_of(2));
         let sector =
@@ -195,12 +189,12 @@ impl Breadth {
         depth: usize,
         bound: f32,
         [slope, intercept]: [f32; 2],
-    ) -> Option<usize> {
+    ) -> Option<f64> {
         let (lanes, horizon, mut level) = (S::f32s::LEN, self.prefix.len(), self.levels[depth]);
-        let shares = &self.shares[depth * horizon..][depth + 1..horizon];
+        let pulls = &self.pulls[depth * horizon..][depth + 1..horizon];
         let (parents, children) = self.rows.split_at_mut(self.levels[depth + 1].start);
         let parents = parents[level.start..].as_chunks::<ROW>().0;
-        let children = &mut children.as_chunks_mut::<ROW>().0[..CENTERS + shares.len()];
+        let children = &mut children.as_chunks_mut::<ROW>().0[..CENTERS + pulls.len()];
         let (offsets, free) =
             (S::f32s::from_fn(simd, |lane| lane as f32), S::f32s::splat(simd, f32::MIN));
         let (mut count, mut vectors, mut largest) = (0, 0, S::f32s::splat(simd, 0.0));
@@ -234,10 +228,10 @@ impl Breadth {
             {
                 vector.compress(keep).store_slice(&mut own[row][count..count + lanes]);
             }
-            for ((child, parent), &share) in
-                centers.iter_mut().zip(&parents[CENTERS + 1..]).zip(shares)
+            for ((child, parent), &pull) in
+                centers.iter_mut().zip(&parents[CENTERS + 1..]).zip(pulls)
             {
-                z.mul_add(share, load(simd, parent, first))
+                z.mul_add(pull, load(simd, parent, first))
                     .compress(keep)
                     .store_slice(&mut child[count..count + lanes]);
             }
@@ -247,7 +241,7 @@ impl Breadth {
         self.levels[depth] = level;
         self.levels[depth + 1] = Level { count, next: 0, tried: 0, ..self.levels[depth + 1] };
         (largest.reduce_max() <= self.largest_coefficient)
-            .then_some(2 + vectors * (12 + shares.len()) / 10)
+            .then_some(costs::expansion(vectors, pulls.len()))
     }
 }
 
