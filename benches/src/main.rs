@@ -1,6 +1,7 @@
 //! The benchmarks. Each prints Markdown tables, and fails if two solvers disagree on an optimum.
 
 mod baselines;
+mod fit_costs;
 mod measure;
 mod peers;
 mod problem;
@@ -10,8 +11,8 @@ use clap::Parser;
 use clap::builder::PossibleValuesParser;
 use latwave::{Options, SimdLevel};
 use tables::{
-    approximation, channels, command, gnss, lattices, python, receivers, simulation, tone_error,
-    unwrap, versus,
+    approximation, channels, command, detection, gnss, lattices, python, receivers, simulation,
+    tone_error, unfitted, unwrap, versus,
 };
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -53,6 +54,7 @@ const TABLES: &[Table] = &[
         "One thread unless shown. Set-up is included. No language boundary.",
     ),
     ("planner", lattices::planner, LATTICES),
+    ("unfitted", unfitted::auto_against_forced, LATTICES),
     #[cfg(feature = "kernels")]
     (
         "kernels",
@@ -64,9 +66,10 @@ const TABLES: &[Table] = &[
     ("forcing", receivers::integer_forcing, CHANNELS),
     (
         "detection",
-        receivers::detection,
+        detection::beside_itpp,
         "One thread. Each channel's set-up is included on both sides. IT++ is timed inside its own C++ program.",
     ),
+    ("tails", detection::tails, CHANNELS),
     ("simulation", simulation::overhead, CHANNELS),
     (
         "arcs",
@@ -90,6 +93,12 @@ struct Arguments {
     /// Keep only the rows of this dimension
     #[arg(long)]
     size: Option<usize>,
+    /// The first seed of the `unfitted` table. Tune on another, so that the default stays unseen
+    #[arg(long, default_value_t = 0)]
+    first_seed: u64,
+    /// Instead of any table, measure the searches' operations and rewrite their costs in this file
+    #[arg(long, value_name = "FILE")]
+    fit_costs: Option<std::path::PathBuf>,
     /// The Python that has the peers and latwave
     #[arg(long, default_value = "target/bench-venv/bin/python")]
     python: String,
@@ -110,6 +119,9 @@ impl Arguments {
 
 fn main() -> Outcome {
     let arguments = Arguments::parse();
+    if let Some(path) = &arguments.fit_costs {
+        return fit_costs::rewrite(path);
+    }
     let is_named = |name: &str| arguments.tables.iter().any(|table| table == name);
     for (name, print, conditions) in
         TABLES.iter().filter(|table| arguments.tables.is_empty() || is_named(table.0))

@@ -15,6 +15,43 @@ pub fn seconds(mut call: impl FnMut() -> Outcome) -> Outcome<f64> {
     Ok(least)
 }
 
+/// The least seconds of a few calls, for tables with too many problems for [`seconds`]. A call that
+/// takes over 20 ms is made once.
+pub fn seconds_briefly<T>(mut call: impl FnMut() -> Outcome<T>) -> Outcome<(f64, T)> {
+    let (mut least, mut calls) = (f64::INFINITY, 0);
+    loop {
+        let start = Instant::now();
+        let result = call()?;
+        (least, calls) = (least.min(start.elapsed().as_secs_f64()), calls + 1);
+        if calls == 2 || least > 0.02 {
+            return Ok((least, result));
+        }
+    }
+}
+
+/// Times or ratios, in ascending order.
+pub struct Spread(Vec<f64>);
+
+impl Spread {
+    pub fn new(mut values: Vec<f64>) -> Self {
+        values.sort_by(f64::total_cmp);
+        Self(values)
+    }
+
+    /// The least value with this share of all at or below it.
+    pub fn quantile(&self, share: f64) -> f64 {
+        self.0[((share * self.0.len() as f64).ceil() as usize).max(1) - 1]
+    }
+
+    pub fn mean(&self) -> f64 {
+        self.0.iter().sum::<f64>() / self.0.len() as f64
+    }
+
+    pub fn geometric_mean(&self) -> f64 {
+        (self.0.iter().map(|value| value.ln()).sum::<f64>() / self.0.len() as f64).exp()
+    }
+}
+
 /// The least of each side's seconds over several turns. Another user of the processor can slow it for
 /// seconds on end, which in one turn would decide a close race.
 pub fn in_turns(turns: usize, mut both: impl FnMut() -> Outcome<[f64; 2]>) -> Outcome<[f64; 2]> {
@@ -51,15 +88,10 @@ pub fn summarise(name: &str, ratios: &[f64]) {
     if ratios.len() < 2 {
         return;
     }
-    let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
-    let least = ratios.iter().copied().fold(f64::INFINITY, f64::min);
-    let most = ratios.iter().copied().fold(0.0, f64::max);
-    println!(
-        "\n{name}: {} in geometric mean, from {} to {}.",
-        ratio(mean),
-        ratio(least),
-        ratio(most)
-    );
+    let spread = Spread::new(ratios.to_vec());
+    let [mean, least, most] =
+        [spread.geometric_mean(), spread.quantile(0.0), spread.quantile(1.0)].map(ratio);
+    println!("\n{name}: {mean} in geometric mean, from {least} to {most}.");
 }
 
 pub fn require_equal(name: &str, theirs: f64, ours: f64, tolerance: f64) -> Outcome {

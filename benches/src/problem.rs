@@ -18,6 +18,22 @@ pub fn normals(seed: u64, count: usize) -> Vec<f64> {
     ChaCha8Rng::seed_from_u64(seed).sample_iter(StandardNormal).take(count).collect()
 }
 
+/// The V, by rows, for which (D − VVᵀ)⁻¹ = D⁻¹ + P HHᵀ. `h` holds H column after column.
+pub fn factor_of(d: &[f64], h: &[f64], power: f64) -> Vec<f64> {
+    // Each column of H changes G by one column of V (Sherman and Morrison).
+    let mut columns: Vec<Vec<f64>> = Vec::new();
+    for h in h.chunks(d.len()) {
+        let mut image: Vec<f64> = h.iter().zip(d).map(|(h, d)| h * d).collect();
+        for column in &columns {
+            let share = dot(column, h);
+            image.iter_mut().zip(column).for_each(|(entry, v)| *entry -= share * v);
+        }
+        let length = (1.0 / power + dot(&image, h)).sqrt();
+        columns.push(image.iter().map(|entry| entry / length).collect());
+    }
+    (0..h.len()).map(|at| columns[at % columns.len()][at / columns.len()]).collect()
+}
+
 /// G⁻¹ = I + P HHᵀ for an n × k Gaussian H, with a uniform center.
 #[derive(Clone, Copy)]
 pub struct Shape {
@@ -67,18 +83,7 @@ pub struct Problem {
 impl Problem {
     pub fn new(shape: Shape, seed: u64) -> Self {
         let Shape { size, rank, .. } = shape;
-        // Each column of H changes G by one column of V (Sherman and Morrison).
-        let mut columns: Vec<Vec<f64>> = Vec::new();
-        for h in normals(seed, size * rank).chunks(size) {
-            let mut image = h.to_vec();
-            for column in &columns {
-                let share = dot(column, h);
-                image.iter_mut().zip(column).for_each(|(entry, v)| *entry -= share * v);
-            }
-            let length = (1.0 / shape.power + dot(&image, h)).sqrt();
-            columns.push(image.iter().map(|entry| entry / length).collect());
-        }
-        let v = (0..size * rank).map(|at| columns[at % rank][at / rank]).collect();
+        let v = factor_of(&vec![1.0; size], &normals(seed, size * rank), shape.power);
         let center = shape
             .closest
             .then(|| ChaCha8Rng::seed_from_u64(!seed).random_iter().take(size).collect());

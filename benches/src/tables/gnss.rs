@@ -11,13 +11,27 @@ use serde_json::json;
 
 const EPOCHS: u64 = 10;
 
-/// Of GPS L1 and L2, in metres.
-const WAVELENGTHS: [f64; 2] = [0.190_293_7, 0.244_210_2];
+/// Of GPS L1, L2 and L5, and of Galileo E6, in metres. Every system here uses the same.
+const WAVELENGTHS: [f64; 4] = [0.190_293_7, 0.244_210_2, 0.254_828_0, 0.234_441_8];
 /// The deviations of a difference between the two receivers at the zenith, in metres.
 const PHASE_NOISE: f64 = 0.003;
 const CODE_NOISE: f64 = 0.3;
 
-/// One epoch's float solution of double differences on two frequencies.
+/// What is observed. Each system has its own reference satellite, and its own clock in each band.
+#[derive(Clone, Copy)]
+struct Sky {
+    systems: usize,
+    satellites_of_each: usize,
+    bands: usize,
+}
+
+impl Sky {
+    fn ambiguities(self) -> usize {
+        self.systems * (self.satellites_of_each - 1) * self.bands
+    }
+}
+
+/// One epoch's float solution of double differences.
 struct Epoch {
     covariance: Vec<f64>,
     floats: Vec<f64>,
@@ -42,10 +56,12 @@ fn measure(factor: &mut [Vec<f64>], row: &[f64]) {
 impl Epoch {
     /// The code fixes the position, each band's clock and each satellite's ionospheric delay, which has
     /// the deviation `ionosphere` beforehand. An ambiguity is then the phase less all these.
-    fn new(n: usize, ionosphere: f64, seed: u64) -> Self {
-        let (satellites, mut random) = (n / 2 + 1, ChaCha8Rng::seed_from_u64(seed));
-        let unknowns = 5 + satellites;
-        let prior = |i: usize| if i < 5 { 100.0 } else { ionosphere };
+    fn new(sky: Sky, ionosphere: f64, seed: u64) -> Self {
+        let Sky { systems, satellites_of_each, bands } = sky;
+        let (n, mut random) = (sky.ambiguities(), ChaCha8Rng::seed_from_u64(seed));
+        let (satellites, first_delay) = (systems * satellites_of_each, 3 + systems * bands);
+        let unknowns = first_delay + satellites;
+        let prior = |i: usize| if i < first_delay { 100.0 } else { ionosphere };
         let mut factor: Vec<Vec<f64>> = (0..unknowns)
             .map(|i| (0..unknowns).map(|j| f64::from(i == j) * prior(i)).collect())
             .collect();
@@ -55,15 +71,17 @@ impl Epoch {
             let (up, azimuth): (f64, f64) =
                 (random.random_range(0.17..1.0), random.random_range(0.0..std::f64::consts::TAU));
             let (across, growth) = ((1.0 - up * up).sqrt(), (1.0 + 1.0 / (up * up)).sqrt());
-            for (band, wavelength) in WAVELENGTHS.into_iter().enumerate() {
+            for (band, wavelength) in WAVELENGTHS.into_iter().enumerate().take(bands) {
                 let mut row = vec![0.0; unknowns];
                 row[..3].copy_from_slice(&[across * azimuth.cos(), across * azimuth.sin(), up]);
-                (row[3 + band], row[5 + satellite]) = (1.0, (wavelength / WAVELENGTHS[0]).powi(2));
+                let clock = 3 + satellite / satellites_of_each * bands + band;
+                (row[clock], row[first_delay + satellite]) =
+                    (1.0, (wavelength / WAVELENGTHS[0]).powi(2));
                 measure(
                     &mut factor,
                     &row.iter().map(|x| x / (CODE_NOISE * growth)).collect::<Vec<_>>(),
                 );
-                row[5 + satellite] *= -1.0;
+                row[first_delay + satellite] *= -1.0;
                 phases.push((row, PHASE_NOISE * growth));
             }
         }
@@ -72,10 +90,12 @@ impl Epoch {
             let (row, noise) = &phases[index];
             let shared = image_of(&factor, row).into_iter();
             let own = (0..phases.len()).map(|j| f64::from(j == index) * noise);
-            shared.chain(own).map(|x| x / WAVELENGTHS[index % 2]).collect::<Vec<_>>()
+            shared.chain(own).map(|x| x / WAVELENGTHS[index % bands]).collect::<Vec<_>>()
         };
-        let differences: Vec<Vec<f64>> = (2..n + 2)
-            .map(|i| error(i).iter().zip(error(i % 2)).map(|(x, y)| x - y).collect())
+        let reference = |i: usize| i - i % (satellites_of_each * bands) + i % bands;
+        let differences: Vec<Vec<f64>> = (0..phases.len())
+            .filter(|&i| i != reference(i))
+            .map(|i| error(i).iter().zip(error(reference(i))).map(|(x, y)| x - y).collect())
             .collect();
         let noises = normals(!seed, differences[0].len());
         Self {
@@ -90,42 +110,79 @@ impl Epoch {
     }
 }
 
-/// The seconds of latwave and of RTKLIB for each epoch that RTKLIB finishes.
-fn race(arguments: &Arguments, epochs: &[Epoch], solver: &mut Solver) -> Outcome<Vec<[f64; 2]>> {
+/// For each epoch, the seconds of latwave, and those of RTKLIB unless it gave up.
+fn race(
+    arguments: &Arguments,
+    epochs: &[Epoch],
+    solver: &mut Solver,
+) -> Outcome<Vec<(f64, Option<f64>)>> {
     let request =
         epochs.iter().map(|epoch| json!({"covariance": epoch.covariance, "floats": epoch.floats}));
     let replies: Vec<Option<Answer>> = python(arguments, "rtklib_peer", &request.collect())?;
     let (options, mut times) = (arguments.options().top(2), Vec::new());
     for (Epoch { covariance, floats }, reply) in epochs.iter().zip(replies) {
-        let (Some((theirs, vectors)), n) = (reply, floats.len()) else { continue };
-        let lattice = || Lattice::covariance(Matrix::real(n, n, covariance)?, Ring::Integers);
-        let best = solver.closest(&lattice()?, floats, &options)?.candidates();
-        let found: Vec<i64> = best.flat_map(|candidate| candidate.a).copied().collect();
-        if found != vectors {
+        let (n, mut found) = (floats.len(), Vec::new());
+        let ours = seconds(|| {
+            let lattice = Lattice::covariance(Matrix::real(n, n, covariance)?, Ring::Integers)?;
+            found.clear();
+            let best = solver.closest(&lattice, floats, &options)?.candidates();
+            best.for_each(|candidate| found.extend_from_slice(candidate.a));
+            Ok(())
+        })?;
+        if let Some((_, vectors)) = reply.as_ref().filter(|reply| reply.1 != found) {
             return Err(format!("RTKLIB found {vectors:?}, but latwave {found:?}").into());
         }
-        let ours = seconds(|| Ok(solver.closest(&lattice()?, floats, &options).map(drop)?))?;
-        times.push([ours, theirs]);
+        times.push((ours, reply.map(|reply| reply.0)));
     }
     Ok(times)
 }
 
 pub fn beside_rtklib(arguments: &Arguments) -> Outcome {
-    header(&["ionosphere", "n", "latwave", "RTKLIB", "ratio", "RTKLIB gave up"]);
+    header(&[
+        "ionosphere",
+        "systems × satellites × bands",
+        "n",
+        "latwave",
+        "RTKLIB",
+        "ratio",
+        "RTKLIB gave up",
+        "latwave's slowest",
+    ]);
+    let skies = [
+        (1, 6, 2),
+        (1, 11, 2),
+        (1, 16, 2),
+        (1, 21, 2),
+        (1, 31, 2),
+        (3, 12, 3),
+        (4, 13, 3),
+        (5, 11, 4),
+    ]
+    .map(|(systems, satellites_of_each, bands)| Sky { systems, satellites_of_each, bands });
     let (mut solver, mut ratios) = (Solver::default(), Vec::new());
     for (label, ionosphere) in [("none", 0.0), ("2 cm", 0.02), ("10 cm", 0.1)] {
-        for n in [10, 20, 30, 40, 60].into_iter().filter(|&n| arguments.wants(n)) {
+        for sky in skies.into_iter().filter(|sky| arguments.wants(sky.ambiguities())) {
             let epochs: Vec<Epoch> =
-                (0..EPOCHS).map(|seed| Epoch::new(n, ionosphere, seed)).collect();
-            let mut failures = 0;
+                (0..EPOCHS).map(|seed| Epoch::new(sky, ionosphere, seed)).collect();
+            let (n, mut failures, mut slowest) = (sky.ambiguities(), 0, f64::INFINITY);
             let [ours, theirs] = in_turns(if n <= 20 { 4 } else { 1 }, || {
                 let times = race(arguments, &epochs, &mut solver)?;
-                failures = epochs.len() - times.len();
-                let total = |side: usize| times.iter().map(|both| both[side]).sum::<f64>();
-                Ok([0, 1].map(|side| total(side) / times.len() as f64))
+                slowest = slowest.min(times.iter().map(|time| time.0).fold(0.0, f64::max));
+                let finished: Vec<[f64; 2]> =
+                    times.iter().filter_map(|&(ours, theirs)| Some([ours, theirs?])).collect();
+                failures = epochs.len() - finished.len();
+                let total = |side: usize| finished.iter().map(|both| both[side]).sum::<f64>();
+                Ok([0, 1].map(|side| total(side) / finished.len() as f64))
             })?;
-            let cells = rival_cells(theirs, ours, &mut ratios);
-            println!("| {label} | {n} | {} | {cells} | {failures} of {EPOCHS} |", duration(ours));
+            let cells = match ours.is_finite() {
+                true => format!("{} | {}", duration(ours), rival_cells(theirs, ours, &mut ratios)),
+                false => "| |".into(),
+            };
+            let Sky { systems, satellites_of_each, bands } = sky;
+            println!(
+                "| {label} | {systems} × {satellites_of_each} × {bands} | {n} | {cells} | {failures} of {EPOCHS} | {} |",
+                duration(slowest)
+            );
         }
     }
     summarise("Against RTKLIB", &ratios);

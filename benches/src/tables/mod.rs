@@ -3,6 +3,7 @@
 pub mod approximation;
 pub mod channels;
 pub mod command;
+pub mod detection;
 pub mod gnss;
 #[cfg(feature = "kernels")]
 pub mod kernels;
@@ -11,5 +12,6 @@ pub mod python;
 pub mod receivers;
 pub mod simulation;
 pub mod tone_error;
+pub mod unfitted;
 pub mod unwrap;
 pub mod versus;
