@@ -7,7 +7,6 @@ use super::problem::Problem;
 use super::ranking::Ranking;
 use super::relaxation::Relaxation;
 use crate::{Error, Options, Solver};
-use std::time::Duration;
 
 /// Each list that overflows is followed by one this many times as long.
 const GROWTH: usize = 8;
@@ -58,16 +57,10 @@ impl Enumeration {
                 self.relaxation = Relaxation::new(problem, reach, bound, self.firmness)?;
             }
             let Some(relaxation) = &self.relaxation else { return Ok(true) };
-            let mut inner = Options {
-                simd: options.simd,
-                monitor: options.monitor.clone(),
-                ..Options::default()
-            };
-            inner.time_limit = Duration::try_from_secs_f64(work * 1e-9)
-                .ok()
-                .into_iter()
-                .chain(problem.meter.time_left())
-                .min();
+            let (simd, monitor) = (options.simd, options.monitor.clone());
+            let time_limit = problem.meter.time_left();
+            let mut inner =
+                Options { simd, monitor, time_limit, ..Options::default() }.work_limit(work);
             if self.length > Options::list_capacity(relaxation.center.len()) / 2 {
                 let cause =
                     "too many vectors fit outside the bounds, or nearly, for enumeration alone";

@@ -10,7 +10,7 @@ use crate::search::Clock;
 use crate::simd::Token;
 use crate::{Limit, Options};
 use std::cell::Cell;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// The clock is read once in this much work.
 const WORK_BETWEEN_LOOKS: f64 = 20e3;
@@ -18,8 +18,6 @@ const WORK_BETWEEN_LOOKS: f64 = 20e3;
 /// Counts work, in units of about a nanosecond, and watches for the caller's limits.
 pub(super) struct Meter<'a> {
     clock: Clock<'a>,
-    /// When the time limit started, and its length.
-    time: Option<(Instant, Duration)>,
     work: Cell<f64>,
     next_look: Cell<f64>,
     limit: Cell<Option<Limit>>,
@@ -28,15 +26,8 @@ pub(super) struct Meter<'a> {
 impl<'a> Meter<'a> {
     /// The time limit starts now.
     pub fn new(options: &'a Options) -> Self {
-        let time = options.time_limit.map(|limit| (Instant::now(), limit));
         let clock = Clock::new(options.time_limit, options.monitor.as_deref());
-        Self {
-            clock,
-            time,
-            work: 0.0.into(),
-            next_look: WORK_BETWEEN_LOOKS.into(),
-            limit: None.into(),
-        }
+        Self { clock, work: 0.0.into(), next_look: WORK_BETWEEN_LOOKS.into(), limit: None.into() }
     }
 
     pub fn charge(&self, work: f64) {
@@ -57,7 +48,7 @@ impl<'a> Meter<'a> {
     }
 
     pub fn time_left(&self) -> Option<Duration> {
-        self.time.map(|(start, limit)| limit.saturating_sub(start.elapsed()))
+        self.clock.time_left()
     }
 
     pub fn limit(&self) -> Option<Limit> {
