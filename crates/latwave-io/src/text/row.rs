@@ -13,6 +13,7 @@ use crate::shown::quote;
 /// Parses rows one after another into the same buffers.
 pub(super) struct Row {
     layout: Layout,
+    gaps: bool,
     numbers: NumberParser,
     cells: Vec<Range<usize>>,
     pub re: Vec<f64>,
@@ -23,7 +24,7 @@ pub(super) struct Row {
 impl Row {
     pub fn new(layout: Layout, gaps: bool) -> Self {
         let numbers = NumberParser::new(layout.dialect.decimal_comma).with_gaps(gaps);
-        Self { layout, numbers, cells: Vec::new(), re: Vec::new(), im: Vec::new() }
+        Self { layout, gaps, numbers, cells: Vec::new(), re: Vec::new(), im: Vec::new() }
     }
 
     /// Parses the common line, with only plain real numbers in it, in one pass. On any other line
@@ -82,6 +83,10 @@ impl Row {
                 continue;
             }
             let value = self.numbers.parse(cell).map_err(|flaw| match flaw {
+                // An empty cell may also be a margin or a stray delimiter, so it is never a gap.
+                Flaw::Malformed if self.gaps && cell.is_empty() => {
+                    at(column, "the cell is empty; write NaN where an entry is absent".into())
+                }
                 Flaw::Malformed => at(column, self.layout.explain(cell, number, column)),
                 _ => at(column, flaw.describe(cell)),
             })?;

@@ -37,6 +37,8 @@ fn gaps_are_read_only_where_they_are_allowed() {
             assert!(read(&path(name), for_file, false).unwrap_err().contains("finite"), "{name}");
         }
     }
+    std::fs::write(path("a.csv"), "1.5,,2\n1,2,3\n").unwrap();
+    assert!(read(&path("a.csv"), true, true).unwrap_err().contains("write NaN"));
     for lost in ["[1e999]", "[9007199254740993]"] {
         std::fs::write(path("a.json"), lost).unwrap();
         assert!(read(&path("a.json"), true, true).unwrap_err().contains("scale the problem"));
