@@ -20,6 +20,7 @@ function result = cof(varargin)
 %     ties        true: list all optimal ones
 %     method      'auto', 'sweep', 'march', 'cover', 'cells', 'vertices' or
 %                 'enumeration'; all are exact
+%     stats       true: give the steps of each search
 %     time_limit  seconds for each search
 %     threads     all cores by default; no result depends on it
 %     simd        'scalar', 'neon', 'avx2' or 'avx512'
@@ -34,6 +35,7 @@ function result = cof(varargin)
 %     method      the search that ran; like status, a cell array for a batch
 %     candidates  the lists end to end, best first: a, objective, rate, and
 %                 of, the number of the channel
+%     steps       with stats, likewise: name, dimension, work, unit, seconds, of
 %
 %   Example:
 %     r = latwave.cof([1.02 1.98 -0.97], 'snr_db', 20);

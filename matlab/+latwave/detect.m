@@ -15,14 +15,14 @@ function result = detect(varargin)
 %     rank        approximate at this rank, and bound the probability of error
 %     batch_axis  'first': the vectors are the rows of Y, and a batch of
 %                 channels runs along the first axis of H
-%     time_limit, threads, simd   as in latwave.cof
+%     stats, time_limit, threads, simd   as in latwave.cof
 %
 %   Each field of R has a column for each received vector:
 %     x           the points
 %     bits        the bits of their labels in turn, unless unbounded
 %     objective   norm(y - H*x)^2
 %     llr         where it was asked for
-%     status, method   as in latwave.svp
+%     status, method, steps   as in latwave.svp
 %   With a rank there are also factor, gamma, minimum_distance,
 %   exact_error_bound and rank_error_bound.
 %

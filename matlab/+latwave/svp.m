@@ -14,7 +14,7 @@ function result = svp(varargin)
 %     factor      or that of the smallest rank that guarantees this factor
 %     reduce      true: first search for a basis that is nearer to that rank
 %     certify     true: prove the result in exact arithmetic
-%     ring, top, within, ties, method, time_limit, threads, simd
+%     ring, top, within, ties, method, stats, time_limit, threads, simd
 %                 as in latwave.cof
 %
 %   Each field of R has a column for each lattice:
@@ -29,6 +29,7 @@ function result = svp(varargin)
 %     rank, certified   where they were asked for
 %     candidates   the lists end to end, best first: a, objective, and of, the
 %                  number of the problem
+%     steps        with stats, as in latwave.cof
 %
 %   Example:
 %     A = [5 4; 1 2];

@@ -4,6 +4,8 @@ function test_other_jobs()
 networks_mean_what_the_help_says();
 a_reduced_basis_is_not_transposed();
 curves_are_the_commands();
+r = latwave.svp('basis', scattered(9, 9, 2), 'stats', true);
+assert(iscellstr(r.steps.name) && isequal(unique(r.steps.of), [1 2]) && sum(r.steps.work) > 0);
 H = scattered(2, 3, 4, 5);
 snr = 10 + 5 * scattered(4, 5);
 assert(isequal(latwave.cof(H, 'snr_db', snr), latwave.cof(H(:, :, :), 'snr_db', snr(:))));

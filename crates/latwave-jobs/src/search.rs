@@ -4,7 +4,7 @@ use crate::parameter::word_of;
 use crate::{Error, Fallback, Field, Kind, List, Output, Parameter, Range, Record, Recorder};
 use crate::{Request, Value};
 use latwave::{Detection, Equation, Limit, Method, Monitor, Options, Ring, SimdLevel};
-use latwave::{Solution, Status};
+use latwave::{Solution, Status, Step};
 use std::num::NonZero;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -56,19 +56,23 @@ static SIMD: Parameter = Parameter::new(
     "Force a set of vector instructions [default: the widest there is]",
 )
 .under(HEADING);
+static STATS: Parameter =
+    Parameter::flag("stats", "Give the steps of each search, with their work and their time")
+        .under(HEADING);
 
 /// The options of a job that can list vectors, and that has several searches to choose from.
 pub static LISTS: &[&Parameter] = &[&TOP, &WITHIN, &TIES, &METHOD];
 /// The options of every job that solves a batch.
 pub static RUN: &[&Parameter] = &[&TIME_LIMIT, &SIMD, &THREADS];
-/// The options of a job whose results are [`Searched`].
-pub static SEARCHED: &[&Parameter] = RUN;
+/// The options of a job whose results are [`Searched`] and have steps.
+pub static SEARCHED: &[&Parameter] = &[&STATS, &TIME_LIMIT, &SIMD, &THREADS];
 
 /// The last fields of every result of a batch.
 pub const ENDING: &[Output] =
     &[("status", "optimal, approximate or limit"), ("method", "the search that ran last")];
-/// The fields that [`Searched`] records.
-pub const SEARCHED_FIELDS: &[Output] = ENDING;
+/// The same for a job with the options [`SEARCHED`].
+pub const SEARCHED_FIELDS: &[Output] =
+    &[ENDING[0], ENDING[1], ("steps", "what each search did, with stats")];
 
 /// The ring that was asked for, or the default for this input.
 pub fn ring_for(ring: Option<Ring>, complex_input: bool) -> Result<Ring, Error> {
@@ -88,6 +92,8 @@ pub struct Search {
     options: Options,
     /// About how many candidates each result has, if it has any.
     candidates: Option<usize>,
+    /// Whether each result has the steps of its search.
+    stats: bool,
     /// As [`Options::time_limit`].
     pub time_limit: Option<Duration>,
     /// All cores by default. No result depends on it.
@@ -104,7 +110,7 @@ impl Request {
     /// The search that it asks for.
     pub fn search(&self) -> Search {
         let (top, within, ties) = (self.size(&TOP), self.number(&WITHIN), self.flag(&TIES));
-        let mut options = Options::default().ties(ties);
+        let mut options = Options::default().ties(ties).stats(self.flag(&STATS));
         options = options.method(self.word(&METHOD).unwrap_or_default());
         if let Some(level) = self.word(&SIMD) {
             options = options.simd(level);
@@ -118,6 +124,7 @@ impl Request {
         Search {
             options,
             candidates: top.or(within.map(|_| 256)).or(ties.then_some(1)),
+            stats: self.flag(&STATS),
             time_limit: self.seconds(&TIME_LIMIT),
             threads: self.size(&THREADS),
             ..Search::default()
@@ -128,7 +135,7 @@ impl Request {
 impl Search {
     /// Whether results have lists that were asked for.
     pub fn wants_lists(&self) -> bool {
-        self.candidates.is_some()
+        self.candidates.is_some() || self.stats
     }
 
     /// How many problems make a chunk, given how many would without lists. A list is long to hold.
@@ -159,6 +166,11 @@ impl Search {
 pub trait Searched {
     fn outcome(&self) -> (Status, Option<Limit>, Method);
 
+    /// None, unless the job has the options [`SEARCHED`].
+    fn steps(&self) -> &[Step] {
+        &[]
+    }
+
     /// Counts the problem, and tells whether its record is wanted.
     fn count(&self, summarised: f64, out: &mut dyn Recorder) -> bool {
         let (status, limit, _) = self.outcome();
@@ -180,8 +192,34 @@ pub trait Searched {
         out: &mut dyn Recorder,
     ) {
         let candidates = List { name: List::CANDIDATES, like: &fields[..each], cells: candidates };
-        out.push(&Record { fields, lists: search.candidates.map(|_| candidates).as_slice() });
+        let steps: Vec<_> = self.steps().iter().flat_map(step_fields).collect();
+        let like = named_as_a_step([
+            Value::Text(""),
+            Value::Count(0),
+            Value::Count(0),
+            Value::Text(""),
+            Value::Number(0.0),
+        ]);
+        let lists = [candidates, List { name: "steps", like: &like, cells: &steps }];
+        let asked = usize::from(search.candidates.is_none())..1 + usize::from(search.stats);
+        out.push(&Record { fields, lists: &lists[asked] });
     }
+}
+
+/// In Python, `count` is the length of a list, so a step's is its `work`.
+fn named_as_a_step(values: [Value<'static>; 5]) -> [Field<'static>; 5] {
+    let [name, dimension, work, unit, seconds] = values;
+    [("name", name), ("dimension", dimension), ("work", work), ("unit", unit), ("seconds", seconds)]
+}
+
+fn step_fields(step: &Step) -> [Field<'static>; 5] {
+    named_as_a_step([
+        Value::Text(step.name),
+        Value::Count(step.dimension as u64),
+        Value::Count(step.count),
+        Value::Text(step.unit),
+        Value::Number(step.seconds),
+    ])
 }
 
 macro_rules! searched {
@@ -189,6 +227,10 @@ macro_rules! searched {
         impl Searched for $type {
             fn outcome(&self) -> (Status, Option<Limit>, Method) {
                 (self.status(), self.limit(), self.method())
+            }
+
+            fn steps(&self) -> &[Step] {
+                <$type>::steps(self)
             }
         }
     )+};

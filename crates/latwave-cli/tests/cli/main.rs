@@ -7,6 +7,7 @@ mod docs;
 mod output;
 mod receivers;
 mod simulate;
+mod stats;
 mod support;
 mod unwrap;
 mod vectors;

@@ -30,6 +30,7 @@ def svp(
     factor: float | None = None,
     reduce: bool = False,
     certify: bool = False,
+    stats: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
     simd: str | None = None,
@@ -52,6 +53,7 @@ def svp(
         factor: Solve the approximation of the least rank that guarantees this factor.
         reduce: Before approximating, search for a basis that is nearer to that rank.
         certify: Prove the result in exact arithmetic, taking the input's doubles as exact.
+        stats: Give the ``steps`` of each search, with their work and their time.
         time_limit: End each search after this many seconds, with the status "limit".
         threads: All cores by default. It changes no result.
         simd: Force "scalar", "neon", "avx2" or "avx512". The default is the widest there is.
@@ -82,6 +84,7 @@ def cvp(
     factor: float | None = None,
     reduce: bool = False,
     certify: bool = False,
+    stats: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
     simd: str | None = None,
@@ -205,6 +208,7 @@ class Lattice:
         factor: float | None = None,
         reduce: bool = False,
         certify: bool = False,
+        stats: bool = False,
         time_limit: float | None = None,
         threads: int | None = None,
         simd: str | None = None,
@@ -225,6 +229,7 @@ class Lattice:
         factor: float | None = None,
         reduce: bool = False,
         certify: bool = False,
+        stats: bool = False,
         time_limit: float | None = None,
         threads: int | None = None,
         simd: str | None = None,

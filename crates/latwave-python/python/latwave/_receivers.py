@@ -20,6 +20,7 @@ def cof(
     within: float | None = None,
     ties: bool = False,
     method: str = "auto",
+    stats: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
     simd: str | None = None,
@@ -37,6 +38,7 @@ def cof(
         within: List all whose objective is at most this.
         ties: List all that are optimal.
         method: "auto", "sweep", "march", "cover", "cells", "vertices" or "enumeration".
+        stats: Give the ``steps`` of each search, with their work and their time.
         time_limit: End each search after this many seconds, with the status "limit".
         threads: All cores by default. It changes no result.
         simd: Force "scalar", "neon", "avx2" or "avx512". The default is the widest there is.
@@ -111,6 +113,7 @@ def detect(
     llr: bool = False,
     unbounded: bool = False,
     rank: int | None = None,
+    stats: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
     simd: str | None = None,

@@ -47,10 +47,11 @@ Flags: TypeAlias = NDArray[np.bool_]
 Words: TypeAlias = NDArray[np.str_] | str
 
 _LOW, _HIGH = "the lower end of its 95% interval", "the upper end of its 95% interval"
+_STEPS = "what each search did, with stats=True"
 
 
 class Row(Result):
-    """One candidate or one equation of each problem."""
+    """One candidate, equation or step of each problem."""
 
     a = Field[Integers]("the coefficients")
     objective = Field[Reals]("f(a)")
@@ -60,6 +61,11 @@ class Row(Result):
     needed = Field[Flags]("in a network, whether it is one of the independent equations")
     alone_a = Field[Integers]("in a network, what the relay would choose alone")
     alone_rate = Field[Reals]("in a network, the rate of that choice")
+    name = Field[Words]("what a step did")
+    dimension = Field[Integers]("the real dimensions that a step worked in")
+    work = Field[Integers]("how many units a step went through")
+    unit = Field[Words]("what a step counts, such as nodes or boxes")
+    seconds = Field[Reals]("a step's measured time")
     parameters = Field[Reals]("in unwrap, the parameters that fit these integers")
     offset = Field[Reals]("in unwrap, the constant that does")
     unwrapped = Field[Reals]("in unwrap, phase + period·a")
@@ -67,10 +73,10 @@ class Row(Result):
 
 
 class Rows(Row):
-    """The candidates or the equations of each problem, along one more axis after the batch's.
+    """Each problem's candidates, equations or steps, along one more axis after the batch's.
 
-    Lists that are shorter than the longest are padded with a = 0, rate 0 and an infinite objective.
-    An index picks one place of every list.
+    Lists that are shorter than the longest are padded with zeros, empty words and an infinite
+    objective. An index picks one place of every list.
 
     >>> best = latwave.cof([[2.2, 1.0], [0.9, -1.0]], snr_db=15, within=0.2).candidates
     >>> best.count.tolist(), best.a.shape, best[0].a.tolist()
@@ -140,6 +146,7 @@ class Equations(_Searched):
     rates = Field[Reals]("each transmitter's rate, with a scaling")
     equalizer = Field[Numbers]("b, with an entry for each antenna")
     candidates = _List("the best equations in order, with top, within or ties")
+    steps = _List(_STEPS)
 
 
 class Vectors(_Searched):
@@ -153,6 +160,7 @@ class Vectors(_Searched):
     rank = Field[Integers]("the rank of the approximation, with rank or factor")
     certified = Field[Flags]("whether the proof was completed, with certify=True")
     candidates = _List("the best vectors in order, with top, within or ties")
+    steps = _List(_STEPS)
 
 
 class IntegerMatrices(_Searched):
@@ -186,6 +194,7 @@ class Detections(_Searched):
     minimum_distance = Field[Reals]("between noiseless received vectors, with a rank")
     exact_error_bound = Field[Reals]("on the vector errors of exact detection, with a rank")
     rank_error_bound = Field[Reals]("on the vector errors at that rank, with a rank")
+    steps = _List(_STEPS)
 
 
 class Fits(_Searched):
