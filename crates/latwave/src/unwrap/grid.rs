@@ -22,6 +22,7 @@ const LEAST_POINTS: f64 = 400.0;
 /// The most points of a tile that is a matrix product, and the most entries of its table.
 const MAX_TILE: f64 = 8192.0;
 const MAX_TABLE: f64 = (1 << 21) as f64;
+const MAX_CACHED_TABLE: f64 = (1 << 16) as f64;
 
 /// An FFT's tile runs this far past its period, so that bounds of one whole period need one tile.
 const OVERRUN: f64 = 4.0;
@@ -87,7 +88,14 @@ impl Grid {
         let steps = steps_for(fineness / (1 << (2 * level)) as f64);
         // Each problem pays for each tile's phasors, and all share the table.
         let balanced = 4.0 * (points(&steps) * uses as f64).sqrt();
-        let most = balanced.min(MAX_TILE).min((MAX_TABLE / n).max(32.0));
+        // Only a coarsest grid of one tile is multiplied with many problems at once. Any other table is read
+        // again for each tile, and should stay in the cache.
+        let is_whole = level == 0 && points(&steps) <= balanced.min(MAX_TILE).min(MAX_TABLE / n);
+        let most = if is_whole {
+            MAX_TILE
+        } else {
+            balanced.min(MAX_TILE).min((MAX_CACHED_TABLE / n).max(64.0))
+        };
         let mut shape = counts(&steps);
         while shape.iter().product::<f64>() > most {
             let longest = (0..k).max_by(|&j, &l| shape[j].total_cmp(&shape[l])).unwrap_or(0);
