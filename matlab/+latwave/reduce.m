@@ -7,10 +7,13 @@ function result = reduce(varargin)
 %     delta       LLL's parameter, above 0.25 and below 1; 0.99 by default
 %     rank        search by a heuristic for a basis that is near to this rank
 %     time_limit  seconds for that search; 10 by default
+%     output_rows true: give basis_rows and transform_rows, the transposes of
+%                 basis and transform, in their place
 %
 %   The fields of R:
 %     basis, gram or covariance   the lattice in the new basis. The vectors of a
-%                 basis are its columns, and V gives gram
+%                 basis are its columns, even with rows, and V gives gram
+%     vectors_in  for a basis, 'columns' or 'rows'
 %     transform   the unimodular T: new coefficients z stand for a = T*z. Over a
 %                 complex ring transform_p and transform_q hold its integers
 %     delta, rank   as they were used
@@ -27,6 +30,8 @@ function result = reduce(varargin)
 result = latwave.internal.solve('reduce', {}, varargin);
 % The library lists the rows of a matrix as it does problems, and so each has become a column.
 for field = fieldnames(result).'
-    result.(field{1}) = result.(field{1}).';
+    if ~ischar(result.(field{1}))
+        result.(field{1}) = result.(field{1}).';
+    end
 end
 end

@@ -18,6 +18,8 @@ pub(crate) struct Contents {
     /// The variables that are not numeric.
     pub skipped: Vec<String>,
     pub notes: Vec<String>,
+    /// Notes on a reading that may well be wrong.
+    pub warnings: Vec<String>,
     names: HashSet<String>,
 }
 

@@ -50,7 +50,12 @@ impl Document {
 
     /// What was interpreted and not read as data, such as a header, one line each, for the user.
     pub fn notes(&self) -> Vec<String> {
-        self.contents.notes.iter().map(|note| printable(note)).collect()
+        self.contents.notes.iter().map(|note| printable(note)).chain(self.warnings()).collect()
+    }
+
+    /// Those of the [`notes`](Self::notes) that tell of a reading that may well be wrong.
+    pub fn warnings(&self) -> Vec<String> {
+        self.contents.warnings.iter().map(|warning| printable(warning)).collect()
     }
 
     /// The array that the source names after its colon; failing that, the first of `preferred`

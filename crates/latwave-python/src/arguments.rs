@@ -20,6 +20,13 @@ pub fn flag(name: &'static str, value: &Object<'_>) -> PyResult<bool> {
 }
 
 fn number(name: &'static str, value: &Object<'_>) -> PyResult<f64> {
+    // Some complex types convert to a float by dropping their imaginary part.
+    let is_plain = value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>();
+    if !is_plain
+        && value.getattr("imag").and_then(|im| im.extract::<f64>()).is_ok_and(|im| im != 0.0)
+    {
+        return Err(wrong_type(name, value, "a real number"));
+    }
     match value.extract::<f64>() {
         Ok(number) if !value.is_instance_of::<PyBool>() => Ok(number),
         Err(error) if error.is_instance_of::<PyOverflowError>(value.py()) => {

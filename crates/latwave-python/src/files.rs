@@ -11,9 +11,14 @@ use std::ffi::OsString;
 /// An array's name if the file's are named, whether its rows are basis vectors, and the array.
 type Entry<A> = (Option<String>, bool, A);
 
-fn read(source: &Source, options: &ReadOptions) -> Result<(Vec<Entry<Array>>, Vec<String>), Error> {
+/// A note, and whether it is a warning.
+type Note = (String, bool);
+
+fn read(source: &Source, options: &ReadOptions) -> Result<(Vec<Entry<Array>>, Vec<Note>), Error> {
     let document = Document::open(source, options)?;
-    let (names, skipped, mut notes) = (document.names(), document.skipped(), document.notes());
+    let (names, skipped, warnings) = (document.names(), document.skipped(), document.warnings());
+    let rated = |note: String| (note.clone(), warnings.contains(&note));
+    let mut notes: Vec<_> = document.notes().into_iter().map(rated).collect();
     let by_rows = |name| document.format() == Format::Brackets && name == Some("basis");
     if source.name().is_some() || names.is_empty() {
         return Ok((
@@ -22,7 +27,7 @@ fn read(source: &Source, options: &ReadOptions) -> Result<(Vec<Entry<Array>>, Ve
         ));
     }
     if !skipped.is_empty() {
-        notes.push(format!("passed over, as not numeric arrays: {}", skipped.join(", ")));
+        notes.push((format!("passed over, as not numeric arrays: {}", skipped.join(", ")), false));
     }
     let arrays = names.iter().map(|name| {
         Ok((Some(name.clone()), by_rows(Some(name)), document.select(&[name])?.read_all()?))
@@ -39,7 +44,7 @@ pub fn load<'py>(
     index_column: Option<Object<'py>>,
     delimiter: Option<char>,
     decimal_comma: Option<bool>,
-) -> PyResult<(Vec<Entry<Object<'py>>>, Vec<String>)> {
+) -> PyResult<(Vec<Entry<Object<'py>>>, Vec<Note>)> {
     let mut options = ReadOptions::default();
     options.header = header.map(|given| flag("header", &given)).transpose()?;
     options.index_column = index_column.map(|given| flag("index_column", &given)).transpose()?;

@@ -1,5 +1,6 @@
 """Whatever is array-like, its batches, and what is refused."""
 
+import numbers
 from fractions import Fraction
 
 import numpy as np
@@ -45,6 +46,48 @@ def test_complex_and_boolean_arrays():
     for kind in ["c8", ">c16", "G", "O"]:
         assert latwave.cof((WHOLE + 2j).astype(kind, order="F"), power=3) == expected
     assert latwave.svp(basis=np.tri(3, dtype=bool)) == latwave.svp(basis=np.tri(3))
+
+
+@numbers.Number.register
+class ForeignComplex:
+    """Like mpmath's, it is neither Python's complex type nor NumPy's."""
+
+    def __init__(self, value):
+        self.real, self.imag = value.real, value.imag
+
+    def __complex__(self):
+        return complex(self.real, self.imag)
+
+    def __float__(self):
+        return self.real
+
+
+def test_any_complex_number_keeps_its_imaginary_part():
+    channel = [1 + 2j, 0.5 - 1j]
+    foreign = [ForeignComplex(gain) for gain in channel]
+    assert latwave.cof(foreign, power=3) == latwave.cof(channel, power=3)
+    with pytest.raises(TypeError, match="d is complex"):
+        latwave.svp(V=[0.1, 0.2], d=foreign)
+    with pytest.raises(TypeError, match="within: it must be a real number"):
+        latwave.svp(gram=1, within=foreign[0])
+
+
+def test_a_doubtful_header_is_a_warning(tmp_path, caplog):
+    (tmp_path / "h.csv").write_text("0,1,2\n3,1,7\n")
+    assert latwave.load(tmp_path / "h.csv").shape == (2, 3)
+    assert [record.levelname for record in caplog.records] == ["WARNING"]
+    assert "--header" in caplog.text
+
+
+@pytest.mark.parametrize("rows", [WHOLE, WHOLE + 1j * WHOLE[::-1, ::-1]])
+def test_a_reduced_basis_comes_in_columns_or_rows(rows):
+    columns = latwave.reduce(basis=rows, rows=True)
+    reduced = latwave.reduce(basis=rows, rows=True, output_rows=True)
+    assert (columns.vectors_in, reduced.vectors_in) == ("columns", "rows")
+    assert np.array_equal(reduced.basis_rows, columns.basis.T)
+    assert np.array_equal(reduced.transform_rows, columns.transform.swapaxes(0, 1))
+    with pytest.raises(ValueError, match="only with basis"):
+        latwave.reduce(gram=1, output_rows=True)
 
 
 def test_integers_are_held_exactly_or_refused():

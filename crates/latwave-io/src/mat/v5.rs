@@ -294,6 +294,22 @@ impl Stream {
         Stored::in_memory(header.shape.clone(), complex, true, values)
     }
 
+    /// The `count` stored values of a logical sparse matrix that has `room` for more. Some may be false.
+    fn truths(&mut self, count: usize, room: usize) -> Result<Vec<f64>> {
+        let mut truths = Vec::new();
+        if count == 0 {
+            return Ok(truths);
+        }
+        let (tag, mut element, held) = self.numeric_tag()?;
+        // MATLAB tags values of one byte as doubles.
+        if element.kind == Kind::F64 && (held < count || tag.size == room) {
+            element.kind = Kind::U8;
+        }
+        array::resize(&mut truths, count.min(room).min(tag.size / element.size()))?;
+        super::read_part(&mut *self, element, &mut truths, 1)?;
+        Ok(truths)
+    }
+
     fn sparse(&mut self, header: &Header) -> Result<Stored> {
         let [rows, columns] = header.shape[..] else {
             return Err(Error::damaged("a sparse array is not a matrix"));
@@ -302,9 +318,10 @@ impl Stream {
         let mut matrix = Expansion::new(rows, columns, complex)?;
         let most = limits::SPARSE_NUMBERS + 1;
         let (rows, starts) = (self.numbers(most)?, self.numbers(most)?);
-        // MATLAB tags the one-byte values of a logical matrix as doubles. All of them are true.
         if header.flags & LOGICAL_FLAG != 0 {
-            matrix.add_columns(&starts, &rows, |_| Some([1.0, 0.0]))?;
+            let truths = self.truths(index(starts.last().copied().unwrap_or(0.0))?, rows.len())?;
+            matrix
+                .add_columns(&starts, &rows, |i| Some([f64::from(*truths.get(i)? != 0.0), 0.0]))?;
         } else {
             let re = self.numbers(most)?;
             let im = complex.then(|| self.numbers(most)).transpose()?;

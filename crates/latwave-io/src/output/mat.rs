@@ -7,7 +7,8 @@ use crate::array;
 use crate::mat::v5::{COMPLEX_FLAG, class, tag};
 
 /// Writes an uncompressed version 5 workspace. Arrays keep their shape, except that a vector
-/// becomes a column and a scalar a 1 × 1 matrix.
+/// becomes a column and a scalar a 1 × 1 matrix. Integers are stored as such, under the class
+/// `double` unless that would round one of them.
 ///
 /// A bad name, a shape that does not match its values, or an array over the format's limit of
 /// 2 GiB is [`io::ErrorKind::InvalidInput`].
@@ -55,6 +56,8 @@ impl<'a> Matrix<'a> {
         let flags = match self.values {
             OutputValues::Real(_) => class::DOUBLE,
             OutputValues::Complex(_) => class::DOUBLE | COMPLEX_FLAG,
+            // MATLAB rounds the product of an integer class and a double to an integer.
+            OutputValues::Integer(values) if values.iter().all(is_double) => class::DOUBLE,
             OutputValues::Integer(_) => class::INT64,
             OutputValues::Text(_) => class::CELL,
         };
@@ -100,6 +103,10 @@ impl<'a> Matrix<'a> {
             position
         })
     }
+}
+
+fn is_double(&integer: &i64) -> bool {
+    integer as f64 as i128 == i128::from(integer)
 }
 
 /// The size of an element with its tag and its padding.

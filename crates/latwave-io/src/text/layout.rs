@@ -1,5 +1,7 @@
 //! Where a table's numbers start, below any title and header and beside any index column.
 
+use std::collections::HashSet;
+
 use super::dialect::Dialect;
 use super::lines::{self, Lines};
 use crate::error::{Result, refuse};
@@ -45,8 +47,11 @@ struct Line<'a> {
 }
 
 impl Layout {
-    /// Also returns notes on all that was decided.
-    pub fn detect(input: &Input, options: &ReadOptions) -> Result<(Self, Vec<String>)> {
+    /// Also returns notes on all that was decided, and a warning if a heading may have been misjudged.
+    pub fn detect(
+        input: &Input,
+        options: &ReadOptions,
+    ) -> Result<(Self, Vec<String>, Option<String>)> {
         let mut sample = sample(input)?;
         let declared = match sample.first().map(|(_, text)| &text[..]) {
             // Excel's way to name the delimiter.
@@ -72,7 +77,9 @@ impl Layout {
             );
         };
         let margin = rows.iter().map(Line::margin).min().unwrap_or(0);
-        let header = above.last().filter(|line| line.can_head(first, dialect.delimiter));
+        let header = above
+            .last()
+            .filter(|line| line.can_head(first, dialect.delimiter) || line.heads_named_rows(rows));
         let mut notes = heading_notes(above, header);
         if margin > 0 {
             notes.push(format!("skipped {} on the left", super::count(margin, "empty column")));
@@ -88,7 +95,12 @@ impl Layout {
             check_two_columns(above.last(), rows, &mut notes)?;
         }
         let has_header = header.is_some();
-        Ok((Self { dialect, first_line: first.number, margin, has_header, has_index }, notes))
+        let warning = if has_header { None } else { doubt(above.last(), rows, options) };
+        Ok((
+            Self { dialect, first_line: first.number, margin, has_header, has_index },
+            notes,
+            warning,
+        ))
     }
 }
 
@@ -143,6 +155,34 @@ impl<'a> Line<'a> {
         let trailing = row.text.iter().rev().take_while(|&&byte| byte == delimiter && byte != b' ');
         (row.cells.len()..=row.cells.len() + trailing.count()).contains(&self.cells.len())
             || (self.cells.len() + 1 == row.cells.len() && is_quoted(self) && is_quoted(row))
+    }
+
+    /// Whether the line stands directly above `row`, with one cell fewer.
+    fn is_one_short_of(&self, row: &Line) -> bool {
+        self.number + 1 == row.number && self.cells.len() + 1 == row.cells.len()
+    }
+
+    /// Whether it is a header with no cell for the rows' names, as R and pandas write it without
+    /// quotes. A title may be as wide by chance, so the names or the headings must bear it out.
+    fn heads_named_rows(&self, rows: &[Line]) -> bool {
+        let names = || rows.iter().map(|row| row.cells.first().copied().unwrap_or_default());
+        let are_words = rows.iter().all(|row| row.starts_with_word && row.margin() == 0);
+        let are_plain = are_words || counts_from(0, names()) || counts_from(1, names());
+        let are_keys =
+            names().all(is_integer) && names().collect::<HashSet<_>>().len() == rows.len();
+        let is_borne_out = match self.is_numeric() {
+            true => are_plain,
+            false if self.has_numbered_headings() => are_plain || are_keys,
+            false => are_plain && rows.len() > 1 && self.is_words(),
+        };
+        self.is_one_short_of(&rows[0]) && is_borne_out
+    }
+
+    /// Whether the cells are one word with a count, as in `V1 V2 V3`.
+    fn has_numbered_headings(&self) -> bool {
+        let Some([stem @ .., start @ (b'0' | b'1')]) = self.cells.first() else { return false };
+        let counts = self.cells.iter().map(|cell| cell.strip_prefix(stem).unwrap_or_default());
+        counts_from(usize::from(start - b'0'), counts)
     }
 
     /// Whether the cells from `start` on are 0, 1, 2, …, as pandas names columns by default.
@@ -203,6 +243,9 @@ fn count_heading_lines(lines: &[Line], header: Option<bool>) -> Result<usize> {
     if heads_index && below.is_some_and(|row| row.margin() == 0) {
         return Ok(count + 1);
     }
+    if below.is_some() && next.numbers_columns(0) && next.heads_named_rows(&lines[count + 1..]) {
+        return Ok(count + 1);
+    }
     if header == Some(true) {
         let is_header = count == 0 || !next.is_numeric() || (width > 1 && next.numbers_columns(0));
         return Ok(count + usize::from(is_header));
@@ -217,6 +260,32 @@ fn count_heading_lines(lines: &[Line], header: Option<bool>) -> Result<usize> {
         );
     }
     Ok(count)
+}
+
+/// Warns of a table with no header whose first row or column may yet be labels.
+fn doubt(title: Option<&Line>, rows: &[Line], options: &ReadOptions) -> Option<String> {
+    let (first, width) = (&rows[0], rows[0].cells.len());
+    // Below a title, `--header yes` skips only pandas' numbers, and only two or more.
+    let counts_columns = match title {
+        Some(_) => width > 1 && first.numbers_columns(0),
+        None => {
+            first.numbers_columns(0) || (width > 2 && counts_from(1, first.cells.iter().copied()))
+        }
+    };
+    if counts_columns && rows.len() > 1 && options.header.is_none() {
+        return Some(format!(
+            "read line {} as data although it counts the columns, as pandas' header does; \
+             --header yes skips it, and --header no keeps it",
+            first.number
+        ));
+    }
+    let title =
+        title.filter(|title| title.is_one_short_of(first) && options.index_column.is_none())?;
+    Some(format!(
+        "read the first column as data although line {} is one cell short, as a header above row \
+         names is; --index-column yes skips the column",
+        title.number
+    ))
 }
 
 fn heading_notes(above: &[Line], header: Option<&Line>) -> Vec<String> {

@@ -23,7 +23,7 @@ use crate::options::ReadOptions;
 use crate::stored::{InMemory, Pass, Slicing, Stored, Values};
 
 pub(crate) fn read(input: &Input, options: &ReadOptions) -> Result<Contents> {
-    let (layout, mut notes) = Layout::detect(input, options)?;
+    let (layout, mut notes, warning) = Layout::detect(input, options)?;
     let mut table = Table { input: input.clone(), layout, columns: 0, gaps: options.gaps };
     let mut rows = table.rows()?;
     let (mut count_rows, mut complex) = (0, false);
@@ -52,6 +52,7 @@ pub(crate) fn read(input: &Input, options: &ReadOptions) -> Result<Contents> {
     array::count_numbers(&shape, complex)?;
     let mut contents = Contents::single(Ok(Stored { shape, complex, values: Arc::new(table) }));
     contents.notes = notes;
+    contents.warnings.extend(warning);
     Ok(contents)
 }
 

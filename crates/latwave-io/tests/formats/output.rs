@@ -36,6 +36,21 @@ fn written_arrays_read_back() {
 }
 
 #[test]
+fn integers_have_the_class_double_unless_that_rounds_them() {
+    const CLASS_AT: usize = 144;
+    let (double, int64) = (6, 14);
+    for (integer, class) in
+        [(-3, double), (1 << 60, double), ((1 << 53) + 1, int64), (i64::MAX, int64)]
+    {
+        let (mut bytes, values) = (Vec::new(), OutputValues::Integer(&[integer]));
+        write_mat(&mut bytes, &[OutputArray { name: "a", shape: &[1], values }]).unwrap();
+        assert_eq!(bytes[CLASS_AT], class);
+        let stored_as_int64 = [[12, 0, 0, 0, 8, 0, 0, 0], integer.to_le_bytes()];
+        assert!(bytes.ends_with(stored_as_int64.as_flattened()));
+    }
+}
+
+#[test]
 fn bad_names_and_shapes_write_nothing() {
     let good = OutputArray { name: "a", shape: &[1], values: OutputValues::Real(&[1.0]) };
     for bad in

@@ -171,3 +171,45 @@ fn doubles_survive_printing_and_stream_in_order() {
     assert_eq!(columns.read(9, &mut batch).unwrap(), 2);
     assert_eq!(batch, [1.0, 3.0, 2.0, 4.0]);
 }
+
+#[test]
+fn a_first_line_that_counts_the_columns_is_warned_of() {
+    for text in ["0,1,2\n25,6,-4\n", "0\n1.02\n1.98\n", "1 2 3\n4 5 6\n", "Gains\n0;1;2\n4;5.5;6\n"]
+    {
+        let document = open(text);
+        assert!(document.warnings()[0].contains("--header yes"), "{text}");
+        assert!(document.notes().contains(&document.warnings()[0]));
+        let rows = document.select(&[]).unwrap().shape()[0];
+        for header in [true, false] {
+            let settled = open_with(text, |o| o.header = Some(header)).unwrap();
+            assert!(settled.warnings().is_empty(), "{text}");
+            assert_eq!(settled.select(&[]).unwrap().shape()[0], rows - usize::from(header));
+        }
+    }
+    for text in ["0,1,2\n", "a,b\n0,1\n2,3\n", "0,2\n1,3\n", "1\n2\n"] {
+        assert!(open(text).warnings().is_empty(), "{text}");
+    }
+}
+
+#[test]
+fn row_names_under_a_short_header_are_not_data() {
+    for text in [
+        "V1 V2\n1 25 6\n2 -9 0.5\n",
+        "V1 V2\n7 25 6\n3 -9 0.5\n",
+        "near,far\n0,25,6\n1,-9,0.5\n",
+        "near\tfar\nAnn\t25\t6\nBob\t-9\t0.5\n",
+        "0,1\n0,25,6\n1,-9,0.5\n",
+        "    0    1\n0  25  6.0\n1  -9  0.5\n",
+        "0 1\nx 25 6\ny -9 0.5\n",
+    ] {
+        assert_reads(text, &real(&[2, 2], &[25.0, 6.0, -9.0, 0.5]));
+        assert_eq!(open(text).notes()[1], "first column is an index");
+    }
+    assert_reads("V1 V2\n1 25 6\n", &real(&[1, 2], &[25.0, 6.0]));
+    assert_refused("0,1\n5,6,7\n8,9,1\n", &["same length"]);
+
+    let titled = "Measured gains\n7 25 6\n3 -9 0.5\n";
+    assert_reads(titled, &real(&[2, 3], &[7.0, 25.0, 6.0, 3.0, -9.0, 0.5]));
+    assert!(open(titled).warnings()[0].contains("--index-column yes"));
+    assert_eq!(read_with(titled, |o| o.index_column = Some(true)).unwrap().shape, [2, 2]);
+}

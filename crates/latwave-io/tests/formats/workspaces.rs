@@ -119,3 +119,28 @@ fn a_damaged_chunk_index_is_refused() {
     let own_address = (node as u64 - 512).to_le_bytes();
     damage(&[(5, &[1]), (64, &own_address), (112, &own_address)]);
 }
+
+#[test]
+fn a_stored_false_is_zero() {
+    let element = |kind: u32, content: &[u8]| {
+        let mut bytes =
+            [&kind.to_le_bytes(), &(content.len() as u32).to_le_bytes(), content].concat();
+        bytes.resize(bytes.len().next_multiple_of(8), 0);
+        bytes
+    };
+    let words = |kind, words: &[u32]| {
+        element(kind, &words.iter().flat_map(|word| word.to_le_bytes()).collect::<Vec<_>>())
+    };
+    let doubles = [1f64, 0.0, 1.0].map(f64::to_le_bytes);
+    // As bytes; as bytes that are tagged as doubles, which is MATLAB's way; and as doubles.
+    for values in
+        [element(2, &[1, 0, 1]), element(9, &[1, 0, 1]), element(9, doubles.as_flattened())]
+    {
+        let header = [words(6, &[0x205, 3]), words(5, &[2, 2]), element(1, b"mask")].concat();
+        let matrix = [header, words(5, &[0, 1, 1]), words(5, &[0, 2, 3]), values].concat();
+        let mut file = Vec::new();
+        write_mat(&mut file, &[]).unwrap();
+        file.extend(element(14, &matrix));
+        assert_reads(file, &real(&[2, 2], &[1.0, 0.0, 0.0, 1.0]));
+    }
+}

@@ -12,7 +12,7 @@ const MATRIX: Axes = Axes { arrange, ..Axes::of(&["rows", "columns"]) };
 
 pub static GRAM: Parameter = Parameter::array("gram", MATRIX, "The Gram matrix G");
 static COVARIANCE: Parameter = Parameter::array("covariance", MATRIX, "The inverse of G");
-static BASIS: Parameter =
+pub static BASIS: Parameter =
     Parameter::array("basis", MATRIX, "A, whose columns are the basis vectors: G = A'A");
 pub static V: Parameter =
     Parameter::array("V", MATRIX, "The n × k matrix V of G = diag(d) − VV'").also(&["v"]);
@@ -40,7 +40,8 @@ pub fn form(request: &Request) -> &'static Parameter {
     request.chosen(FORMS).unwrap_or(&GRAM)
 }
 
-fn by_rows(request: &Request) -> bool {
+/// Whether a basis was given with its vectors in the rows.
+pub fn by_rows(request: &Request) -> bool {
     request.array(&BASIS).is_some_and(|basis| basis.dialect.vectors_in_rows || request.flag(&ROWS))
 }
 
@@ -118,6 +119,12 @@ pub fn lattice(
         )),
         false => error.into(),
     })
+}
+
+/// The transpose of a matrix in C order, each of whose entries is `width` numbers.
+pub fn transposed<T: Copy>(matrix: &[T], columns: usize, width: usize) -> Vec<T> {
+    let column = |j| matrix.chunks(width).skip(j).step_by(columns).flatten().copied();
+    (0..columns).flat_map(column).collect()
 }
 
 /// How many lattices there are, if each serves equally many consecutive problems.

@@ -86,7 +86,8 @@ def _from_objects(name: str, objects: NDArray[Any]) -> Doubles:
                 f"{_place(name, index)} is an integer that double precision cannot hold exactly; "
                 "scale the problem down, or give it as floating point to accept rounding"
             )
-        is_complex |= isinstance(entry, complex | np.complexfloating)
+        has_two_parts = isinstance(entry, numbers.Complex) and not isinstance(entry, numbers.Real)
+        is_complex |= has_two_parts or converted[index].imag != 0
     return converted if is_complex else converted.real.copy()
 
 

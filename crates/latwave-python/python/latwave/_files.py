@@ -22,7 +22,8 @@ def load(
 
     Returns a dictionary if the file's arrays are named, and otherwise its one array. Shapes are as
     ``latwave show`` prints them, except that fplll's basis is transposed: here columns are vectors.
-    What is passed over, such as a header, goes to the logger "latwave" at the level INFO.
+    What is passed over, such as a header, goes to the logger "latwave" at the level INFO, and a
+    reading that may well be wrong at the level WARNING.
 
     Args:
         path: The file.
@@ -46,7 +47,8 @@ def load(
     source = os.fspath(path) if name is None else f"{os.fspath(path)}:{name}"
     comma = None if decimal is None else decimal == "comma"
     found, notes = _native.load(source, header, index_column, delimiter, comma)
-    for note in notes:
-        logging.getLogger("latwave").info("%s: %s", path, note)
+    for note, is_warning in notes:
+        level = logging.WARNING if is_warning else logging.INFO
+        logging.getLogger("latwave").log(level, "%s: %s", path, note)
     arrays = {key: array.T if by_rows else array for key, by_rows, array in found}
     return arrays.get(None, arrays)

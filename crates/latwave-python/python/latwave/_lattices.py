@@ -137,6 +137,7 @@ def reduce(
     delta: float = 0.99,
     rank: int | None = None,
     time_limit: float = 10.0,
+    output_rows: bool = False,
 ) -> Reduction:
     """A better basis of one lattice. The solvers never need this: they reduce by themselves.
 
@@ -144,6 +145,8 @@ def reduce(
         delta: LLL's δ, above 0.25 and below 1.
         rank: Search by a heuristic for a basis that is near to this rank, and not only by LLL.
         time_limit: End that search after this many seconds.
+        output_rows: Give ``basis_rows`` and ``transform_rows``. Otherwise the vectors of the new
+            basis are its columns, even with ``rows``.
 
     The other arguments are those of :func:`svp`.
 
@@ -242,7 +245,12 @@ class Lattice:
         return Analysis(self._native.run("analyze", {})[0], ())
 
     def reduce(
-        self, *, delta: float = 0.99, rank: int | None = None, time_limit: float = 10.0
+        self,
+        *,
+        delta: float = 0.99,
+        rank: int | None = None,
+        time_limit: float = 10.0,
+        output_rows: bool = False,
     ) -> Reduction:
         """As :func:`latwave.reduce`."""
         return Reduction(self._native.run("reduce", locals())[0], ())

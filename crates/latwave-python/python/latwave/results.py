@@ -244,10 +244,13 @@ class Reduction(Result):
     gamma_before = Field[np.float64]("the distance from that rank in the given basis")
     gamma_after = Field[np.float64]("the same in the new one")
     finished = Field[np.bool_]("whether the search ended within its time limit")
+    vectors_in = Field[str]("where the new basis has its vectors: columns or rows")
     basis = _Matrix("the new basis AT, if a basis was given")
     gram = _Matrix("the new Gram matrix, if one or V was given")
     covariance = _Matrix("the new covariance, if one was given")
     transform = _Matrix("the unimodular T; new coefficients z stand for a = Tz")
+    basis_rows = _Matrix("with output_rows, the transpose of basis, in its place")
+    transform_rows = _Matrix("likewise of transform: it takes the old rows to the new ones")
 
 
 class Curve(Result):
