@@ -1,7 +1,8 @@
 function result = analyze(varargin)
 %ANALYZE A lattice's class and spectrum, and the cost and guarantee of each rank.
 %   R = latwave.analyze(FORM, M) takes one lattice. FORM is 'gram', 'covariance',
-%   'basis' or 'V', and the options are d, rows and ring, as in latwave.svp.
+%   'basis' or 'V', and the options are d, rows, one_triangle and ring, as in
+%   latwave.svp.
 %
 %   The fields of R:
 %     dimension            the number of coefficients

@@ -1,7 +1,7 @@
 function result = reduce(varargin)
 %REDUCE A better basis of one lattice. The solvers reduce by themselves.
 %   R = latwave.reduce(FORM, M) runs LLL. FORM is 'gram', 'covariance', 'basis' or
-%   'V', with the options d, rows and ring, as in latwave.svp.
+%   'V', with the options d, rows, one_triangle and ring, as in latwave.svp.
 %
 %   More options, as name-value pairs:
 %     delta       LLL's parameter, above 0.25 and below 1; 0.99 by default

@@ -10,6 +10,7 @@ function result = svp(varargin)
 %
 %   More options, as name-value pairs:
 %     rows        true: the rows of the basis are its vectors
+%     one_triangle  true: only one triangle of gram or covariance is filled
 %     rank        solve the approximation of this rank, with a proved factor
 %     factor      or that of the smallest rank that guarantees this factor
 %     reduce      true: first search for a basis that is nearer to that rank

@@ -27,7 +27,7 @@ pub(crate) fn count_numbers(shape: &[usize], complex: bool) -> Result<usize> {
         refuse!("the array has {} axes, over the limit of {}", shape.len(), limits::NESTING);
     }
     if shape.contains(&0) {
-        refuse!("the array is empty ({}); give it at least one number", describe_shape(shape));
+        return Err(Error::empty_array(format!(" ({})", describe_shape(shape))));
     }
     let count = shape.iter().try_fold(parts(complex), |count, &length| count.checked_mul(length));
     count.ok_or_else(|| Error::damaged(format!("it claims a shape of {}", describe_shape(shape))))
@@ -115,8 +115,8 @@ pub(crate) fn check_entries(
     let place = describe_index(&index_of(position));
     match values[position] {
         value if element::is_inexact(value) => refuse!(
-            "{place} is an integer that double precision cannot hold exactly; scale the problem \
-             down, or save it as floating point to accept rounding"
+            "{place} is an integer that double precision cannot hold exactly; rounding it would \
+             change the problem"
         ),
         value if value.is_nan() => refuse!("{place} is NaN; every entry must be a finite number"),
         _ => refuse!("{place} is infinite; every entry must be a finite number"),

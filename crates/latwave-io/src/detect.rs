@@ -9,7 +9,7 @@ use crate::format::Format;
 use crate::input::Input;
 use crate::options::ReadOptions;
 use crate::scanner::Scanner;
-use crate::{brackets, encoding, json, mat, matrix_market, npy, npz, text};
+use crate::{brackets, encoding, fence, json, mat, matrix_market, npy, npz, octave, text};
 
 /// Files that users may try, by their first bytes, and what to do with each.
 const UNREAD: [(&[u8], &str); 7] = [
@@ -19,7 +19,7 @@ const UNREAD: [(&[u8], &str); 7] = [
     (b"\xd0\xcf\x11\xe0", "is an Excel workbook or another Office file; save the sheet as CSV"),
     (b"\x89HDF\r\n", "is HDF5 but not a MATLAB workspace; save the array as .npy"),
     (b"PAR1\x15", "is a Parquet table; save it as CSV or .npy"),
-    (b"# Created by Octave", "is in Octave's own text format; write it with save -v7"),
+    (b"Octave-1-", "is in Octave's own binary format; write it with save -v7"),
 ];
 
 /// Finds the format, by content first and then by extension, and lists the file's arrays.
@@ -55,6 +55,15 @@ fn read_text(input: &Input, extension: &str, options: &ReadOptions) -> Result<(F
         refuse!("the format is not recognised; use text, JSON, .npy, .npz, .mat or Matrix Market");
     }
 
+    // A block holds no fence, so this goes one level deep.
+    if let Some((block, note)) = fence::block(input, &head)? {
+        let (format, mut contents) = read_text(&block, extension, options)?;
+        contents.notes.insert(0, note);
+        return Ok((format, contents));
+    }
+    if head.trim_ascii_start().starts_with(octave::BANNER) {
+        return Ok((Format::Octave, octave::read(&encoding::load(input)?)?));
+    }
     if matrix_market::has_banner(&head) {
         return Ok((Format::MatrixMarket, matrix_market::read(input)?));
     }
@@ -65,21 +74,35 @@ fn read_text(input: &Input, extension: &str, options: &ReadOptions) -> Result<(F
     let mut scanner = Scanner::new(&head);
     scanner.skip_comments();
     let start = scanner.rest();
-    let is_list = start.strip_prefix(b"[").is_some_and(opens_data);
-    if start.starts_with(b"{") || (extension == "json" && start.starts_with(b"[")) {
-        Ok((Format::Json, json::read(&encoding::load(input)?, options.gaps)?))
-    } else if is_list {
-        read_list(&encoding::load(input)?, start, options.gaps)
-    } else if brackets::starts_with_assignment(start) {
-        brackets::read(&encoding::load(input)?, options.gaps)
-    } else if extension == "json" {
-        Ok((Format::Json, json::read(&encoding::load(input)?, options.gaps)?))
-    } else {
-        Ok((Format::Text, text::read(input, options)?))
+    let json = || Ok((Format::Json, json::read(&encoding::load(input)?, options.gaps)?));
+    let brackets = || brackets::read(&encoding::load(input)?, options.gaps);
+    let table = |options: &ReadOptions| Ok((Format::Text, text::read(input, options)?));
+    match start {
+        [b'{' | b'[', ..] if extension == "json" => json(),
+        [b'{', inside @ ..] if opens_data(inside) && !is_object(inside) => brackets(),
+        [b'{', ..] => json().or_else(|error| brackets().map_err(|_| error)),
+        // R's print puts these labels above the columns, and others like them beside the rows.
+        [b'[', b',', b'1', b']', ..] => {
+            let (header, index_column, delimiter) = (Some(true), Some(true), Some(' '));
+            let decimal_comma = options.decimal_comma.or(Some(false));
+            table(&ReadOptions { header, index_column, delimiter, decimal_comma, ..*options })
+        }
+        [b'[', inside @ ..] if opens_data(inside) && !start.contains(&b',') => brackets(),
+        // JSON's message is the better one only where the text has its quotes.
+        [b'[', inside @ ..] if opens_data(inside) => json().or_else(|error| {
+            brackets().map_err(|other| if start.contains(&b'"') { error } else { other })
+        }),
+        _ if brackets::starts_with_assignment(start) => brackets(),
+        _ if extension == "json" => json(),
+        _ if brackets::may_open(&head) => brackets().or_else(|error| {
+            // A header may start with a bracket too, as `[dB]` does.
+            table(options).map_err(|other| if start.starts_with(b"[") { other } else { error })
+        }),
+        _ => table(options),
     }
 }
 
-/// Tells a list from a table whose header starts with a bracket, as `[dB]` does.
+/// Tells a list from a table whose header starts with a bracket.
 fn opens_data(after_bracket: &[u8]) -> bool {
     let inside = after_bracket.trim_ascii_start();
     let words: [&[u8]; 4] = [b"NaN", b"nan", b"Inf", b"null"];
@@ -87,14 +110,7 @@ fn opens_data(after_bracket: &[u8]) -> bool {
         || words.iter().any(|w| inside.starts_with(w))
 }
 
-/// JSON, fplll and MATLAB all open with a bracket. Of these only JSON nests lists with commas.
-fn read_list(text: &[u8], start: &[u8], gaps: bool) -> Result<(Format, Contents)> {
-    if !start.contains(&b',') {
-        return brackets::read(text, gaps);
-    }
-    let is_nested = start[1..].trim_ascii_start().starts_with(b"[");
-    match json::read(text, gaps) {
-        Err(_) if !is_nested => brackets::read(text, gaps),
-        contents => Ok((Format::Json, contents?)),
-    }
+/// Tells JSON's braces from Mathematica's.
+fn is_object(after_brace: &[u8]) -> bool {
+    matches!(after_brace.trim_ascii_start(), [] | [b'"' | b'\'' | b'}', ..])
 }

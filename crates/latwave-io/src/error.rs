@@ -14,6 +14,7 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 pub struct Error {
     message: String,
     bad_input: bool,
+    empty_array: bool,
 }
 
 impl Error {
@@ -23,12 +24,23 @@ impl Error {
         self.bad_input
     }
 
+    /// Whether the array that was asked for has no entries, as MATLAB's `[]` has none.
+    pub fn is_empty_array(&self) -> bool {
+        self.empty_array
+    }
+
+    /// `shape` follows the word "empty".
+    pub(crate) fn empty_array(shape: impl Display) -> Self {
+        let message = format!("the array is empty{shape}; give it at least one number");
+        Self { empty_array: true, ..Self::bad_input(message) }
+    }
+
     pub(crate) fn bad_input(message: impl Into<String>) -> Self {
-        Self { message: message.into(), bad_input: true }
+        Self { message: message.into(), bad_input: true, empty_array: false }
     }
 
     pub(crate) fn system(message: impl Into<String>) -> Self {
-        Self { message: message.into(), bad_input: false }
+        Self { message: message.into(), bad_input: false, empty_array: false }
     }
 
     /// A binary file that breaks its format's rules.

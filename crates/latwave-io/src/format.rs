@@ -21,11 +21,15 @@ pub enum Format {
     Mat,
     /// A Matrix Market matrix, dense or sparse.
     MatrixMarket,
+    /// Nested lists that are not JSON, as Python and Mathematica write them.
+    Lists,
+    /// A workspace in Octave's own text format.
+    Octave,
 }
 
 impl Format {
     pub(crate) fn has_vectors(self) -> bool {
-        !matches!(self, Self::Text | Self::Mat | Self::MatrixMarket)
+        !matches!(self, Self::Text | Self::Mat | Self::MatrixMarket | Self::Octave)
     }
 }
 
@@ -39,6 +43,8 @@ impl fmt::Display for Format {
             Self::Npz => "NumPy .npz",
             Self::Mat => "MATLAB .mat",
             Self::MatrixMarket => "Matrix Market",
+            Self::Lists => "nested lists",
+            Self::Octave => "Octave text",
         })
     }
 }

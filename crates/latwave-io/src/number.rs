@@ -1,9 +1,13 @@
 //! Real and complex numbers as text.
 
 use crate::shown::{quote, to_str};
+use crate::symbolic;
 
 /// Every integer below this magnitude is a double.
 pub(crate) const EXACT_INTEGERS: f64 = (1u64 << 53) as f64;
+
+pub(crate) const ROUNDED_FRACTIONS: &str =
+    "read fractions as the nearest doubles, which differ from them";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Number {
@@ -32,8 +36,8 @@ impl Flaw {
                 format!("{shown} is not a finite number; NaN and infinity must be replaced")
             }
             Self::Inexact => format!(
-                "double precision cannot hold the integer {shown} exactly; scale the problem \
-                 down, or write it with an exponent to accept rounding"
+                "double precision cannot hold the integer {shown} exactly; rounding it \
+                 would change the problem"
             ),
         }
     }
@@ -72,7 +76,10 @@ fn integer_digits(text: &[u8]) -> Option<&[u8]> {
 pub(crate) struct NumberParser {
     decimal_comma: bool,
     gaps: bool,
+    lone_unit: bool,
     plain: Vec<u8>,
+    /// Whether a fraction so far was no double.
+    pub has_rounded: bool,
 }
 
 impl NumberParser {
@@ -83,6 +90,11 @@ impl NumberParser {
     /// With `gaps`, NaN and infinity are numbers too.
     pub fn with_gaps(self, gaps: bool) -> Self {
         Self { gaps, ..self }
+    }
+
+    /// `I` alone is a number too. In a table it is a heading.
+    pub fn with_lone_unit(self) -> Self {
+        Self { lone_unit: true, ..self }
     }
 
     pub fn parse(&mut self, text: &[u8]) -> Result<Number, Flaw> {
@@ -100,7 +112,15 @@ impl NumberParser {
             }
         }
         self.respell(text)?;
-        parse_plain(self.plain.trim_ascii())
+        let text = self.plain.trim_ascii();
+        match parse_plain(text) {
+            Err(Flaw::Malformed) if self.lone_unit || !is_unit(text) => {
+                let (number, is_exact) = symbolic::parse(text)?;
+                self.has_rounded |= !is_exact;
+                Ok(number)
+            }
+            number => number,
+        }
     }
 
     /// Rewrites the text in ASCII, with a decimal point and `e` for the exponent.
@@ -156,4 +176,8 @@ pub(crate) fn strip_imaginary_unit(text: &[u8]) -> Option<&[u8]> {
         [body @ .., b'i' | b'j' | b'I' | b'J'] | [body @ .., b'i', b'm'] => Some(body),
         _ => None,
     }
+}
+
+fn is_unit(text: &[u8]) -> bool {
+    strip_imaginary_unit(text).is_some_and(<[u8]>::is_empty)
 }

@@ -60,10 +60,29 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Skips whitespace and the comments of MATLAB, Octave, PARI and C++.
+    /// Moves over up to `count` bytes, where a line end is one however it is written.
+    pub fn skip_characters(&mut self, count: usize) {
+        for _ in 0..count {
+            if self.rest().starts_with(b"\r\n") {
+                self.position += 1;
+            }
+            let Some(byte) = self.peek() else { return };
+            self.position += 1;
+            if byte == b'\n' {
+                (self.line, self.line_start) = (self.line + 1, self.position);
+            }
+        }
+    }
+
+    /// Whether a comment of MATLAB, Python, PARI or C++ starts here.
+    pub fn is_at_comment(&self) -> bool {
+        matches!(self.rest(), [b'%' | b'#', ..] | [b'/', b'/', ..] | [b'\\', b'\\', ..])
+    }
+
+    /// Skips whitespace and comments.
     pub fn skip_comments(&mut self) {
         self.skip_whitespace();
-        while matches!(self.rest(), [b'%' | b'#', ..] | [b'/', b'/', ..] | [b'\\', b'\\', ..]) {
+        while self.is_at_comment() {
             self.take_until(|_| false);
             self.skip_whitespace();
         }

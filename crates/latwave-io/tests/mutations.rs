@@ -15,7 +15,7 @@ use latwave_io::{ArrayReader, Document, Error, ReadOptions, Source};
 #[global_allocator]
 static ALLOCATOR: cap::Cap<System> = cap::Cap::new(System, 300 << 20);
 
-const TEXTS: [&str; 9] = [
+const TEXTS: [&str; 14] = [
     "Title\n,a,b\n0,1.5,-2e3 # note\n1,\"3\",4,\n",
     "sep=;\r\nid;x\r\n1;2,5\r\n2;\u{2212}1D-3\r\n",
     "1 + 2j  (3-4i)\n5 6*I\n",
@@ -23,15 +23,28 @@ const TEXTS: [&str; 9] = [
     "[[[1, 2], [3, 4]], [[5, 6], [7, 8]]]",
     "[[1 2]\n[3 4]]\n[5 6]",
     "A = [1, 2 ...\n 3; 4 5 6+1i]; % note\nb = [1]",
+    "import numpy\nB = np.array([[1. +2.j, 3],\n [4, 5]], dtype=complex).T\nt = matrix(QQ, 1, 2, [1/3, 2])",
+    "Out[1]= {{1.5`*^-3, 2 - (3 I)/4}, {I/2, 4}}",
+    "%1 = \n[1.0 E-5 1/2 + 3/4*I]\n\n[-I 2]\n",
+    "Text\n```\n[1, 2; 3, 4]'\n```\n",
+    "V1 V2\n1 25 6\n2 -9 1/3\n",
     "%%MatrixMarket matrix coordinate complex hermitian\n3 3 2\n1 1 1 0\n3 1 2 -1\n",
     "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n",
 ];
 
-const FIXTURES: [&str; 7] =
-    ["fortran.npy", "stored.npz", "deflated.npz", "v4.mat", "v5.mat", "v7.mat", "v73.mat"];
+const FIXTURES: [&str; 8] = [
+    "fortran.npy",
+    "stored.npz",
+    "deflated.npz",
+    "v4.mat",
+    "v5.mat",
+    "v7.mat",
+    "v73.mat",
+    "octave.txt",
+];
 
 fn mutate(sample: &[u8], random: &mut Rng) -> Vec<u8> {
-    const SYNTAX: &[u8] = b"[]{}(),;:\"'#%\\ \t\r\n.+-0199eijD\0\xff";
+    const SYNTAX: &[u8] = b"[]{}(),;:\"'#%\\ \t\r\n.+-/*~=`0199eijDEI\0\xff";
     let mut bytes = sample.to_vec();
     for _ in 0..random.usize(1..5) {
         let at = random.usize(..bytes.len());

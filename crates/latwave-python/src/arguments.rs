@@ -2,7 +2,7 @@
 
 use crate::numbers::Numbers;
 use crate::refusal;
-use latwave_jobs::{Error, Given, Job, Kind, Parameter, Request};
+use latwave_jobs::{Dialect, Error, Given, Job, Kind, Parameter, Request};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
@@ -37,6 +37,7 @@ fn number(name: &'static str, value: &Object<'_>) -> PyResult<f64> {
 }
 
 static DOUBLES: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
+static IN_ROWS: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 static WITH_GAPS: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 
 /// The array as it lies, or else as `latwave._arrays` converts it.
@@ -47,7 +48,10 @@ fn array(name: &str, value: &Object<'_>, real: bool, gaps: bool) -> PyResult<Giv
     let (convert, called) = if gaps { (&WITH_GAPS, "with_gaps") } else { (&DOUBLES, "doubles") };
     let converted =
         convert.import(value.py(), "latwave._arrays", called)?.call1((name, value, real))?;
-    Numbers::lend(&converted).map(Given::Array).ok_or_else(|| wrong_type(name, value, "an array"))
+    let array = Numbers::lend(&converted).ok_or_else(|| wrong_type(name, value, "an array"))?;
+    let in_rows = || IN_ROWS.import(value.py(), "latwave._arrays", "has_vectors_in_rows");
+    let vectors_in_rows = name == "basis" && in_rows()?.call1((value,))?.is_truthy()?;
+    Ok(Given::Array(array.in_dialect(Dialect { vectors_in_rows, ..Dialect::default() })))
 }
 
 fn given<'a>(parameter: &Parameter, value: &'a Object<'_>) -> PyResult<Given<'a>> {

@@ -29,10 +29,16 @@ fn read(source: &Source, options: &ReadOptions) -> Result<(Vec<Entry<Array>>, Ve
     if !skipped.is_empty() {
         notes.push((format!("passed over, as not numeric arrays: {}", skipped.join(", ")), false));
     }
-    let arrays = names.iter().map(|name| {
-        Ok((Some(name.clone()), by_rows(Some(name)), document.select(&[name])?.read_all()?))
-    });
-    Ok((arrays.collect::<Result<_, Error>>()?, notes))
+    let mut arrays = Vec::new();
+    for name in &names {
+        match document.select(&[name]) {
+            Err(error) if error.is_empty_array() => {
+                notes.push((format!("passed over, as empty: {name}"), false))
+            }
+            array => arrays.push((Some(name.clone()), by_rows(Some(name)), array?.read_all()?)),
+        }
+    }
+    Ok((arrays, notes))
 }
 
 /// The arrays, and notes on what was not read as data.

@@ -1,6 +1,7 @@
 """Whatever is array-like, its batches, and what is refused."""
 
 import numbers
+import pickle
 from fractions import Fraction
 
 import numpy as np
@@ -88,6 +89,53 @@ def test_a_reduced_basis_comes_in_columns_or_rows(rows):
     assert np.array_equal(reduced.transform_rows, columns.transform.swapaxes(0, 1))
     with pytest.raises(ValueError, match="only with basis"):
         latwave.reduce(gram=1, output_rows=True)
+
+
+class IntegerMatrix:
+    """As much of fpylll's as is used."""
+
+    nrows, ncols = WHOLE.shape
+
+    def to_matrix(self, rows):
+        rows[:] = WHOLE.tolist()
+        return rows
+
+
+def test_an_integer_matrix_has_its_vectors_in_the_rows():
+    expected = latwave.svp(basis=WHOLE.T)
+    for rows in (False, True):
+        assert latwave.svp(basis=IntegerMatrix(), rows=rows) == expected
+        lattice = latwave.Lattice(basis=IntegerMatrix(), rows=rows)
+        assert pickle.loads(pickle.dumps(lattice)).svp() == expected
+
+
+def test_an_empty_variable_is_passed_over(tmp_path):
+    np.savez(tmp_path / "work.npz", H=WHOLE, spare=[])
+    assert list(latwave.load(tmp_path / "work.npz")) == ["H"]
+    with pytest.raises(ValueError, match="is empty"):
+        latwave.load(tmp_path / "work.npz", "spare")
+
+
+@pytest.mark.parametrize("form", ["gram", "covariance"])
+@pytest.mark.parametrize("basis", [WHOLE, WHOLE + 1j * WHOLE[::-1, ::-1]])
+def test_one_triangle_stands_for_the_whole(form, basis):
+    whole, center = basis.conj().T @ basis + np.eye(3), [0.4, 1.45, -0.3]
+    expected = latwave.cvp(**{form: whole}, center=center)
+    for given in (np.tril(whole), np.triu(whole), whole):
+        assert latwave.cvp(**{form: given}, center=center, one_triangle=True) == expected
+        lattice = pickle.loads(pickle.dumps(latwave.Lattice(**{form: given}, one_triangle=True)))
+        assert lattice.cvp(center=center) == expected
+    with pytest.raises(ValueError, match="add one_triangle"):
+        latwave.svp(**{form: np.tril(whole)})
+
+
+@pytest.mark.parametrize(
+    "lattice",
+    [{"gram": [[2, 1], [0.5, 2]]}, {"gram": [[1, 5], [0, 1]]}, {"basis": [[1, 2, 3], [2, 4, 6]]}],
+)
+def test_no_flag_is_advised_in_vain(lattice):
+    with pytest.raises(ValueError, match=r"^(?!.*\badd\b)"):
+        latwave.svp(**lattice)
 
 
 def test_integers_are_held_exactly_or_refused():

@@ -108,7 +108,7 @@ impl<'a> Finder<'a> {
     ) -> Outcome {
         let dialect = Dialect {
             lacks_vectors: !reader.has_vectors(),
-            batch_last: format == Format::Mat,
+            batch_last: matches!(format, Format::Mat | Format::Octave),
             vectors_in_rows: format == Format::Brackets,
             column_major: false,
         };

@@ -52,8 +52,7 @@ fn list(
             }
             // The values of an empty array are its shape.
             Ok(attributes) if attributes.contains_key("MATLAB_empty") => {
-                let empty = Error::bad_input("the array is empty; give it at least one number");
-                contents.add_loaded(name, Err(empty))?;
+                contents.add_loaded(name, Err(Error::empty_array("")))?;
             }
             Ok(_) => contents.add(name, move || {
                 let Numbers { shape, complex, values } = numbers(&dataset, &bytes)?;

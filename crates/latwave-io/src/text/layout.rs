@@ -253,10 +253,11 @@ fn count_heading_lines(lines: &[Line], header: Option<bool>) -> Result<usize> {
     let has_no_integers = |row: &Line| !row.cells.iter().any(|cell| is_integer(cell));
     if width > 1 && next.numbers_columns(0) && below.is_some_and(has_no_integers) {
         refuse!(
-            "line {}: {} may be data, or column numbers as pandas writes them; pass --header no \
-             or --header yes",
+            "line {}: {} may be data, or column numbers as pandas writes them; pass --header yes, \
+             or {}--header no",
             next.number,
-            quote(next.text)
+            quote(next.text),
+            if count > 0 { "remove the text above it and pass " } else { "" }
         );
     }
     Ok(count)
@@ -275,8 +276,9 @@ fn doubt(title: Option<&Line>, rows: &[Line], options: &ReadOptions) -> Option<S
     if counts_columns && rows.len() > 1 && options.header.is_none() {
         return Some(format!(
             "read line {} as data although it counts the columns, as pandas' header does; \
-             --header yes skips it, and --header no keeps it",
-            first.number
+             --header yes skips it{}",
+            first.number,
+            if title.is_none() { ", and --header no keeps it" } else { "" }
         ));
     }
     let title =

@@ -3,6 +3,7 @@
 //! The first lines decide the layout. One pass then checks the whole file and finds its shape, and
 //! a second yields the rows, so memory does not grow with the file.
 
+mod advice;
 mod dialect;
 mod layout;
 pub(crate) mod lines;
@@ -11,6 +12,7 @@ pub(crate) mod words;
 
 use std::sync::Arc;
 
+use advice::Flag;
 use layout::Layout;
 use lines::Lines;
 use row::Row;
@@ -19,15 +21,27 @@ use crate::array;
 use crate::contents::Contents;
 use crate::error::{Error, Result, refuse};
 use crate::input::Input;
+use crate::number::ROUNDED_FRACTIONS;
 use crate::options::ReadOptions;
 use crate::stored::{InMemory, Pass, Slicing, Stored, Values};
 
 pub(crate) fn read(input: &Input, options: &ReadOptions) -> Result<Contents> {
+    let mut remedies = Vec::new();
+    check(input, options, &mut remedies).map_err(|error| {
+        let is_read = |options: &ReadOptions| check(input, options, &mut Vec::new()).is_ok();
+        advice::advise(error, &remedies, options, is_read)
+    })
+}
+
+/// The first pass. If a cell is at fault, `remedies` gets the flags that may help.
+fn check(input: &Input, options: &ReadOptions, remedies: &mut Vec<Flag>) -> Result<Contents> {
     let (layout, mut notes, warning) = Layout::detect(input, options)?;
     let mut table = Table { input: input.clone(), layout, columns: 0, gaps: options.gaps };
     let mut rows = table.rows()?;
     let (mut count_rows, mut complex) = (0, false);
-    while let Some(line) = rows.advance()? {
+    while let Some(line) =
+        rows.advance().inspect_err(|_| remedies.append(&mut rows.row.remedies))?
+    {
         let length = rows.row.re.len();
         count_rows += 1;
         complex |= !rows.row.im.is_empty();
@@ -42,6 +56,7 @@ pub(crate) fn read(input: &Input, options: &ReadOptions) -> Result<Contents> {
             );
         }
     }
+    notes.extend(rows.row.numbers.has_rounded.then(|| ROUNDED_FRACTIONS.into()));
     if rows.comments > 0 {
         notes.push(format!("skipped {}", count(rows.comments, "comment")));
     }

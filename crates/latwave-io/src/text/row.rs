@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::advice::Flag;
 use super::dialect::unquote;
 use super::layout::Layout;
 use super::{lines, words};
@@ -14,17 +15,27 @@ use crate::shown::quote;
 pub(super) struct Row {
     layout: Layout,
     gaps: bool,
-    numbers: NumberParser,
+    pub numbers: NumberParser,
     cells: Vec<Range<usize>>,
     pub re: Vec<f64>,
     /// Empty in a real row, and otherwise as long as `re`.
     pub im: Vec<f64>,
+    /// After an error, the flags that may avoid it.
+    pub remedies: Vec<Flag>,
 }
 
 impl Row {
     pub fn new(layout: Layout, gaps: bool) -> Self {
         let numbers = NumberParser::new(layout.dialect.decimal_comma).with_gaps(gaps);
-        Self { layout, gaps, numbers, cells: Vec::new(), re: Vec::new(), im: Vec::new() }
+        Self {
+            layout,
+            gaps,
+            numbers,
+            cells: Vec::new(),
+            re: Vec::new(),
+            im: Vec::new(),
+            remedies: Vec::new(),
+        }
     }
 
     /// Parses the common line, with only plain real numbers in it, in one pass. On any other line
@@ -66,7 +77,8 @@ impl Row {
         };
         if let Some(column) = dialect.split(line, &mut self.cells) {
             let cause = words::ambiguity(&line[self.cells[column].clone()]);
-            return Err(at(column, format!("{cause}, or pass --delimiter ' ' for two")));
+            self.remedies = vec![Flag::Delimiter(' ')];
+            return Err(at(column, cause));
         }
         if self.cells.len() > limits::COLUMNS {
             refuse!("line {number} is over the limit of {} columns; use .npy", limits::COLUMNS);
@@ -87,7 +99,10 @@ impl Row {
                 Flaw::Malformed if self.gaps && cell.is_empty() => {
                     at(column, "the cell is empty; write NaN where an entry is absent".into())
                 }
-                Flaw::Malformed => at(column, self.layout.explain(cell, number, column)),
+                Flaw::Malformed => {
+                    self.remedies = self.layout.remedies(cell, number, column);
+                    at(column, self.layout.explain(cell, number))
+                }
                 _ => at(column, flaw.describe(cell)),
             })?;
             if let Some(im) = value.im {
@@ -104,38 +119,46 @@ impl Row {
 }
 
 impl Layout {
-    /// Why a cell is no number, with the likeliest remedy.
-    fn explain(&self, cell: &[u8], line: usize, column: usize) -> String {
+    /// Why a cell is no number, and what to change in the file.
+    fn explain(&self, cell: &[u8], line: usize) -> String {
         if cell.is_empty() {
             return "the cell is empty; give every row a number in every column".into();
         }
-        let is_digits_and = |marks: &[u8]| {
-            cell.iter().any(|byte| marks.contains(byte))
-                && cell.iter().all(|byte| marks.contains(byte) || b"0123456789+-.eE".contains(byte))
-        };
         let remedy = if self.dialect.decimal_comma && cell.contains(&b'.') {
             "other cells have decimal commas, so use one decimal mark and no thousands separators"
-        } else if !self.dialect.decimal_comma && is_digits_and(b",") {
-            "pass --decimal comma if it has a decimal comma, or name the separator with --delimiter"
-        } else if is_digits_and(b" \t,;:|") {
-            "name the separator with --delimiter, or pass --decimal comma for decimal commas"
-        } else if is_digits_and(b"/") {
-            "write fractions as decimals"
+        } else if is_digits_and(cell, b" \t,;:|") {
+            "use one separator and one decimal mark"
         } else if lines::is_spreadsheet_error(cell) {
             "correct the cell in the spreadsheet"
         } else if line != self.first_line {
             "correct it, or start the line with # to leave it out"
+        } else if self.has_header {
+            "correct it, or remove the column if it is not data"
         } else {
-            match (self.has_header, column == self.margin) {
-                (true, true) => "correct it, or pass --index-column yes if it labels the row",
-                (true, false) => "correct it, or remove the column if it is not data",
-                (false, true) => {
-                    "correct it, or pass --header yes if this line is a header, or --index-column \
-                     yes if this column labels the rows"
-                }
-                (false, false) => "correct it, or pass --header yes if this line is a header",
-            }
+            "correct it"
         };
         format!("{} is not a number; {remedy}", quote(cell))
     }
+
+    /// The flags that are worth a try for such a cell.
+    fn remedies(&self, cell: &[u8], line: usize, column: usize) -> Vec<Flag> {
+        const SEPARATORS: &[u8] = b" \t,;:|";
+        if is_digits_and(cell, SEPARATORS) {
+            let separators = SEPARATORS.iter().filter(|byte| cell.contains(byte));
+            let delimiters = separators.map(|&byte| Flag::Delimiter(byte.into()));
+            return [Flag::DecimalComma].into_iter().chain(delimiters).collect();
+        }
+        match (self.has_header, column == self.margin) {
+            _ if line != self.first_line || cell.is_empty() => vec![],
+            (true, true) => vec![Flag::IndexColumn],
+            (true, false) => vec![],
+            (false, true) => vec![Flag::Header, Flag::IndexColumn, Flag::HeaderAndIndexColumn],
+            (false, false) => vec![Flag::Header, Flag::HeaderAndIndexColumn],
+        }
+    }
+}
+
+fn is_digits_and(cell: &[u8], marks: &[u8]) -> bool {
+    cell.iter().any(|byte| marks.contains(byte))
+        && cell.iter().all(|byte| marks.contains(byte) || b"0123456789+-.eE".contains(byte))
 }

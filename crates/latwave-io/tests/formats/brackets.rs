@@ -34,7 +34,7 @@ fn faults_are_named() {
     assert_refused("[[1 2]\n[3 9007199254740993]]", &["line 2, column 4", "precision"]);
     assert_refused("[[1 2][3 4]", &["end of the file"]);
     assert_refused("[[1 2]] [3 4] [5 6]", &["end of the file"]);
-    assert_refused("[1 2; 3 4]'", &["end of the file"]);
+    assert_refused("[1 2; 3 4]^2", &["end of the file"]);
     assert_refused("[1,, 2; 3, 4]", &["expected a number"]);
     assert_refused("[[]]", &["empty"]);
     // NumPy prints long arrays with their middle left out.

@@ -39,8 +39,8 @@ fn gaps_are_read_only_where_they_are_allowed() {
     }
     std::fs::write(path("a.csv"), "1.5,,2\n1,2,3\n").unwrap();
     assert!(read(&path("a.csv"), true, true).unwrap_err().contains("write NaN"));
-    for lost in ["[1e999]", "[9007199254740993]"] {
+    for (lost, cause) in [("[1e999]", "not finite"), ("[9007199254740993]", "cannot hold")] {
         std::fs::write(path("a.json"), lost).unwrap();
-        assert!(read(&path("a.json"), true, true).unwrap_err().contains("scale the problem"));
+        assert!(read(&path("a.json"), true, true).unwrap_err().contains(cause));
     }
 }

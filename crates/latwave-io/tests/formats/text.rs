@@ -147,7 +147,7 @@ fn bad_tables_are_refused_with_their_place() {
     for cell in ["9007199254740993", "-9007199254740993.0", &"7".repeat(400)] {
         assert_refused(format!("1,2\n3,{cell}\n"), &["line 2, column 2", "precision"]);
     }
-    for cell in ["5 %", "(5)", "1/2", "0x10", "1e", "1..2"] {
+    for cell in ["5 %", "(5)", "1/0", "1/2/3", "01/02", "1.5/2", "I", "0x10", "1e", "1..2"] {
         assert_refused(format!("1,2\n3,{cell}\n"), &["line 2, column 2", "not a number"]);
     }
     assert_reads("1180591620717411303424 1e23", &real(&[1, 2], &[2f64.powi(70), 1e23]));
@@ -174,8 +174,7 @@ fn doubles_survive_printing_and_stream_in_order() {
 
 #[test]
 fn a_first_line_that_counts_the_columns_is_warned_of() {
-    for text in ["0,1,2\n25,6,-4\n", "0\n1.02\n1.98\n", "1 2 3\n4 5 6\n", "Gains\n0;1;2\n4;5.5;6\n"]
-    {
+    for text in ["0,1,2\n25,6,-4\n", "0\n1.02\n1.98\n", "1 2 3\n4 5 6\n"] {
         let document = open(text);
         assert!(document.warnings()[0].contains("--header yes"), "{text}");
         assert!(document.notes().contains(&document.warnings()[0]));
@@ -186,6 +185,9 @@ fn a_first_line_that_counts_the_columns_is_warned_of() {
             assert_eq!(settled.select(&[]).unwrap().shape()[0], rows - usize::from(header));
         }
     }
+    let titled = "Gains\n0;1;2\n4;5.5;6\n";
+    assert!(open(titled).warnings()[0].ends_with("--header yes skips it"));
+    assert_eq!(read_with(titled, |o| o.header = Some(true)).unwrap().shape, [1, 3]);
     for text in ["0,1,2\n", "a,b\n0,1\n2,3\n", "0,2\n1,3\n", "1\n2\n"] {
         assert!(open(text).warnings().is_empty(), "{text}");
     }

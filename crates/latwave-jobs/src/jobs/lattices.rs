@@ -25,9 +25,14 @@ static ROWS: Parameter = Parameter::flag(
     "rows",
     "The rows of the basis are its vectors, as they always are in fplll's brackets",
 );
+static ONE_TRIANGLE: Parameter = Parameter::flag(
+    "one_triangle",
+    "Only one triangle of the Gram matrix or covariance is filled, and the other is zero",
+);
 
 static FORMS: &[&Parameter] = &[&GRAM, &COVARIANCE, &BASIS, &V];
-pub static LATTICE: &[&Parameter] = &[&GRAM, &COVARIANCE, &BASIS, &V, &D, &ROWS, &RING];
+pub static LATTICE: &[&Parameter] =
+    &[&GRAM, &COVARIANCE, &BASIS, &V, &D, &ROWS, &ONE_TRIANGLE, &RING];
 pub const ONE_FORM: Rule = Rule::OneOf(FORMS);
 pub const DIAGONAL: Rule = Rule::Beside(&D, &V);
 
@@ -55,6 +60,10 @@ fn arrange(array: &Array, own: usize, request: &Request) -> Result<Arrangement, 
     if request.flag(&ROWS) && !by_rows {
         let cause = format!("it applies to a basis, not to {}", form(request).name);
         return Err(Error::setting(ROWS.name, cause));
+    }
+    if request.flag(&ONE_TRIANGLE) && !(request.has(&GRAM) || request.has(&COVARIANCE)) {
+        let cause = format!("it applies to gram and covariance, not to {}", form(request).name);
+        return Err(Error::setting(ONE_TRIANGLE.name, cause));
     }
     // A vector is a column. A format with no vectors writes one as a row as readily, unless a diagonal
     // of one entry says that the row is meant.
@@ -104,21 +113,53 @@ pub fn lattice(
     problem: usize,
 ) -> Result<Lattice, Error> {
     let (form, ring, [_, rows, columns]) = (form(request), ring(request)?, matrices.lengths);
-    let make = if matrices.complex { Matrix::complex } else { Matrix::real };
-    let matrix = make(rows, columns, matrices.get(problem))?;
-    let lattice = match form.name {
-        "gram" => Lattice::gram(matrix, ring),
-        "covariance" => Lattice::covariance(matrix, ring),
-        "basis" => Lattice::basis(matrix, ring),
-        _ => Lattice::diagonal_minus_low_rank(d.map(|d| d.get(problem)), matrix, ring),
+    let (given, width) = (matrices.get(problem), 1 + usize::from(matrices.complex));
+    let build = |rows, columns, values: &[f64]| {
+        let make = if matrices.complex { Matrix::complex } else { Matrix::real };
+        let matrix = make(rows, columns, values)?;
+        match form.name {
+            "gram" => Lattice::gram(matrix, ring),
+            "covariance" => Lattice::covariance(matrix, ring),
+            "basis" => Lattice::basis(matrix, ring),
+            _ => Lattice::diagonal_minus_low_rank(d.map(|d| d.get(problem)), matrix, ring),
+        }
     };
-    lattice.map_err(|error| match form == &BASIS && columns > rows && !by_rows(request) {
-        true => Error::input(format!(
-            "{error}; if the rows are the vectors, add {}",
-            request.spell(ROWS.name)
-        )),
-        false => error.into(),
+    let is_form = (form == &GRAM || form == &COVARIANCE) && rows == columns;
+    let mirrored = || is_form.then(|| mirrored(given, rows, width)).flatten();
+    if let Some(whole) = request.flag(&ONE_TRIANGLE).then(mirrored).flatten() {
+        return Ok(build(rows, columns, &whole)?);
+    }
+    // A flag is advised only if it would help.
+    build(rows, columns, given).map_err(|error| {
+        let may_be_rows = form == &BASIS && columns > rows && !by_rows(request);
+        let (case, flag) =
+            if may_be_rows && build(columns, rows, &transposed(given, columns, width)).is_ok() {
+                ("the rows are the vectors", &ROWS)
+            } else if mirrored().is_some_and(|whole| build(rows, columns, &whole).is_ok()) {
+                ("only one triangle is filled", &ONE_TRIANGLE)
+            } else {
+                return error.into();
+            };
+        Error::input(format!("{error}; if {case}, add {}", request.spell(flag.name)))
     })
+}
+
+/// The Hermitian matrix of which a square one is a triangle, if it has only zeros on one side.
+fn mirrored(matrix: &[f64], n: usize, width: usize) -> Option<Vec<f64>> {
+    let at = |row: usize, column: usize| (row * n + column) * width;
+    let places = |upper: bool| {
+        let below = (0..n).flat_map(|row| (0..row).map(move |column| (row, column)));
+        below.map(move |(i, j)| if upper { (j, i) } else { (i, j) })
+    };
+    let is_zero = |(i, j)| matrix[at(i, j)..][..width].iter().all(|&part| part == 0.0);
+    let empty = [true, false].into_iter().find(|&upper| places(upper).all(is_zero))?;
+    let mut whole = matrix.to_vec();
+    for (i, j) in places(empty) {
+        for (part, sign) in [1.0, -1.0].into_iter().enumerate().take(width) {
+            whole[at(i, j) + part] = sign * matrix[at(j, i) + part];
+        }
+    }
+    Some(whole)
 }
 
 /// The transpose of a matrix in C order, each of whose entries is `width` numbers.

@@ -42,6 +42,11 @@ def with_gaps(name: str, value: Any, real: bool = False) -> Doubles:
     return doubles(name, value, real)
 
 
+def has_vectors_in_rows(value: object) -> bool:
+    """Whether it is fpylll's IntegerMatrix, whose rows are the basis vectors."""
+    return hasattr(value, "to_matrix") and hasattr(value, "nrows")
+
+
 def _converted(name: str, value: ArrayLike) -> Doubles:
     given = _as_array(name, value)
     kind = given.dtype.kind
@@ -65,10 +70,18 @@ def _as_array(name: str, value: Any) -> NDArray[Any]:
         raise ValueError(f"{name} has masked entries; fill them, or leave their problems out")
     if hasattr(value, "toarray"):
         value = value.toarray()
+    elif has_vectors_in_rows(value):
+        # As objects, so that integers of any size arrive unrounded.
+        return np.array(value.to_matrix([[0] * value.ncols for _ in range(value.nrows)]), object)
     try:
         return np.asarray(value)
     except ValueError as error:
         raise ValueError(f"{name} is not a rectangular array: {error}") from None
+    except TypeError:
+        # A matrix of mpmath fails to convert itself if it is complex.
+        if not hasattr(value, "tolist"):
+            raise
+        return _as_array(name, value.tolist())
 
 
 def _from_objects(name: str, objects: NDArray[Any]) -> Doubles:
@@ -84,7 +97,7 @@ def _from_objects(name: str, objects: NDArray[Any]) -> Doubles:
         if isinstance(entry, numbers.Integral) and int(entry) != float(converted[index].real):
             raise ValueError(
                 f"{_place(name, index)} is an integer that double precision cannot hold exactly; "
-                "scale the problem down, or give it as floating point to accept rounding"
+                "rounding it would change the problem"
             )
         has_two_parts = isinstance(entry, numbers.Complex) and not isinstance(entry, numbers.Real)
         is_complex |= has_two_parts or converted[index].imag != 0

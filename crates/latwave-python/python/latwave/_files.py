@@ -22,8 +22,8 @@ def load(
 
     Returns a dictionary if the file's arrays are named, and otherwise its one array. Shapes are as
     ``latwave show`` prints them, except that fplll's basis is transposed: here columns are vectors.
-    What is passed over, such as a header, goes to the logger "latwave" at the level INFO, and a
-    reading that may well be wrong at the level WARNING.
+    What is passed over, such as a header or an empty variable, goes to the logger "latwave" at
+    the level INFO, and a reading that may well be wrong at the level WARNING.
 
     Args:
         path: The file.

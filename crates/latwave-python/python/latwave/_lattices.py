@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import Doubles, doubles
+from ._arrays import Doubles, doubles, has_vectors_in_rows
 from ._pickling import stamped, unstamped
 from .results import Analysis, Reduction, Vectors
 
@@ -21,6 +21,7 @@ def svp(
     V: ArrayLike | None = None,
     d: ArrayLike | None = None,
     rows: bool = False,
+    one_triangle: bool = False,
     ring: str | None = None,
     top: int | None = None,
     within: float | None = None,
@@ -43,7 +44,8 @@ def svp(
         basis: A, (..., m, n), whose columns are the basis vectors: G = AᴴA.
         V: The (..., n, k) matrix of G = diag(d) - VVᴴ. A vector is its one column.
         d: That diagonal, (..., n). It is all ones by default.
-        rows: The rows of the basis are its vectors.
+        rows: The rows of the basis are its vectors, as they always are in fpylll's IntegerMatrix.
+        one_triangle: Only one triangle of gram or covariance is filled, and the other is zero.
         ring: "z", "gaussian" or "eisenstein". The default is "z", or "gaussian" for complex input.
         top: List this many of the best vectors in ``candidates``.
         within: List all whose objective is at most this.
@@ -75,6 +77,7 @@ def cvp(
     center: ArrayLike | None = None,
     target: ArrayLike | None = None,
     rows: bool = False,
+    one_triangle: bool = False,
     ring: str | None = None,
     top: int | None = None,
     within: float | None = None,
@@ -112,6 +115,7 @@ def analyze(
     V: ArrayLike | None = None,
     d: ArrayLike | None = None,
     rows: bool = False,
+    one_triangle: bool = False,
     ring: str | None = None,
 ) -> Analysis:
     """One lattice's class and spectrum, and the cost and guarantee of each rank.
@@ -133,6 +137,7 @@ def reduce(
     V: ArrayLike | None = None,
     d: ArrayLike | None = None,
     rows: bool = False,
+    one_triangle: bool = False,
     ring: str | None = None,
     delta: float = 0.99,
     rank: int | None = None,
@@ -179,6 +184,7 @@ class Lattice:
         V: ArrayLike | None = None,
         d: ArrayLike | None = None,
         rows: bool = False,
+        one_triangle: bool = False,
         ring: str | None = None,
     ) -> None:
         given = locals()
@@ -187,7 +193,8 @@ class Lattice:
         for name in ("gram", "covariance", "basis", "V", "d"):
             if given[name] is not None:
                 self._arrays[name] = doubles(name, given[name]).copy()
-        if rows:
+        self._one_triangle = bool(one_triangle)
+        if rows or has_vectors_in_rows(basis):
             self._arrays["basis"] = np.atleast_2d(self._arrays["basis"]).swapaxes(-1, -2)
 
     @property
@@ -260,8 +267,9 @@ class Lattice:
         return f"<latwave.Lattice of {size}, given by {' and '.join(self._arrays)}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return stamped(arrays=self._arrays, ring=self.ring)
+        return stamped(arrays=self._arrays, ring=self.ring, one_triangle=self._one_triangle)
 
     def __setstate__(self, stored: dict[str, Any]) -> None:
         state = unstamped(stored)
-        Lattice.__init__(self, **state["arrays"], ring=state["ring"])
+        one_triangle = state.get("one_triangle", False)
+        Lattice.__init__(self, **state["arrays"], ring=state["ring"], one_triangle=one_triangle)
