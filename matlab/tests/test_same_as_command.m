@@ -82,6 +82,7 @@ for field = fieldnames(expected).'
     if ischar(value)
         value = cellstr(value);
     end
+    assert(~isinteger(value), '%s would round products, from %s', field{1}, command);
     assert(isequal(found.(field{1}), value), '%s differs from %s', field{1}, command);
 end
 end

@@ -5,7 +5,8 @@ use crate::error::{Result, refuse};
 use crate::input::Input;
 
 fn lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    text.split_inclusive(|&byte| byte == b'\n')
+    let end = if text.contains(&b'\n') { b'\n' } else { b'\r' };
+    text.split_inclusive(move |&byte| byte == end)
 }
 
 fn is_fence(line: &[u8]) -> bool {

@@ -92,7 +92,7 @@ impl NumberParser {
         Self { gaps, ..self }
     }
 
-    /// `I` alone is a number too. In a table it is a heading.
+    /// `I` and `I - 1` are numbers too. In a table they are headings.
     pub fn with_lone_unit(self) -> Self {
         Self { lone_unit: true, ..self }
     }
@@ -114,7 +114,9 @@ impl NumberParser {
         self.respell(text)?;
         let text = self.plain.trim_ascii();
         match parse_plain(text) {
-            Err(Flaw::Malformed) if self.lone_unit || !is_unit(text) => {
+            Err(Flaw::Malformed)
+                if self.lone_unit || !text.first().is_some_and(u8::is_ascii_alphabetic) =>
+            {
                 let (number, is_exact) = symbolic::parse(text)?;
                 self.has_rounded |= !is_exact;
                 Ok(number)
@@ -176,8 +178,4 @@ pub(crate) fn strip_imaginary_unit(text: &[u8]) -> Option<&[u8]> {
         [body @ .., b'i' | b'j' | b'I' | b'J'] | [body @ .., b'i', b'm'] => Some(body),
         _ => None,
     }
-}
-
-fn is_unit(text: &[u8]) -> bool {
-    strip_imaginary_unit(text).is_some_and(<[u8]>::is_empty)
 }

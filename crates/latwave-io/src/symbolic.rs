@@ -6,8 +6,12 @@ use crate::number::{Flaw, Number, parse_real, strip_imaginary_unit};
 /// a double.
 pub(crate) fn parse(text: &[u8]) -> Result<(Number, bool), Flaw> {
     // NumPy prints the entries of a plain list with their type.
-    let types: [&[u8]; 3] = [b"np.float64(", b"np.int64(", b"np.complex128("];
-    let typed = types.iter().find_map(|name| text.strip_prefix(*name)?.strip_suffix(b")"));
+    let types: [&[u8]; 4] = [b"np.float", b"np.int", b"np.uint", b"np.complex"];
+    let typed = types.iter().find_map(|name| {
+        let sized = text.strip_prefix(*name)?;
+        let bits = sized.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        sized[bits..].strip_prefix(b"(")?.strip_suffix(b")")
+    });
     let text = typed.unwrap_or(text);
     let is_sign = |&at: &usize| b"+-".contains(&text[at]) && !b"eE^".contains(&text[at - 1]);
     let (first, second) = text.split_at((1..text.len()).find(is_sign).unwrap_or(text.len()));

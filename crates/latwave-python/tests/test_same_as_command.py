@@ -85,6 +85,7 @@ def test_refusals_are_the_commands(tmp_path, job, arrays, options):
         getattr(latwave, job)(**arrays, **options)
     assert run.returncode == 2
     message = run.stderr.splitlines()[-1].removeprefix("error: ").removeprefix("--")
+    message = message.replace("--one-triangle", "one_triangle")
     assert message.removeprefix(f"{tmp_path / 'problem.npz'}: ") == str(refusal.value)
 
 

@@ -7,8 +7,8 @@ use crate::array;
 use crate::mat::v5::{COMPLEX_FLAG, class, tag};
 
 /// Writes an uncompressed version 5 workspace. Arrays keep their shape, except that a vector
-/// becomes a column and a scalar a 1 × 1 matrix. Integers are stored as such, under the class
-/// `double` unless that would round one of them.
+/// becomes a column and a scalar a 1 × 1 matrix. Integers have the class `double` unless that
+/// would round one of them, and are stored as 32-bit integers if all fit.
 ///
 /// A bad name, a shape that does not match its values, or an array over the format's limit of
 /// 2 GiB is [`io::ErrorKind::InvalidInput`].
@@ -47,6 +47,9 @@ impl<'a> Matrix<'a> {
             + match self.values {
                 OutputValues::Real(values) => element_size(8 * values.len()),
                 OutputValues::Complex(values) => 2 * element_size(4 * values.len()),
+                OutputValues::Integer(values) if are_short(values) => {
+                    element_size(4 * values.len())
+                }
                 OutputValues::Integer(values) => element_size(8 * values.len()),
                 OutputValues::Text(texts) => texts.iter().map(|text| 8 + text_size(text)).sum(),
             }
@@ -57,7 +60,7 @@ impl<'a> Matrix<'a> {
             OutputValues::Real(_) => class::DOUBLE,
             OutputValues::Complex(_) => class::DOUBLE | COMPLEX_FLAG,
             // MATLAB rounds the product of an integer class and a double to an integer.
-            OutputValues::Integer(values) if values.iter().all(is_double) => class::DOUBLE,
+            OutputValues::Integer(values) if are_doubles(values) => class::DOUBLE,
             OutputValues::Integer(_) => class::INT64,
             OutputValues::Text(_) => class::CELL,
         };
@@ -69,6 +72,13 @@ impl<'a> Matrix<'a> {
             OutputValues::Complex(values) => (0..2).try_for_each(|part| {
                 self.numbers(out, tag::DOUBLE, |i| values[2 * i + part].to_le_bytes())
             }),
+            OutputValues::Integer(values) if are_short(values) => {
+                self.numbers(out, tag::INT32, |i| (values[i] as i32).to_le_bytes())
+            }
+            // Octave cannot load 64-bit integers under the class double.
+            OutputValues::Integer(values) if are_doubles(values) => {
+                self.numbers(out, tag::DOUBLE, |i| (values[i] as f64).to_le_bytes())
+            }
             OutputValues::Integer(values) => {
                 self.numbers(out, tag::INT64, |i| values[i].to_le_bytes())
             }
@@ -80,14 +90,16 @@ impl<'a> Matrix<'a> {
         }
     }
 
-    fn numbers(
+    fn numbers<const BYTES: usize>(
         &self,
         out: &mut impl Write,
         kind: u32,
-        bytes_at: impl Fn(usize) -> [u8; 8],
+        bytes_at: impl Fn(usize) -> [u8; BYTES],
     ) -> io::Result<()> {
-        write_tag(out, kind, 8 * self.fortran_order().len())?;
-        self.fortran_order().try_for_each(|i| out.write_all(&bytes_at(i)))
+        let size = BYTES * self.fortran_order().len();
+        write_tag(out, kind, size)?;
+        self.fortran_order().try_for_each(|i| out.write_all(&bytes_at(i)))?;
+        write_padding(out, size)
     }
 
     /// The entries' positions in C order, with the first index running fastest.
@@ -105,8 +117,12 @@ impl<'a> Matrix<'a> {
     }
 }
 
-fn is_double(&integer: &i64) -> bool {
-    integer as f64 as i128 == i128::from(integer)
+fn are_short(integers: &[i64]) -> bool {
+    integers.iter().all(|&integer| i32::try_from(integer).is_ok())
+}
+
+fn are_doubles(integers: &[i64]) -> bool {
+    integers.iter().all(|&integer| integer as f64 as i128 == i128::from(integer))
 }
 
 /// The size of an element with its tag and its padding.
@@ -139,7 +155,11 @@ fn write_header(
 fn write_element(out: &mut impl Write, kind: u32, content: &[u8]) -> io::Result<()> {
     write_tag(out, kind, content.len())?;
     out.write_all(content)?;
-    out.write_all(&[0; 8][..content.len().next_multiple_of(8) - content.len()])
+    write_padding(out, content.len())
+}
+
+fn write_padding(out: &mut impl Write, size: usize) -> io::Result<()> {
+    out.write_all(&[0; 8][..size.next_multiple_of(8) - size])
 }
 
 fn write_tag(out: &mut impl Write, kind: u32, size: usize) -> io::Result<()> {

@@ -157,9 +157,11 @@ impl<'a> Line<'a> {
             || (self.cells.len() + 1 == row.cells.len() && is_quoted(self) && is_quoted(row))
     }
 
-    /// Whether the line stands directly above `row`, with one cell fewer.
+    /// Whether the line has one cell fewer than `row`, and is neither set apart nor padded, as titles are.
     fn is_one_short_of(&self, row: &Line) -> bool {
-        self.number + 1 == row.number && self.cells.len() + 1 == row.cells.len()
+        let is_adjoining = self.number + 1 == row.number || self.has_numbered_headings();
+        let is_padded = matches!(self.text, [.., b',' | b';' | b'\t']);
+        is_adjoining && !is_padded && self.cells.len() + 1 == row.cells.len()
     }
 
     /// Whether it is a header with no cell for the rows' names, as R and pandas write it without

@@ -37,16 +37,18 @@ fn written_arrays_read_back() {
 
 #[test]
 fn integers_have_the_class_double_unless_that_rounds_them() {
-    const CLASS_AT: usize = 144;
     let (double, int64) = (6, 14);
-    for (integer, class) in
-        [(-3, double), (1 << 60, double), ((1 << 53) + 1, int64), (i64::MAX, int64)]
-    {
+    let (as_int32, as_double, as_int64) = (5, 9, 12);
+    for (integer, class, storage, content) in [
+        (-3, double, as_int32, [253, 255, 255, 255, 0, 0, 0, 0]),
+        (1 << 60, double, as_double, 2f64.powi(60).to_le_bytes()),
+        (i64::MAX, int64, as_int64, i64::MAX.to_le_bytes()),
+    ] {
         let (mut bytes, values) = (Vec::new(), OutputValues::Integer(&[integer]));
         write_mat(&mut bytes, &[OutputArray { name: "a", shape: &[1], values }]).unwrap();
-        assert_eq!(bytes[CLASS_AT], class);
-        let stored_as_int64 = [[12, 0, 0, 0, 8, 0, 0, 0], integer.to_le_bytes()];
-        assert!(bytes.ends_with(stored_as_int64.as_flattened()));
+        let (class_at, storage_at) = (144, bytes.len() - 16);
+        assert_eq!((bytes[class_at], bytes[storage_at]), (class, storage));
+        assert!(bytes.ends_with(&content));
     }
 }
 

@@ -19,7 +19,7 @@ fn every_print_of_a_matrix_reads_the_same() {
         "cell = [\n  [25, 6, -4],  # first\n  [-9, 0.5,\n -2,],\n]\n",
         "Out[3]: \narray([[25. ,  6. , -4. ],\n       [-9. ,  0.5, -2. ]], dtype=float32)",
         "import numpy as np\nB = np.array([[25, -9], [6, .5], [-4, -2]], float).T",
-        "[[np.int64(25), 6, -4], [-9, np.float64(0.5), -2]]",
+        "[[np.int32(25), 6, -4], [-9, np.float64(0.5), -2]]",
         "sage: B = matrix(QQ, [[25, 6, -4], [-9, 1/2, -2]])",
         "Matrix(QQ, 2, 3, [25, 6, -4, -9,\n 1/2, -2])",
         "Out[1]= {{25, 6, -4}, {-9, 5.`*^-1, -2}}",
@@ -28,6 +28,8 @@ fn every_print_of_a_matrix_reads_the_same() {
         "25,6,-4\n-9,2/4,-2\n",
         "```\n25,6,-4\n-9,0.5,-2\n```\n",
         "My basis:\r\n```json\r\n[[25, 6, -4], [-9, 0.5, -2]]\r\n```\r\nThanks!",
+        "```\r25,6,-4\r-9,0.5,-2\r```\r",
+        "I-1,I-2,j/2\n25,6,-4\n-9,0.5,-2\n",
         "H = diag([1 2])\n25 6 -4\n-9 0.5 -2\n",
         "[I] [Q] [V]\n25 6 -4\n-9 0.5 -2\n",
     ] {

@@ -198,6 +198,7 @@ fn row_names_under_a_short_header_are_not_data() {
     for text in [
         "V1 V2\n1 25 6\n2 -9 0.5\n",
         "V1 V2\n7 25 6\n3 -9 0.5\n",
+        "V1,V2\n# exported\n1,25,6\n2,-9,0.5\n",
         "near,far\n0,25,6\n1,-9,0.5\n",
         "near\tfar\nAnn\t25\t6\nBob\t-9\t0.5\n",
         "0,1\n0,25,6\n1,-9,0.5\n",
@@ -207,6 +208,7 @@ fn row_names_under_a_short_header_are_not_data() {
         assert_reads(text, &real(&[2, 2], &[25.0, 6.0, -9.0, 0.5]));
         assert_eq!(open(text).notes()[1], "first column is an index");
     }
+    assert_reads("Title,\n1,2.5\n2,6\n", &real(&[2, 2], &[1.0, 2.5, 2.0, 6.0]));
     assert_reads("V1 V2\n1 25 6\n", &real(&[1, 2], &[25.0, 6.0]));
     assert_refused("0,1\n5,6,7\n8,9,1\n", &["same length"]);
 
