@@ -150,11 +150,15 @@ pub const FEWEST_NODES_FOR_LANES: f64 = 600.0;
 /// replaces it by a real tree at little cost, so it pays to hope.
 pub const HOPE: f64 = 0.1;
 
+/// Beside a reduced top, the estimates of the whole lattice are multiplied by this. The two trees are
+/// often alike, and the work of strengthening one should not be done again on the other.
+pub const HANDICAP_OF_WHOLE: f64 = 1.5;
+
 /// No turn is shorter, so that an easy problem ends within its first.
 pub const SHORTEST_TURN: f64 = 5e4;
 
 /// No step is owed a share of this first part of the work. It is over before anybody has waited.
-pub const GRACE: f64 = 4e5;
+pub const GRACE: f64 = 6e5;
 
 /// The least shares of the work. A step that would finish in time t on its own does so by a small
 /// multiple of t over its share, whatever the estimates say.

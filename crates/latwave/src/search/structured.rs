@@ -98,8 +98,10 @@ impl StructuredSearches {
             self.descent.evaluations = 0;
             let result = self.descent.seed(&self.whitened, problem.is_shortest(), run);
             run.budget.add_count(self.descent.evaluations);
+            // A shortest vector's seed is the search of zero's neighbours, which must be completed. A
+            // closest vector's is only there for its bound.
+            self.is_seeded = result.is_ok() || (!problem.is_shortest() && run.bound().is_finite());
             result?;
-            self.is_seeded = true;
         }
         Ok(())
     }

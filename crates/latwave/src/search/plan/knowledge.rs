@@ -133,13 +133,23 @@ impl<'a> Knowledge<'a> {
                 Some(estimate) => estimate,
                 None if remaining(at_least, spent_on_task) > least => at_least,
                 None => {
-                    let estimate = self.estimate(step, searches);
+                    let estimate = self.handicap(step) * self.estimate(step, searches);
                     *self.accounts[index].estimate.insert(estimate)
                 }
             };
             let estimate = remaining(estimate, spent_on_task);
             least = least.min(estimate);
             prospects.push(Prospect { step, estimate, spent, least_turn, share });
+        }
+    }
+
+    fn handicap(&self, step: Step) -> f64 {
+        let top_is_reduced = self.top.is_some_and(|top| top.stages_made > 0);
+        match step {
+            Step::Reduce(Part::Whole) | Step::Walk(Part::Whole) if top_is_reduced => {
+                costs::HANDICAP_OF_WHOLE
+            }
+            _ => 1.0,
         }
     }
 

@@ -27,15 +27,17 @@ use survey::Survey;
 /// Up to this many real dimensions, LLL and one turn of its tree usually cost less than a plan would.
 const TINY: usize = 8;
 const TINY_IF_DENSE: usize = 12;
-/// The top is reduced on its own only if it has at most this share of the levels.
-const LARGEST_TOP: f64 = 0.75;
+/// A top is short below the first of these shares of the levels, and long from the second on. A closest
+/// vector has no long top.
+const SHORT_TOP: f64 = 1.0 / 3.0;
+const LONG_TOP: f64 = 0.75;
 /// A closest vector lies farther than a shortest one, so its tree is still thick where the lengths have
 /// stopped falling. Its top is therefore doubled, by at most this many levels.
 const MOST_LEVELS_PAST_THE_FALL: usize = 32;
 /// For a closest vector in no more levels, reducing them all costs too little to plan a top.
 const MOST_LEVELS_WITHOUT_TOP: usize = 32;
-/// The nodes for each level that rounding and the leaves next to it take.
-const NODES_FOR_ROUNDING: f64 = 16.0;
+/// The nodes for each reduced level that rounding and the leaves next to it take.
+const NODES_FOR_ROUNDING: usize = 16;
 
 /// After one step has been flooded with near ties, the others go on until the work has grown by this factor.
 const WORK_AFTER_FLOOD: f64 = 8.0;
@@ -333,18 +335,26 @@ impl<'a, 'run> Planner<'a, 'run> {
         if !problem.is_shortest() {
             forecast.levels += forecast.levels.min(MOST_LEVELS_PAST_THE_FALL);
         }
-        let largest = if problem.is_shortest() { 1.0 } else { LARGEST_TOP } * whole.levels as f64;
+        let largest = if problem.is_shortest() { 1.0 } else { LONG_TOP } * whole.levels as f64;
         if (forecast.levels as f64) < largest {
             self.known.top = Some(Reduction { forecast, stages_made: 0, granted: 0.0 });
             self.drop_needless_top();
         }
     }
 
-    /// Once the whole is reduced, only a top that is far shorter is worth reducing further beside it.
+    /// Once the whole is reduced, a top of middling length has no advantage left: a short one is cheaper
+    /// to strengthen, and a long one has few levels to hand its leaves over to. It is dropped unless its
+    /// walk is well under way.
     fn drop_needless_top(&mut self) {
-        let whole = self.known.whole;
-        let is_short = |top: &Reduction| 3 * top.forecast.levels < whole.forecast.levels;
-        self.known.top = self.known.top.filter(|top| whole.stages_made == 0 || is_short(top));
+        let Reduction { forecast: whole, stages_made, .. } = self.known.whole;
+        let is_under_way =
+            self.known.account(Step::Walk(Part::Top)).spent > 4.0 * whole.stage_cost(0);
+        if stages_made > 0 && !is_under_way {
+            let share = |top: &Reduction| top.forecast.levels as f64 / whole.levels as f64;
+            self.known.top.take_if(|top| (SHORT_TOP..LONG_TOP).contains(&share(top)));
+        }
+        self.known.account(Step::Reduce(Part::Whole)).estimate = None;
+        self.known.account(Step::Walk(Part::Whole)).estimate = None;
     }
 
     fn reduce(&mut self, part: Part, allowance: f64) -> Result<Ended, Stop> {
@@ -375,9 +385,8 @@ impl<'a, 'run> Planner<'a, 'run> {
             return Ok(Ended::Prepared);
         }
         // The first leaves are cheap, and tell the bound better than any forecast.
-        self.run
-            .budget
-            .allow(NODES_FOR_ROUNDING * problem.levels() as f64 * costs::DEPTH_FIRST_NODE);
+        let nodes = NODES_FOR_ROUNDING * forecast.levels + problem.levels();
+        self.run.budget.allow(nodes as f64 * costs::DEPTH_FIRST_NODE);
         let Err(stop) = self.walk(part, Manner::DepthFirst) else { return Ok(Ended::Solved) };
         // A walk that has failed may have lost leaves. The next stage starts a new one.
         self.known.account(Step::Walk(part)).closed = stop != Stop::Budget;
