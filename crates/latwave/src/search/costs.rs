@@ -158,7 +158,7 @@ pub const HANDICAP_OF_WHOLE: f64 = 1.5;
 pub const SHORTEST_TURN: f64 = 5e4;
 
 /// No step is owed a share of this first part of the work. It is over before anybody has waited.
-pub const GRACE: f64 = 6e5;
+pub const GRACE: f64 = 1e6;
 
 /// The least shares of the work. A step that would finish in time t on its own does so by a small
 /// multiple of t over its share, whatever the estimates say.

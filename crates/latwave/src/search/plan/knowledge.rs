@@ -137,9 +137,22 @@ impl<'a> Knowledge<'a> {
                     *self.accounts[index].estimate.insert(estimate)
                 }
             };
-            let estimate = remaining(estimate, spent_on_task);
+            let estimate = remaining(estimate.max(self.restart_floor(step)), spent_on_task);
             least = least.min(estimate);
             prospects.push(Prospect { step, estimate, spent, least_turn, share });
+        }
+    }
+
+    /// A new stage starts its walk over. If the present walk has overrun, the tree is larger than the
+    /// heuristic said, and the next stage's tree will be so too.
+    fn restart_floor(&self, step: Step) -> f64 {
+        let Step::Reduce(part) = step else { return 0.0 };
+        let walked = self.accounts[Step::Walk(part).index()].spent_on_task;
+        match self.known_reduction(part) {
+            Some(Reduction { forecast, stages_made: made @ 1.., .. }) if walked > 0.0 => {
+                (walked + remaining(0.0, walked)) * forecast.shrinkage(made - 1, made)
+            }
+            _ => 0.0,
         }
     }
 
