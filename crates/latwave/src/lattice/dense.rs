@@ -66,6 +66,7 @@ pub(crate) struct Dense {
     pub condition: f64,
     /// Whether the factor was computed in double-doubles, and only then rounded.
     pub factored_wide: bool,
+    first_structure: OnceLock<Option<LowRank>>,
     evident_structure: OnceLock<Option<LowRank>>,
     hidden_structure: OnceLock<Option<LowRank>>,
     blocks: OnceLock<Vec<(Vec<usize>, Form)>>,
@@ -129,6 +130,7 @@ impl Dense {
             inverse_factor: Ldl::default(),
             condition: 1.0,
             factored_wide: false,
+            first_structure: OnceLock::new(),
             evident_structure: OnceLock::new(),
             hidden_structure: OnceLock::new(),
             blocks: OnceLock::new(),
@@ -270,9 +272,20 @@ impl Dense {
         })
     }
 
-    /// As [`Dense::structure`], as far as a quick look finds it.
+    /// As [`Dense::evident_structure`], among the ranks that are cheap enough to try before any search.
+    pub fn first_structure(&self) -> Option<&LowRank> {
+        let most_rank = recovery::first_ranks(self.size);
+        if most_rank == recovery::MAX_RANK {
+            return self.evident_structure();
+        }
+        let fit = || over_field!(self.ring, F => recovery::fit_quickly::<F>(self, most_rank));
+        self.first_structure.get_or_init(fit).as_ref()
+    }
+
+    /// As [`Dense::structure`], as far as elimination finds it.
     pub fn evident_structure(&self) -> Option<&LowRank> {
-        let fit = || over_field!(self.ring, F => recovery::fit_quickly::<F>(self));
+        let fit =
+            || over_field!(self.ring, F => recovery::fit_quickly::<F>(self, recovery::MAX_RANK));
         self.evident_structure.get_or_init(fit).as_ref()
     }
 

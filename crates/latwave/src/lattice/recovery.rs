@@ -25,6 +25,8 @@ const NOISE_FACTOR: f64 = 5.0;
 /// The largest entry among fewer indices than this can lie far below the noise by chance.
 const FEWEST_FOR_NOISE: usize = 8;
 
+/// No fit is used whose misfit, in the spectral norm, reaches this share of D.
+const WORST_MARGIN: f64 = 0.1;
 /// A model that falls short by no more than this share admits hardly any further vectors.
 const HARMLESS_GAP: f64 = 1e-3;
 /// Up to this size the misfit is bounded closely in any case, since it is also reported.
@@ -38,11 +40,17 @@ pub(super) fn is_conclusive(form: &LowRank) -> bool {
     form.residual <= CLOSE_FIT && form.size() >= 3 * form.rank + 2
 }
 
-/// A fit by elimination.
-pub(super) fn fit_quickly<F: Field>(dense: &Dense) -> Option<LowRank> {
+/// The highest rank that is looked for before any search. Polishing costs about nk(n + k²), which beyond
+/// this is more than LLL does, and `cover` has no use for such ranks.
+pub(super) fn first_ranks(n: usize) -> usize {
+    (n / 16).clamp(9, MAX_RANK)
+}
+
+/// A fit by elimination, if that reveals a rank up to `most_rank`.
+pub(super) fn fit_quickly<F: Field>(dense: &Dense, most_rank: usize) -> Option<LowRank> {
     let mut fit = Fit::<F>::new(dense);
-    let noise = fit.eliminate()?;
-    fit.extend_until(NOISE_FACTOR * noise);
+    let noise = fit.eliminate(most_rank)?;
+    fit.extend_until(NOISE_FACTOR * noise, most_rank);
     fit.lower_model(dense)
 }
 
@@ -53,8 +61,8 @@ pub(super) fn fit_thoroughly<F: Field>(
 ) -> Option<LowRank> {
     let mut fit = Fit::<F>::new(dense);
     let mut by_elimination = dense.evident_structure().cloned();
-    if fit.n <= SMALL_SIZE && fit.eliminate().is_none() {
-        fit.extend_until(1e-7);
+    if fit.n <= SMALL_SIZE && fit.eliminate(MAX_RANK).is_none() {
+        fit.extend_until(1e-7, MAX_RANK);
         by_elimination = fit.lower_model(dense);
     }
     let by_analysis =
@@ -156,9 +164,9 @@ impl<F: Field> Fit<F> {
     }
 
     /// Polishes the factor, and adds columns for as long as the misfit is above `accepted`.
-    fn extend_until(&mut self, accepted: f64) {
+    fn extend_until(&mut self, accepted: f64, most_rank: usize) {
         let mut misfit = self.polish();
-        while misfit > accepted && self.columns.len() < MAX_RANK.min(self.n - 1) {
+        while misfit > accepted && self.columns.len() < most_rank.min(self.n - 1) {
             let fewer = self.columns.clone();
             self.add_column();
             let before = std::mem::replace(&mut misfit, self.polish());
@@ -172,10 +180,10 @@ impl<F: Field> Fit<F> {
 
     /// Finds the rank and a first factor. Returns the level of the noise, or nothing if the entries
     /// never fall to one.
-    fn eliminate(&mut self) -> Option<f64> {
+    fn eliminate(&mut self, most_rank: usize) -> Option<f64> {
         let mut elimination = Elimination::new(self.n, &self.target);
         let (mut pivots, mut previous, mut last_fall) = (Vec::new(), 1.0, None);
-        while elimination.unused.len() >= 2 && pivots.len() <= MAX_RANK {
+        while elimination.unused.len() >= 2 && pivots.len() <= most_rank {
             let (size, row, column) = elimination.largest();
             let fell = match elimination.unused.len() {
                 FEWEST_FOR_NOISE.. => {
@@ -322,6 +330,9 @@ impl<F: Field> Fit<F> {
         let exposure = diagonal.iter().map(|entry| entry.min(1.0).powi(-2)).sum::<f64>().sqrt();
         let rounding = 2.0 * f64::EPSILON * ((dense.rows as f64).sqrt() + rank as f64) * exposure;
         let frobenius = dot_conjugate(&misfit, &misfit).re().sqrt();
+        if frobenius >= WORST_MARGIN * (n as f64).sqrt() {
+            return None;
+        }
         let model = |norm: f64| self.model_below(dense, &diagonal, norm + rounding);
         // In a large matrix, a closer bound than the Frobenius norm costs more than all the rest.
         let is_enough = |model: &LowRank| model.gap <= HARMLESS_GAP && n > MOST_BOUNDED_CLOSELY;
@@ -344,7 +355,8 @@ impl<F: Field> Fit<F> {
         };
         let growth = if dense.kind == DenseKind::Covariance { 1.0 } else { model.spread };
         (model.gap, model.residual) = (3.0 * margin * growth, margin);
-        (margin < 0.1 && model.gap <= 1.0 && model.require_precision().is_ok()).then_some(model)
+        (margin < WORST_MARGIN && model.gap <= 1.0 && model.require_precision().is_ok())
+            .then_some(model)
     }
 }
 

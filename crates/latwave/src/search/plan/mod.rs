@@ -55,7 +55,7 @@ pub(super) struct Searches {
     top: Option<Box<Reduced>>,
     prospects: Vec<Prospect<Step>>,
     /// The form that the whitening, the order and the top are of, by its rank and gap. A dense matrix
-    /// can have two: a loose one that is evident, and a close one that is not.
+    /// can have several: a first, loose fit, and a closer one that takes longer to find.
     form: Option<(usize, f64)>,
 }
 
@@ -284,7 +284,7 @@ impl<'a, 'run> Planner<'a, 'run> {
         self.run.budget.begin((name, "attempts"), levels);
         let clock = self.run.budget.clock;
         self.known.form = if is_quick {
-            dense.evident_structure()
+            dense.first_structure()
         } else {
             dense.structure_unless(&|| clock.limit().is_some())
         };
