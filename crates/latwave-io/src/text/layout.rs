@@ -159,9 +159,10 @@ impl<'a> Line<'a> {
 
     /// Whether the line has one cell fewer than `row`, and is neither set apart nor padded, as titles are.
     fn is_one_short_of(&self, row: &Line) -> bool {
-        let is_adjoining = self.number + 1 == row.number || self.has_numbered_headings();
+        let is_adjoining = self.number + 1 == row.number;
         let is_padded = matches!(self.text, [.., b',' | b';' | b'\t']);
-        is_adjoining && !is_padded && self.cells.len() + 1 == row.cells.len()
+        ((is_adjoining && !is_padded) || self.has_numbered_headings())
+            && self.cells.len() + 1 == row.cells.len()
     }
 
     /// Whether it is a header with no cell for the rows' names, as R and pandas write it without

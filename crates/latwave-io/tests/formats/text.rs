@@ -199,6 +199,7 @@ fn row_names_under_a_short_header_are_not_data() {
         "V1 V2\n1 25 6\n2 -9 0.5\n",
         "V1 V2\n7 25 6\n3 -9 0.5\n",
         "V1,V2\n# exported\n1,25,6\n2,-9,0.5\n",
+        "V1,V2,\n1,25,6,\n2,-9,0.5,\n",
         "near,far\n0,25,6\n1,-9,0.5\n",
         "near\tfar\nAnn\t25\t6\nBob\t-9\t0.5\n",
         "0,1\n0,25,6\n1,-9,0.5\n",
