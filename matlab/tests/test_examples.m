@@ -1,7 +1,7 @@
 function test_examples()
 %TEST_EXAMPLES The examples of the help texts and of the manual run, and what they assert holds.
 
-for job = {'cof', 'svp', 'cvp', 'integer_forcing', 'detect', 'unwrap'}
+for job = {'ambiguities', 'cof', 'svp', 'cvp', 'integer_forcing', 'detect', 'unwrap'}
     example = regexp(help(['latwave.' job{1}]), 'Example:(.*)See also', 'tokens', 'once');
     run_example(example{1});
 end

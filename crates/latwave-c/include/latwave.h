@@ -99,6 +99,14 @@ latwave_status latwave_cancel(latwave_job *job);
 const latwave_array *latwave_result(const latwave_job *job, const char *name);
 const latwave_array *latwave_result_at(const latwave_job *job, size_t index);
 
+/* Integer least squares with the arguments of RTKLIB's lambda, and no limit on its steps. It needs no job, and
+ * any threads may call it at once.
+ *
+ * a has n float ambiguities. Q is their n x n covariance in column-major order, of which only the lower
+ * triangle is read. The m best integer vectors go to F, n x m in column-major order, and their objectives to
+ * s, the least first. Returns 0, or -1 with nothing written if the input is bad. */
+int latwave_lambda(int n, int m, const double *a, const double *Q, double *F, double *s);
+
 #ifdef __cplusplus
 }
 #endif

@@ -5,10 +5,11 @@
 
 use crate::failure::{Failure, Outcome, Status, catching};
 use crate::job::Job;
+use crate::lambda::best_vectors;
 use crate::results::ResultArray;
 use crate::settings::Value;
 use latwave_jobs::wording::describe_shape;
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, c_char, c_int};
 use std::time::Duration;
 
 const MOST_AXES: usize = 32;
@@ -220,4 +221,38 @@ pub unsafe extern "C" fn latwave_result(
 #[unsafe(no_mangle)]
 pub extern "C" fn latwave_result_at(job: Option<&Job>, index: usize) -> Option<&ResultArray> {
     job?.results()?.at(index)
+}
+
+/// Integer least squares with the arguments of RTKLIB's `lambda`.
+///
+/// # Safety
+/// Each pointer is null, or to as many doubles as the header says. `vectors` and `objectives` are writable.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn latwave_lambda(
+    n: c_int,
+    m: c_int,
+    center: *const f64,
+    covariance: *const f64,
+    vectors: *mut f64,
+    objectives: *mut f64,
+) -> c_int {
+    let written = catching(|| {
+        let [n, m] = [n, m].map(|size| usize::try_from(size).unwrap_or(0));
+        let entries = n.checked_mul(n).filter(|&entries| entries <= isize::MAX as usize / 8);
+        let is_unusable = |pointer: *mut f64| pointer.is_null() || !pointer.is_aligned();
+        let Some(entries) = entries.filter(|_| !is_unusable(vectors) && !is_unusable(objectives))
+        else {
+            return Ok(false);
+        };
+        // SAFETY: the caller promises n and n × n doubles, and nothing is written while they are borrowed.
+        let given = unsafe { (slice(center, n, "a")?, slice(covariance, entries, "Q")?) };
+        let Some((best, values)) = best_vectors(given.0, given.1, m) else { return Ok(false) };
+        // SAFETY: neither is null or misaligned, and the caller promises room for n × m and m doubles.
+        unsafe {
+            vectors.copy_from_nonoverlapping(best.as_ptr(), best.len());
+            objectives.copy_from_nonoverlapping(values.as_ptr(), values.len());
+        }
+        Ok(true)
+    });
+    if matches!(written, Ok(true)) { 0 } else { -1 }
 }

@@ -6,6 +6,7 @@
 mod exports;
 mod failure;
 mod job;
+mod lambda;
 mod results;
 mod settings;
 

@@ -241,3 +241,26 @@ fn null_pointers_and_overflowing_sizes_are_refused() {
     assert_eq!(statuses, [Status::BadCall; 4]);
     latwave_free(None);
 }
+
+#[test]
+fn lambda_solves_what_takes_many_steps_or_ties() {
+    // The best two vectors of the first take far more than RTKLIB's 10,000 steps. The second has 2⁴⁰ optima.
+    const N: usize = 40;
+    let factor = scattered(N * N);
+    let rows = || factor.chunks(N);
+    let dot = |x: &[f64], y: &[f64]| x.iter().zip(y).map(|(x, y)| x * y).sum::<f64>();
+    let dense: Vec<f64> = rows().flat_map(|x| rows().map(move |y| dot(x, y))).collect();
+    let identity = (0..N * N).map(|at| f64::from(at % (N + 1) == 0)).collect();
+    for (center, covariance) in [(scattered(N), dense), (vec![0.5; N], identity)] {
+        let (mut vectors, mut objectives) = ([0.0; 2 * N], [0.0; 2]);
+        let (a, q) = (center.as_ptr(), covariance.as_ptr());
+        // SAFETY: the arrays have N, N × N, N × 2 and 2 doubles.
+        let status = unsafe {
+            latwave_lambda(N as _, 2, a, q, vectors.as_mut_ptr(), objectives.as_mut_ptr())
+        };
+        let job = Caller::new(c"ambiguities").real(c"center", &[N], &center).number(c"top", 2.0);
+        let best = job.real(c"covariance", &[N, N], &covariance).integers(c"candidates_a").1;
+        assert_eq!((status, vectors.map(|a| a as i64).to_vec()), (0, best));
+        assert!(0.0 < objectives[0] && objectives[0] <= objectives[1]);
+    }
+}

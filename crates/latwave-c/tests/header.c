@@ -61,10 +61,25 @@ static void every_failure(void) {
     latwave_free(job);
 }
 
+/* As RTKLIB declares it. examples/lambda.c defines it. */
+extern int lambda(int n, int m, const double *a, const double *Q, double *F, double *s);
+
+static void in_place_of_rtklib(void) {
+    /* The entry above the diagonal is not read. */
+    const double a[] = {1.4, 2.55}, Q[] = {4, 3.9, NAN, 4}, indefinite[] = {1, 2, 2, 1};
+    double F[4] = {0}, s[2] = {0};
+    assert(lambda(2, 2, a, indefinite, F, s) == -1 && lambda(0, 2, a, Q, F, s) == -1);
+    assert(lambda(2, -1, a, Q, F, s) == -1 && lambda(2, 2, NULL, Q, F, s) == -1);
+    assert(latwave_lambda(2, 2, a, Q, F, NULL) == -1 && F[0] == 0 && s[0] == 0);
+    assert(lambda(2, 2, a, Q, F, s) == 0 && F[0] == 1 && F[1] == 2 && F[2] == 2 && F[3] == 3);
+    assert(fabs(s[0] - 0.134 / 0.79) < 1e-12 && fabs(s[1] - 0.144 / 0.79) < 1e-12);
+}
+
 int main(int count, char **arguments) {
     assert(count == 2 && strcmp(latwave_version(), arguments[1]) == 0);
     results_of_every_type();
     every_failure();
+    in_place_of_rtklib();
     puts("passed: the C header");
     return 0;
 }

@@ -91,6 +91,7 @@ fn file(job: &Job) -> Option<Arg> {
         Some(main) if named.is_empty() => main.help.to_owned(),
         Some(main) => format!("{}; and any {others}", main.help),
         None if named.is_empty() => return None,
+        None if !named.contains(&"basis") => format!("Any {others}"),
         None => format!("Any {others}, or a basis in fplll's brackets"),
     };
     let help =

@@ -6,6 +6,7 @@
 //! - [`Lattice`] finds shortest and closest vectors. On a Gram matrix that is diagonal minus low rank
 //!   it takes polynomial time, and on any other it is still exact. A [`Solver`] is its workspace.
 //!   [`Options`] can trade time for a proved factor, or ask for a proof in exact arithmetic.
+//! - An [`AmbiguityResolver`] fixes the ambiguities of GNSS, with success rates and the ratio test.
 //! - An [`Unwrapper`] fits a few real parameters to wrapped [`Phases`], exactly.
 //! - [`simulate`] runs seeded Monte Carlo trials of the receivers.
 //!
@@ -18,6 +19,7 @@
 //! The mathematics starts from Sahraei and Gastpar, "Polynomially Solvable Instances of the Shortest
 //! and Closest Vector Problems with Applications to Compute-and-Forward", here called *the paper*.
 
+mod ambiguities;
 mod approximate;
 #[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer"))]
 mod convert;
@@ -41,6 +43,7 @@ mod unwrap;
 mod view;
 mod wireless;
 
+pub use ambiguities::{AmbiguityResolver, Estimator, FixedSolution, FloatSolution};
 pub use error::Error;
 pub use matrix::Matrix;
 pub use monitor::{Monitor, Progress};

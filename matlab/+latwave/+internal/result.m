@@ -48,7 +48,7 @@ end
 end
 
 function fields = with_field(fields, name, values, shape, unit)
-if numel(shape) == 3 && ~strcmp(name, 'covariance')
+if numel(shape) == 3 && ~any(strcmp(name, {'covariance', 'parameter_covariance'}))
     % Any other third axis is that of a complex ring's elements. Those of a are p and q, and those
     % of alone_a are alone_p and alone_q.
     stem = regexprep([name '_'], '(^|(?<=_))a_$', '');

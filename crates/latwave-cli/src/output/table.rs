@@ -84,8 +84,8 @@ pub(super) fn readable(value: Value<'_>) -> String {
 }
 
 pub(super) fn heading(name: &str) -> String {
-    let unit =
-        if name.ends_with("rate") || matches!(name, "rates" | "capacity") { " (bits)" } else { "" };
+    let is_rate = name.ends_with("rate") && !name.ends_with("success_rate");
+    let unit = if is_rate || matches!(name, "rates" | "capacity") { " (bits)" } else { "" };
     format!("{}{unit}", name.replace('_', " "))
 }
 

@@ -25,7 +25,7 @@ static ROWS: Parameter = Parameter::flag(
     "rows",
     "The rows of the basis are its vectors, as they always are in fplll's brackets",
 );
-static ONE_TRIANGLE: Parameter = Parameter::flag(
+pub static ONE_TRIANGLE: Parameter = Parameter::flag(
     "one_triangle",
     "Only one triangle of the Gram matrix or covariance is filled, and the other is zero",
 );
@@ -145,7 +145,7 @@ pub fn lattice(
 }
 
 /// The Hermitian matrix of which a square one is a triangle, if it has only zeros on one side.
-fn mirrored(matrix: &[f64], n: usize, width: usize) -> Option<Vec<f64>> {
+pub fn mirrored(matrix: &[f64], n: usize, width: usize) -> Option<Vec<f64>> {
     let at = |row: usize, column: usize| (row * n + column) * width;
     let places = |upper: bool| {
         let below = (0..n).flat_map(|row| (0..row).map(move |column| (row, column)));

@@ -1,5 +1,6 @@
 //! A file for each job, and two for the arrays that several jobs share.
 
+mod ambiguities;
 mod analyze;
 mod channels;
 mod cof;
@@ -22,6 +23,7 @@ pub static ALL: &[&crate::Job] = &[
     &detect::DETECT,
     &vectors::SVP,
     &vectors::CVP,
+    &ambiguities::AMBIGUITIES,
     &unwrap::UNWRAP,
     &analyze::ANALYZE,
     &reduce::REDUCE,

@@ -9,6 +9,7 @@ array([[ 2,  1],
 """
 
 from . import results
+from ._ambiguities import ambiguities
 from ._files import load
 from ._lattices import Lattice, analyze, cvp, reduce, svp
 from ._native import VERSION as _VERSION
@@ -20,6 +21,7 @@ __version__: str = _VERSION
 
 __all__ = [
     "Lattice",
+    "ambiguities",
     "analyze",
     "cof",
     "cvp",

@@ -32,6 +32,7 @@ __all__ = [
     "Detections",
     "Equations",
     "Fits",
+    "FixedSolutions",
     "IntegerMatrices",
     "Reduction",
     "Result",
@@ -195,6 +196,24 @@ class Detections(_Searched):
     exact_error_bound = Field[Reals]("on the vector errors of exact detection, with a rank")
     rank_error_bound = Field[Reals]("on the vector errors at that rank, with a rank")
     steps = _List(_STEPS)
+
+
+class FixedSolutions(_Searched):
+    """The result of :func:`latwave.ambiguities`. Its rates hold only if the covariance is true."""
+
+    a = Field[Integers]("the least-squares integers, whatever the estimator")
+    objective = Field[Reals]("their squared distance from the center, in the covariance's metric")
+    ratio = Field[Reals]("the second best vector's objective over the best's; NaN after a limit")
+    adop = Field[Reals]("the ambiguity dilution of precision, in cycles")
+    success_rate = Field[Reals]("that of bootstrapping what was fixed")
+    estimate = Field[Reals]("the ambiguities after fixing")
+    fixed = Field[Integers]("how many integer combinations were fixed")
+    partial_ratio = Field[Reals]("the ratio of those alone, with success_rate")
+    threshold = Field[Reals]("the least ratio that keeps the failure rate, with failure_rate")
+    accepted = Field[Flags]("whether the ratio, or the partial one, reaches it, with failure_rate")
+    parameters = Field[Reals]("the given ones, moved to agree with the estimate")
+    parameter_covariance = Field[Reals]("the given one, after fixing")
+    candidates = _List("the best vectors in order, with top")
 
 
 class Fits(_Searched):

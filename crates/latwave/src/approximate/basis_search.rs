@@ -24,7 +24,11 @@ const WORST_CONDITION: f64 = 1e6;
 /// How many of the most promising moves a descent tries before it stops.
 const MOVES_TRIED: usize = 24;
 
-fn reduced_basis<F: Field>(dense: &Dense, delta: f64, clock: &Clock<'_>) -> Result<Basis, Error> {
+pub(crate) fn reduced_basis<F: Field>(
+    dense: &Dense,
+    delta: f64,
+    clock: &Clock<'_>,
+) -> Result<Basis, Error> {
     let reduce = |basis: &mut Basis| {
         basis.lll_with::<F, ()>(delta, 0, dense.size, |_| {
             if clock.is_cancelled() { Err(()) } else { Ok(()) }

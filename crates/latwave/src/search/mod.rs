@@ -13,6 +13,7 @@ mod collector;
 mod costs;
 mod cover;
 mod descent;
+mod ellipsoid;
 mod enumeration;
 #[cfg(feature = "kernel-loops")]
 pub mod kernel_loops;
@@ -30,6 +31,7 @@ mod whitened;
 pub(crate) use bounded::{BoxProblem, BoxSearcher};
 pub(crate) use budget::Stop;
 pub(crate) use clock::Clock;
+pub(crate) use ellipsoid::Ellipsoid;
 pub(crate) use enumeration::{Embedding, Minima, Orthogonaliser, Wanted};
 pub(crate) use problem::{Model, Problem};
 pub(crate) use run::Objective;

@@ -99,7 +99,7 @@ impl Lattice {
         Arc::ptr_eq(&self.arithmetic, &other.arithmetic)
     }
 
-    pub(super) fn in_doubles(&self) -> Result<&Form, Error> {
+    pub(crate) fn in_doubles(&self) -> Result<&Form, Error> {
         match &*self.arithmetic {
             Arithmetic::Doubles(form, _) => Ok(form),
             Arithmetic::Exact(_) => Err(Error::ILL_CONDITIONED),

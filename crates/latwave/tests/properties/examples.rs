@@ -1,5 +1,7 @@
 //! Every example runs, and what it asserts holds.
 
+#[path = "../../examples/ambiguities.rs"]
+mod ambiguities;
 #[path = "../../examples/analyze.rs"]
 mod analyze;
 #[path = "../../examples/cof.rs"]
@@ -24,6 +26,7 @@ mod unwrap;
 #[test]
 fn every_example_runs() {
     let mains = [
+        ambiguities::main,
         analyze::main,
         cof::main,
         cvp::main,

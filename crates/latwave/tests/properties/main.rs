@@ -1,5 +1,6 @@
 //! Seeded property tests of the public interface, against exact arithmetic and brute force.
 
+mod ambiguities;
 mod approximate;
 mod cof;
 mod detection;

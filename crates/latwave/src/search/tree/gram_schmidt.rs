@@ -63,6 +63,12 @@ impl GramSchmidtTree {
         self.sums[depth * self.size()]
     }
 
+    /// Moves the center so that each level has this [`constant`](Self::constant).
+    pub fn set_constants(&mut self, constant: impl Fn(usize) -> f64) {
+        let size = self.size();
+        (0..size).for_each(|depth| self.sums[depth * size] = constant(depth));
+    }
+
     pub fn mu(&self, depth: usize) -> &[f64] {
         &self.mu[depth * self.size()..][..depth]
     }
