@@ -8,6 +8,7 @@ from the tally itself. That happens once for each point, and makes the result on
 from __future__ import annotations
 
 import asyncio
+import math
 import time
 import uuid
 from collections import deque
@@ -20,7 +21,18 @@ import numpy as np
 from . import _native
 
 try:
-    from distributed import Client, Future, Worker, WorkerPlugin, get_worker
+    import dask.config
+    from dask.utils import parse_timedelta
+    from distributed import (
+        Client,
+        Future,
+        KilledWorker,
+        Scheduler,
+        SchedulerPlugin,
+        Worker,
+        WorkerPlugin,
+        get_worker,
+    )
 except ModuleNotFoundError as error:
     raise ImportError("a client needs Dask: pip install 'latwave[dask]'") from error
 
@@ -31,6 +43,11 @@ _TASK_SECONDS = 0.5
 _TASKS_A_SECOND = 100
 _MOST_GROWTH = 4
 _SECONDS_BETWEEN_COUNTS = 2.0
+# An adaptive cluster wants a thread for each `target-duration` of queued work. This many of those
+# for each thread that it has let it grow by as large a factor at every step.
+_ADAPTIVE_GROWTH = 2
+# A range that Dask has given up this often is what kills the workers, and no bystander.
+_MOST_SUBMISSIONS = 25
 
 
 _Outcome: TypeAlias = tuple[str | None, float]
@@ -55,6 +72,24 @@ class _Resident(WorkerPlugin):
         # Dask cannot stop a task that is running.
         if self.simulation is not None:
             self.simulation.cancel()
+
+
+class _Janitor(SchedulerPlugin):
+    """Removes a run's plugins if its client is killed, and so cannot."""
+
+    def __init__(self, client: str, name: str) -> None:
+        self.client, self.name = client, name
+
+    def remove_client(self, scheduler: Scheduler, client: str) -> None:
+        if client == self.client:
+            # The event loop keeps only a weak reference to a task.
+            self.removal = asyncio.create_task(self.remove_plugins(scheduler))
+
+    async def remove_plugins(self, scheduler: Scheduler) -> None:
+        # The client may have died before it added the workers' plugin, or after it removed it.
+        with suppress(ValueError, OSError):
+            await scheduler.unregister_worker_plugin(None, self.name)
+        scheduler.remove_plugin(self.name)
 
 
 def _run_range(name: str, known: str, start: int | None, end: int) -> _Outcome:
@@ -90,11 +125,17 @@ class _Spread:
         self.ranges: deque[_Range] = deque()
         self.length = float(simulation.chunk_length)
         self.threads, self.counted = 1, -np.inf
+        # The work to queue for each thread, once the run has shown that it is long.
+        target = parse_timedelta(dask.config.get("distributed.adaptive.target-duration"))
+        self.backlog_seconds, self.is_long = _ADAPTIVE_GROWTH * target, False
 
-    def submit(self, known: str, start: int | None, end: int) -> Future[_Outcome]:
-        # Everything else is waiting for a range that is run again.
+    @property
+    def task_seconds(self) -> float:
+        return max(_TASK_SECONDS, self.threads / _TASKS_A_SECOND)
+
+    def submit(self, known: str, start: int | None, end: int, urgent: bool) -> Future[_Outcome]:
         future: Future[_Outcome] = self.client.submit(
-            _run_range, self.name, known, start, end, pure=False, priority=int(start is None)
+            _run_range, self.name, known, start, end, pure=False, priority=int(urgent)
         )
         return future
 
@@ -106,10 +147,12 @@ class _Spread:
         known, chunk = simulation.state(), simulation.chunk_length
         start = self.ranges[-1].end if self.ranges else simulation.position
         share = (simulation.end - simulation.position) / most
+        if self.is_long:
+            most = max(most, math.ceil(self.backlog_seconds / self.task_seconds) * self.threads)
         while start < simulation.end and len(self.ranges) < most:
             chunks = max(int(min(self.length, share)) // chunk, 1)
             end = min((start // chunk + chunks) * chunk, simulation.end)
-            self.ranges.append(_Range(start, end, self.submit(known, start, end)))
+            self.ranges.append(_Range(start, end, self.submit(known, start, end, urgent=False)))
             start = end
 
     def result(self, future: Future[_Outcome]) -> _Outcome:
@@ -122,20 +165,42 @@ class _Spread:
                     raise
                 self.fill()
 
+    def submit_first_again(self, start: int | None) -> None:
+        first = self.ranges[0]
+        # Everything else is waiting for it.
+        again = self.submit(self.simulation.state(), start, first.end, urgent=True)
+        self.ranges[0] = first._replace(future=again)
+
+    def first_outcome(self, start: int | None) -> _Outcome:
+        """Waits for the first range, which was submitted with this start."""
+        for _ in range(_MOST_SUBMISSIONS - 1):
+            try:
+                return self.result(self.ranges[0].future)
+            except KilledWorker:
+                # Dask blames a task for a few deaths, though a batch queue may be the cause.
+                self.submit_first_again(start)
+        return self.result(self.ranges[0].future)
+
+    def drop_backlog(self) -> None:
+        kept = _TASKS_FOR_EACH_THREAD * self.threads
+        self.client.cancel([self.ranges.pop().future for _ in range(len(self.ranges) - kept)])
+
     def join_next(self) -> None:
-        start, end, future = self.ranges[0]
-        part, seconds = self.result(future)
+        start, end, _ = self.ranges[0]
+        part, seconds = self.first_outcome(start)
         if part is not None:
-            wanted = max(_TASK_SECONDS, self.threads / _TASKS_A_SECOND)
-            self.length = (end - start) * min(wanted / max(seconds, 1e-6), _MOST_GROWTH)
+            growth = self.task_seconds / max(seconds, 1e-6)
+            self.length = (end - start) * min(growth, _MOST_GROWTH)
+            self.is_long = growth <= _MOST_GROWTH
         joined = part is not None and self.simulation.catch_up(part)
         while not joined:
-            again = self.submit(self.simulation.state(), None, end)
-            self.ranges[0] = _Range(start, end, again)
+            self.submit_first_again(None)
             # A worker that is closing stops its range, which another must then run.
-            state, _ = self.result(again)
+            state, _ = self.first_outcome(None)
             if state is not None:
                 self.simulation.adopt(state)
+                # Those ranges would still run the point that has just got its errors.
+                self.drop_backlog()
                 joined = True
         self.ranges.popleft()
 
@@ -157,6 +222,7 @@ def run(
         given["rates"] = np.array(simulation.rates)
     spread = _Spread(client, simulation, f"latwave-{uuid.uuid4().hex}")
     try:
+        client.register_plugin(_Janitor(client.id, spread.name), name=spread.name)
         client.register_plugin(_Resident(given), name=spread.name)
         while not simulation.finished:
             spread.fill()
@@ -167,3 +233,5 @@ def run(
         with suppress(Exception):
             client.cancel([entry.future for entry in spread.ranges])
             client.unregister_worker_plugin(spread.name)
+        with suppress(Exception):
+            client.unregister_scheduler_plugin(spread.name)
