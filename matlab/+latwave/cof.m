@@ -10,11 +10,13 @@ function result = cof(varargin)
 %   several antennas, since a batch of one is a matrix.
 %
 %   More options, as name-value pairs:
+%     user_power  in place of snr_db or power: a power for each transmitter
 %     mimo        true: a matrix is one channel, with an antenna in each row
 %     batch_axis  'first' or 'last': the axis along which the channels follow
 %     ring        'z', 'gaussian' or 'eisenstein'; by default z for real H,
 %                 and gaussian for complex
-%     scaling     a positive number for each transmitter, for unequal rates
+%     scaling     a positive number for each transmitter, for unequal rates.
+%                 Like user_power, it may have a row for each channel
 %     top         list this many best equations
 %     within      list all with an objective up to this
 %     ties        true: list all optimal ones
@@ -29,7 +31,8 @@ function result = cof(varargin)
 %     a           the coefficients; over a complex ring also p and q, the
 %                 integers of a = p + q*i or p + q*exp(2i*pi/3)
 %     objective   the effective noise
-%     rate        in bits; with scaling, rates has each transmitter's
+%     rate        in bits. With scaling it is the least of those in the
+%                 equation, and rates has each transmitter's
 %     equalizer   b, such that b.'*y estimates a.'*x
 %     status      'optimal', or 'limit' if the search was ended early
 %     method      the search that ran; like status, a cell array for a batch

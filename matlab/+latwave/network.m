@@ -8,11 +8,14 @@ function result = network(varargin)
 %   More options, as name-value pairs:
 %     mimo        true: relays have several antennas, and H is antennas x
 %                 transmitters x relays, or has a fourth axis of networks
-%     ring, batch_axis, time_limit, threads, simd   as in latwave.cof
+%     prime       as in latwave.integer_forcing
+%     user_power, ring, batch_axis, time_limit, threads, simd   as in latwave.cof
 %
 %   These fields of R have an entry for each network:
 %     rate            the worst rate of the relays that are needed, in bits
 %     solvable_alone  whether the relays' own best equations have full rank
+%     inverse         with prime: a(:, :, c) * inverse(:, :, c) is the identity
+%                     modulo it, if there are enough relays
 %     status, method  as in latwave.cof
 %
 %   In R.equations, relay k of network c has a(:, k, c), equalizer(:, k, c),

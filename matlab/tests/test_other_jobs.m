@@ -28,6 +28,14 @@ for c = 1:5
     alone = latwave.cof(H(:, :, :, c), 'power', 100);
     assert(isequal(alone.a, relays.alone_a(:, :, c)) && isequal(alone.q, relays.alone_q(:, :, c)));
 end
+r = latwave.network(H, 'power', 100, 'mimo', true, 'prime', 2 + 1i);
+assert(isequal(size(r.inverse), [4 3 5]) && isequal(r.inverse, r.inverse_p));
+for c = 1:5
+    multiples = (r.equations.a(:, :, c) * r.inverse(:, :, c) - eye(3)) / (2 + 1i);
+    assert(norm(multiples - round(multiples)) < 1e-9);
+end
+r = latwave.network([1 1; 1 -1], 'power', 100, 'ring', 'eisenstein', 'prime', 3 + exp(2i * pi / 3));
+assert(isequal(r, latwave.network([1 1; 1 -1], 'power', 100, 'ring', 'eisenstein', 'prime', '3+w')));
 end
 
 function a_reduced_basis_is_not_transposed()

@@ -27,6 +27,8 @@ compare('cof', {'H', draw(2, 3)}, 'snr_db', 20, 'mimo', true, 'scaling', [1 0.5 
 compare('cof', {'H', draw(2, 3, 4)}, 'snr_db', 15, 'within', 0.4);
 compare('cof', {'H', draw(2, 3, 4)}, 'snr_db', 15, 'within', 0);
 compare('cof', {'H', draw(2, 3, 4)}, 'snr_db', 15, 'batch_axis', 'first');
+compare('cof', {'H', draw(3, 5)}, 'user_power', [9 30 200], 'batch_axis', 'last');
+compare('integer_forcing', {'H', draw(2, 3, 4)}, 'power', 90, 'scaling', [1 0.5 2]);
 compare('integer_forcing', {'H', draw(3, 3)}, 'snr_db', 25);
 compare('integer_forcing', {'H', draw(3, 1, 2)}, 'snr_db', 25);
 compare('integer_forcing', {'H', draw(4, 2)}, 'snr_db', 25, 'batch_axis', 'first');

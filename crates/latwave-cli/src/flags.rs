@@ -6,7 +6,8 @@ use crate::range::Numbers;
 use clap::builder::{PossibleValuesParser, ValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
 use latwave_io::Source;
-use latwave_jobs::{Array, BatchAxis, Fallback, Given, Job, Kind, Parameter, Place, Request, Rule};
+use latwave_jobs::{Array, BatchAxis, Error, Fallback, Given, Job, Kind, Parameter, Place};
+use latwave_jobs::{Request, Rule};
 
 pub const FILE: &str = "file";
 const BATCH_AXIS: &str = "batch_axis";
@@ -54,7 +55,7 @@ pub fn arguments(parameter: &'static Parameter) -> Vec<Arg> {
         }
         Kind::Whole(_) | Kind::Number(_) | Kind::Seconds => number.into(),
         Kind::Word { choices, .. } => PossibleValuesParser::new(choices()).into(),
-        Kind::Text => ValueParser::string(),
+        Kind::Text | Kind::RingElement => ValueParser::string(),
         Kind::Numbers => clap::value_parser!(Numbers).into(),
         Kind::Array(axes) => {
             help += if axes.inline { ". A number, a list, or a file" } else { "" };
@@ -77,7 +78,8 @@ pub fn arguments(parameter: &'static Parameter) -> Vec<Arg> {
         .value_parser(parser)
         .allow_hyphen_values(numeric)
         .required(parameter.fallback == Fallback::Required && !may_be_in_file(parameter));
-    let repeats = matches!(parameter.kind, Kind::Numbers | Kind::Text);
+    let is_list = parameter.axes().is_some_and(|axes| axes.inline && !axes.names.is_empty());
+    let repeats = is_list || matches!(parameter.kind, Kind::Numbers | Kind::Text);
     vec![if repeats { argument.action(ArgAction::Append) } else { argument }]
 }
 
@@ -97,7 +99,7 @@ fn file(job: &Job) -> Option<Arg> {
     let help =
         help + ". Wherever a FILE is given, FILE:NAME picks an array, and - is standard input";
     let file = Arg::new(FILE).value_name("FILE").value_parser(source_parser()).help(help);
-    Some(file.required(main.is_some()))
+    Some(file.required(main.is_some_and(|main| job.choice_of(main).is_none())))
 }
 
 /// Adds the flags of these parameters of a job, and those that say how its files are read.
@@ -120,7 +122,8 @@ pub fn add(
         Rule::OneOf(rivals) => {
             let group = ArgGroup::new(format!("{} or its rivals", rivals[0].name));
             let required = !rivals.iter().any(|rival| may_be_in_file(rival));
-            Some(group.args(rivals.iter().map(|rival| rival.name)).required(required))
+            let flagged = rivals.iter().filter(|rival| place(rival) != Some(Place::Main));
+            Some(group.args(flagged.map(|rival| rival.name)).required(required))
         }
         _ => None,
     });
@@ -160,7 +163,7 @@ pub fn request(job: &'static Job, matches: &ArgMatches) -> Outcome<(Request, Sou
                 Some(&(number, None)) => Given::Number(number),
                 None => continue,
             },
-            Kind::Word { .. } | Kind::Text => {
+            Kind::Word { .. } | Kind::Text | Kind::RingElement => {
                 joined = text(id).collect::<Vec<_>>().join(",");
                 Given::Text(&joined)
             }
@@ -168,11 +171,17 @@ pub fn request(job: &'static Job, matches: &ArgMatches) -> Outcome<(Request, Sou
                 values::<Numbers>(matches, id).iter().flat_map(|list| &list.0).copied().collect(),
             ),
             Kind::Array(axes) => {
-                let Some(source) = value::<Source>(matches, id) else { continue };
-                let typed = if axes.inline { source.to_string() } else { String::new() };
+                let sources = values::<Source>(matches, id);
+                let Some(&source) = sources.first() else { continue };
+                let typed = sources.iter().filter(|_| axes.inline).map(ToString::to_string);
+                let typed = typed.collect::<Vec<_>>().join(",");
                 match (typed.parse(), typed.parse()) {
                     (Ok(number), _) => Given::Number(number),
                     (_, Ok(Numbers(list))) => vector(list),
+                    _ if sources.len() > 1 => {
+                        let cause = "it is given more than once, but not with numbers each time";
+                        return Err(Error::setting(parameter.name, cause).into());
+                    }
                     _ => {
                         flagged.push((parameter, source));
                         continue;

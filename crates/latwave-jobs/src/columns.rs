@@ -60,28 +60,35 @@ pub struct Column {
     name: Cow<'static, str>,
     rows: usize,
     /// The lengths of the axes after the first.
-    inner: [Option<usize>; 2],
+    inner: [Option<usize>; 3],
     data: Data,
 }
 
 impl Column {
     fn empty(name: Cow<'static, str>, like: Value<'_>) -> Self {
         let (data, inner) = match like {
-            Value::Count(_) => (Data::Integers(Vec::new()), [None; 2]),
-            Value::Flag(_) => (Data::Flags(Vec::new()), [None; 2]),
-            Value::Number(_) | Value::Named(_) => (Data::Reals(Vec::new()), [None; 2]),
-            Value::Text(_) => (Data::Words(Words::default()), [None; 2]),
+            Value::Count(_) => (Data::Integers(Vec::new()), [None; 3]),
+            Value::Flag(_) => (Data::Flags(Vec::new()), [None; 3]),
+            Value::Number(_) | Value::Named(_) => (Data::Reals(Vec::new()), [None; 3]),
+            Value::Text(_) => (Data::Words(Words::default()), [None; 3]),
             Value::Integers(integers, ring) => (
                 Data::Integers(Vec::new()),
-                [Some(integers.len() / ring.width()), ring.is_complex().then_some(2)],
+                [Some(integers.len() / ring.width()), ring.is_complex().then_some(2), None],
             ),
+            Value::IntegerMatrix(integers, columns, ring) => {
+                let rows = integers.len() / (columns * ring.width());
+                (
+                    Data::Integers(Vec::new()),
+                    [Some(rows), Some(columns), ring.is_complex().then_some(2)],
+                )
+            }
             Value::Numbers(parts, true) => {
-                (Data::Complex(Vec::new()), [Some(parts.len() / 2), None])
+                (Data::Complex(Vec::new()), [Some(parts.len() / 2), None, None])
             }
             Value::Numbers(numbers, false) => {
-                (Data::Reals(Vec::new()), [Some(numbers.len()), None])
+                (Data::Reals(Vec::new()), [Some(numbers.len()), None, None])
             }
-            Value::Square(_, size) => (Data::Reals(Vec::new()), [Some(size); 2]),
+            Value::Square(_, size) => (Data::Reals(Vec::new()), [Some(size), Some(size), None]),
         };
         Self { name, rows: 0, inner, data }
     }
@@ -90,7 +97,10 @@ impl Column {
         self.rows += 1;
         match (&mut self.data, value) {
             (Data::Integers(all), Value::Count(count)) => all.push(count as i64),
-            (Data::Integers(all), Value::Integers(integers, _)) => all.extend_from_slice(integers),
+            (
+                Data::Integers(all),
+                Value::Integers(integers, _) | Value::IntegerMatrix(integers, ..),
+            ) => all.extend_from_slice(integers),
             (Data::Flags(all), Value::Flag(flag)) => all.push(flag.into()),
             (Data::Reals(all), Value::Number(number)) => all.push(number),
             (
@@ -201,7 +211,7 @@ impl Columns {
         let mut words = Words::default();
         words.codes = names.map(|name| words.code(name.into())).collect();
         let (rows, data) = (words.codes.len(), Data::Words(words));
-        self.columns.push(Column { name: name.into(), rows, inner: [None; 2], data });
+        self.columns.push(Column { name: name.into(), rows, inner: [None; 3], data });
     }
 
     /// Removes an array.

@@ -44,6 +44,9 @@ pub enum Kind {
     },
     /// Any text, which the job judges. A list of names has commas between them.
     Text,
+    /// An element of a ring, which the job judges: a text such as `2+i`, or a real or complex number. It is
+    /// read as that text, or as the list of its two parts.
+    RingElement,
     /// A list of real numbers for the whole batch. The command takes `1,0.5` and `0:5:30`.
     Numbers,
     /// An array, which all problems share or which has batch axes before its own.

@@ -105,7 +105,7 @@ impl Request {
         format!("{} needs {}", self.job.name, joined(&self.spell_all(one_of), " or "))
     }
 
-    fn obey(&self, rule: &Rule) -> Result<(), Error> {
+    pub(crate) fn obey(&self, rule: &Rule) -> Result<(), Error> {
         match *rule {
             Rule::OneOf(rivals) => {
                 let mut given = rivals.iter().copied().filter(|rival| self.has(rival));

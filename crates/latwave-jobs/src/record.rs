@@ -16,6 +16,8 @@ pub enum Value<'a> {
     Text(&'static str),
     /// Elements of the ring.
     Integers(&'a [i64], Ring),
+    /// A matrix of them, row after row, with this many columns.
+    IntegerMatrix(&'a [i64], usize, Ring),
     /// The flag tells whether they are complex.
     Numbers(&'a [f64], bool),
     /// A real matrix, row after row, with this many rows and columns.

@@ -102,7 +102,16 @@ impl Given<'_> {
             (Kind::Word { parse, .. }, Self::Text(text)) => {
                 Setting::Word(parse(text).map_err(|error| Error::setting(name, error))?)
             }
-            (Kind::Text, Self::Text(text)) => Setting::Text(text.into()),
+            (Kind::Text | Kind::RingElement, Self::Text(text)) => Setting::Text(text.into()),
+            (Kind::RingElement, Self::Array(array))
+                if array.complex && array.values().len() == 2 =>
+            {
+                Setting::Numbers(array.values().to_vec())
+            }
+            (Kind::RingElement, given) => {
+                let number = given.number().ok_or_else(|| given.refusal(name, "one number"))?;
+                Setting::Numbers(vec![number, 0.0])
+            }
             (Kind::Word { .. } | Kind::Text, given) => return Err(given.refusal(name, "text")),
             (Kind::Numbers, given) => {
                 let list = if let Self::Array(array) = &given { array.as_list() } else { None };

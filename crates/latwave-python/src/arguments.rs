@@ -71,6 +71,10 @@ fn given<'a>(parameter: &Parameter, value: &'a Object<'_>) -> PyResult<Given<'a>
             let text = value.cast::<PyString>().map_err(|_| wrong_type(name, value, "a string"))?;
             Given::Text(text.to_str()?)
         }
+        Kind::RingElement => match value.cast::<PyString>() {
+            Ok(text) => Given::Text(text.to_str()?),
+            Err(_) => array(name, value, false, false)?,
+        },
         Kind::Array(axes)
             if axes.inline
                 && (value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>()) =>

@@ -20,6 +20,12 @@ JOBS = [
     ("cof", {"H": gaussian(8, 90, 3)}, {"snr_db": 9, "within": 0.2, "scaling": [1, 0.5, 2]}),
     ("integer_forcing", {"H": gaussian(9, 300, 3, 4)}, {"snr_db": 25}),
     ("integer_forcing", {"H": gaussian(10, 2, 2, complex=True)}, {"power": 9, "successive": True}),
+    ("cof", {"H": gaussian(21, 90, 3)}, {"user_power": [10, 100, 40]}),
+    ("cof", {"H": gaussian(22, 3), "scaling": 1 + gaussian(23, 50, 3) ** 2}, {"power": 90}),
+    ("integer_forcing", {"H": gaussian(24, 9, 2, 3)}, {"power": 90, "scaling": [1, 0.5, 2]}),
+    ("integer_forcing", {"gram": np.stack([GRAM, GRAM + 1])}, {"prime": 7, "successive": True}),
+    ("integer_forcing", {"covariance": GRAM}, {"ring": "eisenstein", "prime": "3+w"}),
+    ("network", {"H": gaussian(25, 20, 4, 3, complex=True)}, {"snr_db": 15, "prime": 2 + 1j}),
     ("network", {"H": gaussian(11, 200, 4, 3)}, {"snr_db": 15}),
     ("network", {"H": gaussian(12, 3, 2, 4, complex=True)}, {"snr_db": 15, "mimo": True}),
     (

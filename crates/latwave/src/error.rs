@@ -107,6 +107,15 @@ pub enum Error {
         /// The array's name.
         array: &'static str,
     },
+    /// What was given as a [`Prime`](crate::Prime) is not one of its ring.
+    #[error("{given} is not prime{cause}")]
+    #[non_exhaustive]
+    NotPrime {
+        /// What was given.
+        given: String,
+        /// The rest of the message: in which ring, and what might be meant.
+        cause: String,
+    },
     /// The method that was asked for cannot solve this problem.
     #[error("the method {method} needs {needs}; use auto or enumeration")]
     #[non_exhaustive]

@@ -31,6 +31,7 @@ mod monitor;
 mod names;
 mod numeric;
 mod options;
+mod prime;
 mod reduce;
 mod ring;
 mod search;
@@ -49,6 +50,7 @@ pub use matrix::Matrix;
 pub use monitor::{Monitor, Progress};
 pub use num_complex::Complex64;
 pub use options::{Method, Options};
+pub use prime::Prime;
 pub use ring::Ring;
 #[cfg(feature = "kernel-loops")]
 #[doc(hidden)]

@@ -48,12 +48,13 @@ end
 end
 
 function fields = with_field(fields, name, values, shape, unit)
-if numel(shape) == 3 && ~any(strcmp(name, {'covariance', 'parameter_covariance'}))
-    % Any other third axis is that of a complex ring's elements. Those of a are p and q, and those
-    % of alone_a are alone_p and alone_q.
+is_matrix = any(strcmp(name, {'covariance', 'parameter_covariance', 'inverse'}));
+if numel(shape) == 3 + is_matrix
+    % A further axis is that of a complex ring's elements. Those of a are p and q, and those of
+    % alone_a are alone_p and alone_q.
     stem = regexprep([name '_'], '(^|(?<=_))a_$', '');
-    p = reshape(values(1, :, :), shape(2), shape(1));
-    q = reshape(values(2, :, :), shape(2), shape(1));
+    p = reshape(values(1, :), shape(end - 1:-1:1));
+    q = reshape(values(2, :), shape(end - 1:-1:1));
     fields.(name) = p + q * unit;
     fields.([stem 'p']) = p;
     fields.([stem 'q']) = q;

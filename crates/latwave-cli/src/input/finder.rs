@@ -65,6 +65,10 @@ fn spellings(parameter: &Parameter) -> Vec<&'static str> {
     [parameter.name].into_iter().chain(parameter.aliases.iter().copied()).collect()
 }
 
+fn is_main(parameter: &Parameter) -> bool {
+    parameter.axes().is_some_and(|axes| axes.place == Place::Main)
+}
+
 impl<'a> Finder<'a> {
     /// Gives the request the arrays of these flags, and those of the file that no flag overrides.
     pub fn fill(
@@ -147,9 +151,13 @@ impl<'a> Finder<'a> {
         let (choice, request) = (job.choice_of(parameter), &self.request);
         let rivals = choice.unwrap_or(&alone);
         let lacks_owner = job.rules.iter().any(|rule| {
-            matches!(*rule, Rule::Beside(array, owner) if array == parameter && !request.has(owner))
+            matches!(*rule, Rule::Beside(array, owner) if array == parameter && !self.will_have(owner))
         });
-        if lacks_owner || request.chosen(rivals).is_some() {
+        let main = rivals.iter().find(|rival| is_main(rival));
+        if lacks_owner
+            || request.chosen(rivals).is_some()
+            || main.is_some_and(|main| self.names(main))
+        {
             return Ok(());
         }
         if let Some((source, document)) = &self.container {
@@ -171,14 +179,35 @@ impl<'a> Finder<'a> {
                 }
             }
         }
-        match choice.is_some() || parameter.fallback == Fallback::Required {
+        // The main array need not have its name, so it may yet be found.
+        let is_needed = choice.is_some() && (main.is_none() || self.container.is_none());
+        match is_needed || parameter.fallback == Fallback::Required {
             true => Err(self.missing(rivals)),
             false => Ok(()),
         }
     }
 
+    /// Whether the file gives this main array beyond doubt: by its name, as the one that the user picked, or
+    /// as an array with no name.
+    fn names(&self, main: &Parameter) -> bool {
+        self.container.as_ref().is_some_and(|(source, document)| {
+            let held = document.names();
+            let is_held = |name: &&str| held.iter().any(|held| held == name);
+            source.name().is_some() || held.is_empty() || spellings(main).iter().any(is_held)
+        })
+    }
+
+    /// Whether an array has been given, or is the main one and no rival has taken its place.
+    fn will_have(&self, parameter: &Parameter) -> bool {
+        let rival =
+            self.request.job.choice_of(parameter).and_then(|rivals| self.request.chosen(rivals));
+        self.request.has(parameter)
+            || (is_main(parameter) && (rival.is_none() || self.names(parameter)))
+    }
+
     fn take_main(&mut self, parameter: &'static Parameter) -> Outcome {
-        let Some((source, document)) = &self.container else { return Ok(()) };
+        let container = self.container.as_ref().filter(|_| self.will_have(parameter));
+        let Some((source, document)) = container else { return Ok(()) };
         let (source, names) = (*source, spellings(parameter));
         if source.name().is_none() && !self.used.is_empty() && self.unused().is_empty() {
             return Err(Failure::bad_input(
@@ -193,7 +222,10 @@ impl<'a> Finder<'a> {
 
     fn missing(&self, rivals: &[&Parameter]) -> Failure {
         let names: Vec<_> = rivals.iter().map(|rival| rival.name).collect();
-        let flags: Vec<_> = rivals.iter().map(|rival| format!("--{}", rival.long())).collect();
+        let flag = |rival: &&Parameter| {
+            if is_main(rival) { "FILE".into() } else { format!("--{}", rival.long()) }
+        };
+        let flags: Vec<_> = rivals.iter().map(flag).collect();
         let (wanted, flags) = (listed(&names, "or"), listed(&flags, "or"));
         let Some((source, document)) = &self.container else {
             return Failure::BadInput(format!("there is no {wanted}; give it with {flags}"));
@@ -217,8 +249,7 @@ impl<'a> Finder<'a> {
             return;
         };
         // The main array may have been picked by the user, or as the only one.
-        let has_main =
-            self.request.arrays().any(|(p, _)| p.axes().is_some_and(|a| a.place == Place::Main));
+        let has_main = self.request.arrays().any(|(parameter, _)| is_main(parameter));
         unused.retain(|name| {
             source.name() != Some(name) && !(has_main && document.names().len() == 1)
         });

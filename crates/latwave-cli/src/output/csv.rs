@@ -18,6 +18,11 @@ fn headings((name, value): Field<'_>) -> Vec<String> {
             numbered(integers.len(), &["_p", "_q"])
         }
         Value::Integers(integers, _) => numbered(integers.len(), &[""]),
+        Value::IntegerMatrix(integers, columns, ring) => {
+            let rows = integers.chunks(columns * ring.width()).zip(1..);
+            rows.flat_map(|(row, i)| headings((&format!("{name}_{i}"), Value::Integers(row, ring))))
+                .collect()
+        }
         Value::Numbers(numbers, true) => numbered(numbers.len(), &["_re", "_im"]),
         Value::Numbers(numbers, false) => numbered(numbers.len(), &[""]),
         Value::Square(_, size) => (0..size * size)
@@ -75,7 +80,7 @@ pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &R
                 (Some(Value::Flag(flag)), _) => write_cells(out, [flag.to_string()], write_text),
                 (Some(Value::Number(number)), _) => write_cells(out, [number], write_float),
                 (Some(Value::Text(text)), _) => write_cells(out, [text], write_text),
-                (Some(Value::Integers(integers, _)), _) => {
+                (Some(Value::Integers(integers, _) | Value::IntegerMatrix(integers, ..)), _) => {
                     write_cells(out, integers.iter().copied(), write_integer)
                 }
                 (Some(Value::Numbers(numbers, _) | Value::Square(numbers, _)), _) => {
@@ -87,6 +92,7 @@ pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &R
                 (None, Value::Numbers(numbers, _) | Value::Square(numbers, _)) => {
                     write_cells(out, numbers, |_, _| ())
                 }
+                (None, Value::IntegerMatrix(integers, ..)) => write_cells(out, integers, |_, _| ()),
                 (None, _) => out.push(b','),
             }
         }

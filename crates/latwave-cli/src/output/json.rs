@@ -62,6 +62,11 @@ pub(super) fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
         Value::Integers(integers, ring) => {
             write_vector(out, integers, ring.is_complex(), write_integer)
         }
+        Value::IntegerMatrix(integers, columns, ring) => {
+            write_joined(out, b"[]", integers.chunks(columns * ring.width()), |out, row| {
+                write_vector(out, row, ring.is_complex(), write_integer)
+            })
+        }
         Value::Numbers(numbers, complex) => write_vector(out, numbers, complex, write_number),
         Value::Square(numbers, size) => {
             write_joined(out, b"[]", numbers.chunks(size), |out, row| {

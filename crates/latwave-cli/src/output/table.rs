@@ -71,6 +71,9 @@ pub(super) fn readable(value: Value<'_>) -> String {
             )
         }
         Value::Integers(integers, _) => bracketed(integers.iter().map(i64::to_string)),
+        Value::IntegerMatrix(integers, columns, ring) => bracketed(
+            integers.chunks(columns * ring.width()).map(|row| readable(Value::Integers(row, ring))),
+        ),
         Value::Numbers(numbers, complex) => readable_numbers(numbers, complex),
         Value::Square(numbers, size) => {
             bracketed(numbers.chunks(size).map(|row| readable_numbers(row, false)))

@@ -16,7 +16,9 @@ fn one_channel_in_every_shape() {
     folder.write("cube.npy", npy(&[1, 1, 2], &h));
     for file in ["row.csv", "column.csv", "named.json", "named.json:h", "vector.npy", "cube.npy"] {
         let run = folder.succeed(&format!("cof {file} --snr-db 15 --format json"));
-        assert_eq!(run.err, "1 real channel, 1 antenna × 2 transmitters\n");
+        let unused = if file == "named.json" { "named.json: not used: x\n" } else { "" };
+        let reading = run.err.strip_prefix(unused).unwrap();
+        assert!(reading.ends_with("1 real channel, 1 antenna × 2 transmitters\n"), "{reading}");
         assert_eq!(run.records()[0]["a"], json!([2, 1]));
         assert!((run.records()[0]["rate"].as_f64().unwrap() - 2.409).abs() < 5e-4);
     }

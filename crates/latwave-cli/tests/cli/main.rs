@@ -4,6 +4,7 @@ mod approximate;
 mod batches;
 mod cof;
 mod docs;
+mod fields;
 mod output;
 mod receivers;
 mod simulate;

@@ -1,9 +1,12 @@
 //! Compute-and-forward.
 
-use super::channels::{self, CHANNEL, MIMO, ONE_POWER, POWERS, PowerKey, Powers, channels};
+use super::channels::{self, CHANNEL, MIMO, channels};
+use super::transmitters::{
+    self, ONE_FOR_EACH, ONE_POWER, POWERS, ReceiverKey, SCALING, Transmitters,
+};
 use crate::plan::held_for;
 use crate::search::{LISTS, RING, SEARCHED, SEARCHED_FIELDS, Searched};
-use crate::{Axes, Chunk, Error, Field, Items, Job, Kind, Pace, Parameter, Plan, Problems};
+use crate::{Axes, Chunk, Error, Field, Items, Job, Pace, Parameter, Plan, Problems};
 use crate::{Recorder, Run, Search, Value};
 use latwave::{ComputeAndForward, Equation, Equations, Options, Ring};
 use std::ops::Range;
@@ -17,24 +20,18 @@ static H: Parameter = Parameter::array(
 )
 .also(&["h"])
 .required();
-static SCALING: Parameter = Parameter::new(
-    "scaling",
-    "B",
-    Kind::Numbers,
-    "Asymmetric rates: a positive number for each transmitter, as in 1,0.5",
-);
 
 pub static COF: Job = Job {
     name: "cof",
     summary: "Compute-and-forward: the integer equation with the highest rate, for each channel",
     item: "channel",
     parameters: &[&[&H], POWERS, &[&MIMO, &RING, &SCALING], LISTS, SEARCHED],
-    rules: &[ONE_POWER],
+    rules: &[ONE_POWER, ONE_FOR_EACH],
     results: &[
         &[
             ("a", "the coefficients of the best equation"),
             ("objective", "the power of its effective noise"),
-            ("rate", "the least transmitter's rate, in bits"),
+            ("rate", "the least rate of the transmitters in the equation, in bits"),
             ("rates", "each transmitter's rate, with a scaling"),
             ("equalizer", "b, with an entry for each antenna"),
             ("candidates", "the best equations in order, with a list"),
@@ -42,7 +39,7 @@ pub static COF: Job = Job {
         SEARCHED_FIELDS,
     ],
     reading: |problems| {
-        channels::describe(problems.required(&H)) + &channels::describe_powers(problems)
+        channels::describe(problems.required(&H)) + &transmitters::describe(problems)
     },
     pace,
     run: Run::Batch {
@@ -68,7 +65,7 @@ type Receiver = (ComputeAndForward, Box<Equations>);
 
 /// The receiver of the last batch of a few, and its power. Nobody waits for the lock: after a fork its
 /// holder may be gone.
-static SPARE: Mutex<Option<(PowerKey, Receiver)>> = Mutex::new(None);
+static SPARE: Mutex<Option<(ReceiverKey, Receiver)>> = Mutex::new(None);
 
 /// Whether channels of any kind with this many real dimensions are solved in vector lanes, many times
 /// faster than one at a time.
@@ -106,26 +103,26 @@ fn pace(problems: &Problems, search: &Search) -> Pace {
 }
 
 fn plan<'a>(problems: &'a Problems, search: &'a Search) -> Result<Plan<'a>, Error> {
-    let (h, scaling) = (problems.required(&H), problems.numbers(&SCALING));
+    let (h, scaled) = (problems.required(&H), problems.has(&SCALING));
     let ([_, antennas, transmitters], ring) = (h.lengths(), channels::ring(problems, h)?);
     let dimensions = transmitters * ring.width();
     let few = problems.count().saturating_mul(h.stride()) <= FEW_DOUBLES
         && dimensions <= FEW_DIMENSIONS
-        && scaling.is_none();
+        && transmitters::are_alike(problems);
     Ok(Plan::new(chunk_length(antennas, transmitters, ring), dimensions, move |options| {
-        let (worker, mut held) = (Worker { problems, search, options, ring, scaling }, None);
+        let (worker, mut held) = (Worker { problems, search, options, ring, scaled }, None);
         move |chunk: &Chunk, out: &mut dyn Recorder| {
-            let (powers, first) = (Powers::of(problems, chunk), chunk.range.start);
-            if !powers.is_constant_on(chunk.range.clone()) {
+            let (users, first) = (Transmitters::of(problems, chunk), chunk.range.start);
+            if !users.are_constant_on(chunk.range.clone()) {
                 return worker.solve_in_groups(chunk, out);
             }
-            let key = powers.key(first);
+            let key = users.key(first);
             let mut spare = few.then(|| SPARE.try_lock().ok()).flatten();
             if let Some((known, (receiver, room))) = spare.as_mut().and_then(|spare| spare.take()) {
                 held = Some((known, (receiver.ring(ring).options(worker.options.clone()), room)));
             }
             worker.solve(
-                held_for(key, &mut held, || worker.receiver(powers, first))?,
+                held_for(key, &mut held, || worker.receiver(users, first))?,
                 chunk,
                 out,
             )?;
@@ -142,7 +139,7 @@ struct Worker<'a> {
     search: &'a Search,
     options: Options,
     ring: Ring,
-    scaling: Option<&'a [f64]>,
+    scaled: bool,
 }
 
 /// `in_batch` turns an index among the channels in `values` into one in the whole batch.
@@ -156,17 +153,12 @@ fn find(
 }
 
 impl Worker<'_> {
-    fn receiver(&self, powers: Powers<'_>, problem: usize) -> Result<Receiver, Error> {
-        let mut receiver =
-            powers.receiver(problem, ComputeAndForward::new, ComputeAndForward::at_snr_db)?;
-        if let Some(scaling) = self.scaling {
-            receiver =
-                receiver.scaling(scaling).map_err(|error| Error::setting("scaling", error))?;
-        }
+    fn receiver(&self, users: Transmitters<'_>, problem: usize) -> Result<Receiver, Error> {
+        let receiver = users.scaled_receiver(problem, ComputeAndForward::scaling)?;
         Ok((receiver.ring(self.ring).options(self.options.clone()), Box::default()))
     }
 
-    /// Solves a chunk of one power.
+    /// Solves a chunk that needs only one receiver.
     fn solve(
         &self,
         receiver: &mut Receiver,
@@ -188,22 +180,21 @@ impl Worker<'_> {
         Ok(())
     }
 
-    /// Gathers a chunk's channels of equal power, which can then share vector lanes.
+    /// Gathers a chunk's channels of equal powers and scaling, which can then share vector lanes.
     fn solve_in_groups(&self, chunk: &Chunk, out: &mut dyn Recorder) -> Result<(), Error> {
-        let (h, powers) = (chunk.items(self.problems, &H), Powers::of(self.problems, chunk));
-        let mut order: Vec<_> =
-            chunk.range.clone().map(|index| (powers.key(index), index)).collect();
-        order.sort_by_key(|entry| entry.0);
+        let (h, users) = (chunk.items(self.problems, &H), Transmitters::of(self.problems, chunk));
+        let mut order: Vec<usize> = chunk.range.clone().collect();
+        order.sort_by(|&first, &second| users.compare(first, second));
         let (mut solved, mut places, mut values) =
             (Vec::new(), vec![(0, 0); order.len()], Vec::new());
-        for group in order.chunk_by(|first, second| first.0 == second.0) {
+        for group in order.chunk_by(|&first, &second| users.compare(first, second).is_eq()) {
             values.clear();
-            for (place, &(_, index)) in group.iter().enumerate() {
+            for (place, &index) in group.iter().enumerate() {
                 values.extend_from_slice(h.get(index));
                 places[index - chunk.range.start] = (solved.len(), place);
             }
-            let mut receiver = self.receiver(powers, group[0].1)?;
-            find(&mut receiver, (h, &values), |place| group[place].1)?;
+            let mut receiver = self.receiver(users, group[0])?;
+            find(&mut receiver, (h, &values), |place| group[place])?;
             solved.push(receiver.1);
         }
         let in_order = places.into_iter().filter_map(|(group, place)| solved[group].get(place));
@@ -217,7 +208,7 @@ impl Worker<'_> {
         I: ExactSizeIterator<Item = Equation<'e>>,
     {
         match out.columns() {
-            Some(columns) if self.scaling.is_none() && !self.search.wants_lists() => {
+            Some(columns) if !self.scaled && !self.search.wants_lists() => {
                 columns.extend_with_plain(equations, self.ring)
             }
             _ => {
@@ -239,7 +230,7 @@ impl Worker<'_> {
                 ("rate", Value::Number(rate)),
             ]
         };
-        let rates: Option<Vec<f64>> = self.scaling.map(|_| equation.rates().collect());
+        let rates: Option<Vec<f64>> = self.scaled.then(|| equation.rates().collect());
         let mut fields = Vec::with_capacity(7);
         fields.extend(ranked(equation.a(), equation.objective(), rate));
         fields.extend(rates.as_deref().map(|rates| ("rates", Value::Numbers(rates, false))));

@@ -1,11 +1,15 @@
 //! Integer forcing, beside the rates of its rivals.
 
-use super::channels::{self, CHANNEL, ONE_POWER, POWERS, Powers, channels};
+use super::channels::{self, CHANNEL, channels};
+use super::prime::{PRIME, prime};
+use super::transmitters::{self, ONE_FOR_EACH, ONE_POWER, POWERS, SCALING, Transmitters};
 use crate::plan::held_for;
 use crate::search::{ENDING, RING, RUN};
+use crate::wording::{counted, field_name};
 use crate::{Arrangement, Array, Axes, Chunk, Error, Field, Job, List, Parameter, Plan, Problems};
-use crate::{Record, Recorder, Request, Run, Search, Value};
-use latwave::{Baseline, Channels, IntegerForcing, IntegerMatrices, Method, Ring, Stream};
+use crate::{Record, Recorder, Request, Rule, Run, Search, Value};
+use latwave::{Baseline, Channels, IntegerForcing, IntegerMatrices, Matrix, Method, Options};
+use latwave::{Prime, Ring, Stream};
 
 static H: Parameter = Parameter::array(
     "H",
@@ -13,8 +17,15 @@ static H: Parameter = Parameter::array(
     "The channels H: one antennas × transmitters matrix, or a batch of them. With a batch axis, a \
      matrix is a batch of single-antenna channels",
 )
-.also(&["h"])
-.required();
+.also(&["h"]);
+static GRAM: Parameter = Parameter::array(
+    "gram",
+    Axes::of(&["rows", "columns"]),
+    "In place of H and a power: the matrix G of the effective noise a'Ga, as in source coding and precoding",
+);
+static COVARIANCE: Parameter =
+    Parameter::array("covariance", Axes::of(&["rows", "columns"]), "The inverse of G");
+static INPUTS: &[&Parameter] = &[&H, &GRAM, &COVARIANCE];
 static SUCCESSIVE: Parameter =
     Parameter::flag("successive", "Let each decoded equation remove noise from the later ones");
 
@@ -22,8 +33,13 @@ pub static INTEGER_FORCING: Job = Job {
     name: "integer_forcing",
     summary: "Integer forcing: the best full-rank set of equations, for each channel",
     item: "channel",
-    parameters: &[&[&H], POWERS, &[&RING, &SUCCESSIVE], RUN],
-    rules: &[ONE_POWER],
+    parameters: &[INPUTS, POWERS, &[&RING, &PRIME, &SCALING, &SUCCESSIVE], RUN],
+    rules: &[
+        Rule::OneOf(INPUTS),
+        Rule::Beside(&SCALING, &H),
+        Rule::Check(check_powers),
+        ONE_FOR_EACH,
+    ],
     results: &[
         &[
             ("rate", "the number of transmitters times the worst equation's rate, in bits"),
@@ -31,13 +47,18 @@ pub static INTEGER_FORCING: Job = Job {
             ("mmse_rate", "the same with the linear MMSE equalizer"),
             ("zf_rate", "the same with zero forcing"),
             ("capacity", "the channel's sum capacity"),
+            ("rates", "with a scaling, each transmitter's rate"),
+            ("sum_rate", "their sum"),
+            ("source_rate", "with gram or covariance, the bits that source coding needs in all"),
+            (
+                "inverse",
+                "with a prime, the matrix that turns the equations into the messages modulo it",
+            ),
             ("equations", "an independent equation for each transmitter"),
         ],
         ENDING,
     ],
-    reading: |problems| {
-        channels::describe(problems.required(&H)) + &channels::describe_powers(problems)
-    },
+    reading,
     pace: channels::pace_when_square,
     run: Run::Batch {
         plan,
@@ -45,10 +66,14 @@ pub static INTEGER_FORCING: Job = Job {
             "a",
             "equation_rate",
             "rate",
+            "rates",
+            "sum_rate",
+            "source_rate",
             "lll_rate",
             "mmse_rate",
             "zf_rate",
             "capacity",
+            "inverse",
             "status",
         ],
         summarised: "rate",
@@ -72,39 +97,61 @@ fn arrange(array: &Array, own: usize, request: &Request) -> Result<Arrangement, 
     }
 }
 
+/// Channels need a power, and a form has it built in.
+fn check_powers(request: &Request) -> Result<(), Error> {
+    match input(request) {
+        input if input == &H => request.obey(&ONE_POWER),
+        form => request.obey(&Rule::Excludes(form, POWERS)),
+    }
+}
+
+fn input(request: &Request) -> &'static Parameter {
+    request.chosen(INPUTS).unwrap_or(&H)
+}
+
+fn reading(problems: &Problems) -> String {
+    let (given, array) = (input(problems), problems.required(input(problems)));
+    if given == &H {
+        return channels::describe(array) + &transmitters::describe(problems);
+    }
+    let (field, size) = (field_name(array.complex), array.lengths()[2]);
+    let form = if given == &GRAM { "Gram matrix" } else { "covariance" };
+    format!("{}, each a {field} {form} of dimension {size}", counted(array.count(), "problem"))
+}
+
 pub fn stream_fields(stream: Stream<'_>, ring: Ring) -> impl Iterator<Item = Field<'_>> {
-    let feedback = ("feedback", Value::Numbers(stream.feedback, ring.is_complex()));
+    let weights = [("equalizer", stream.equalizer), ("feedback", stream.feedback)];
+    let weights = weights.into_iter().filter(|(_, weights)| !weights.is_empty());
     [
         ("a", Value::Integers(stream.a, ring)),
         ("objective", Value::Number(stream.objective)),
         ("rate", Value::Number(stream.rate)),
-        ("equalizer", Value::Numbers(stream.equalizer, ring.is_complex())),
     ]
     .into_iter()
-    .chain((!stream.feedback.is_empty()).then_some(feedback))
+    .chain(weights.map(move |(name, weights)| (name, Value::Numbers(weights, ring.is_complex()))))
 }
 
 fn plan<'a>(problems: &'a Problems, _: &'a Search) -> Result<Plan<'a>, Error> {
-    let (h, successive) = (problems.required(&H), problems.flag(&SUCCESSIVE));
-    let ([_, antennas, transmitters], ring) = (h.lengths(), channels::ring(problems, h)?);
-    let dimensions = transmitters * ring.width();
+    let array = problems.required(input(problems));
+    let ([_, antennas, transmitters], ring) = (array.lengths(), channels::ring(problems, array)?);
+    let (dimensions, prime) = (transmitters * ring.width(), prime(problems, ring)?);
     Ok(Plan::new(4096 / dimensions.saturating_pow(2).max(antennas), dimensions, move |options| {
+        let worker = Worker { problems, options, ring, prime };
         let (mut held, mut copies) = (None, Vec::new());
         move |chunk: &Chunk, out: &mut dyn Recorder| {
-            let (h, powers) = (chunk.items(problems, &H), Powers::of(problems, chunk));
-            for run in powers.runs(chunk.range.clone()) {
+            if !problems.has(&H) {
+                return worker.solve_forms(chunk, out);
+            }
+            let (h, users) = (chunk.items(problems, &H), Transmitters::of(problems, chunk));
+            for run in users.runs(chunk.range.clone()) {
                 let first = run.start;
-                let receivers = held_for(powers.key(first), &mut held, || {
-                    let exact =
-                        powers.receiver(first, IntegerForcing::new, IntegerForcing::at_snr_db)?;
-                    Ok(Receivers::new(
-                        exact.ring(ring).successive(successive).options(options.clone()),
-                    ))
+                let receivers = held_for(users.key(first), &mut held, || {
+                    Ok(worker.receivers(users.scaled_receiver(first, IntegerForcing::scaling)?))
                 })?;
                 channels(h, h.each(run, &mut copies))
                     .and_then(|channels| receivers.solve(channels, out.wants_records()))
                     .map_err(|error| Error::in_batch(error, "channel", |index| first + index))?;
-                receivers.record(ring, transmitters, out);
+                worker.record(receivers, out);
             }
             Ok(())
         }
@@ -115,18 +162,11 @@ fn plan<'a>(problems: &'a Problems, _: &'a Search) -> Result<Plan<'a>, Error> {
 struct Receivers {
     exact: (IntegerForcing, IntegerMatrices),
     lll: (IntegerForcing, IntegerMatrices),
+    /// They stay empty for forms.
     baselines: [Vec<f64>; 3],
 }
 
 impl Receivers {
-    fn new(exact: IntegerForcing) -> Self {
-        Self {
-            lll: (exact.clone().lll(true), IntegerMatrices::default()),
-            exact: (exact, IntegerMatrices::default()),
-            baselines: Default::default(),
-        }
-    }
-
     fn solve(&mut self, channels: Channels<'_>, rivals: bool) -> Result<(), latwave::Error> {
         self.exact.0.solve_into(channels, &mut self.exact.1)?;
         if rivals {
@@ -137,20 +177,70 @@ impl Receivers {
         }
         Ok(())
     }
+}
 
-    fn record(&self, ring: Ring, transmitters: usize, out: &mut dyn Recorder) {
-        for (index, matrix) in self.exact.1.iter().enumerate() {
+struct Worker<'a> {
+    problems: &'a Problems,
+    options: Options,
+    ring: Ring,
+    prime: Option<Prime>,
+}
+
+impl Worker<'_> {
+    fn receivers(&self, powered: IntegerForcing) -> Receivers {
+        let receiver = powered.ring(self.ring).options(self.options.clone());
+        let receiver = receiver.successive(self.problems.flag(&SUCCESSIVE));
+        // A basis has full rank modulo every prime, so LLL needs none.
+        let lll = (receiver.clone().lll(true), IntegerMatrices::default());
+        let exact = self.prime.into_iter().fold(receiver, IntegerForcing::prime);
+        Receivers { exact: (exact, IntegerMatrices::default()), lll, baselines: Default::default() }
+    }
+
+    fn solve_forms(&self, chunk: &Chunk, out: &mut dyn Recorder) -> Result<(), Error> {
+        let (given, mut receivers) =
+            (input(self.problems), self.receivers(IntegerForcing::default()));
+        let forms = chunk.items(self.problems, given);
+        let view = if forms.complex { Matrix::complex } else { Matrix::real };
+        let solve = if given == &GRAM {
+            IntegerForcing::solve_gram
+        } else {
+            IntegerForcing::solve_covariance
+        };
+        for index in chunk.range.clone() {
+            let form = view(forms.lengths[1], forms.lengths[2], forms.get(index))?;
+            let wanted = [&mut receivers.exact, &mut receivers.lll];
+            for (receiver, found) in wanted.into_iter().take(1 + usize::from(out.wants_records())) {
+                *found = solve(receiver, form)
+                    .map_err(|error| Error::from(error).at("problem", index))?;
+            }
+            self.record(&receivers, out);
+        }
+        Ok(())
+    }
+
+    fn record(&self, Receivers { exact, lll, baselines }: &Receivers, out: &mut dyn Recorder) {
+        let (scaled, is_form) = (self.problems.has(&SCALING), !self.problems.has(&H));
+        for (index, matrix) in exact.1.iter().enumerate() {
             if !out.count(matrix.rate(), matrix.status(), matrix.limit()) {
                 continue;
             }
+            let (n, ring) = (matrix.equations().len(), self.ring);
             let mut fields = vec![("rate", Value::Number(matrix.rate()))];
-            fields.extend(self.lll.1.get(index).map(|lll| ("lll_rate", Value::Number(lll.rate()))));
-            let baselines = BASELINES.iter().zip(&self.baselines);
-            fields.extend(baselines.map(|((name, _), rates)| (*name, Value::Number(rates[index]))));
+            let rates: Option<Vec<f64>> = scaled.then(|| matrix.rates().collect());
+            if let Some(rates) = &rates {
+                fields.push(("rates", Value::Numbers(rates, false)));
+                fields.push(("sum_rate", Value::Number(rates.iter().sum())));
+            }
+            fields.extend(is_form.then(|| ("source_rate", Value::Number(matrix.source_rate()))));
+            fields.extend(lll.1.get(index).map(|lll| ("lll_rate", Value::Number(lll.rate()))));
+            for ((name, _), rates) in BASELINES.into_iter().zip(baselines) {
+                fields.extend(rates.get(index).map(|&rate| (name, Value::Number(rate))));
+            }
+            fields.extend(matrix.inverse().map(|x| ("inverse", Value::IntegerMatrix(x, n, ring))));
             fields.extend([("status", Value::Text(matrix.status().name())), METHOD]);
             let cells: Vec<_> =
                 matrix.equations().flat_map(|row| stream_fields(row, ring)).collect();
-            out.push(&Record { fields: &fields, lists: &[List::equations(&cells, transmitters)] });
+            out.push(&Record { fields: &fields, lists: &[List::equations(&cells, n)] });
         }
     }
 }

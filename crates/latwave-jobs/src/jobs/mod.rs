@@ -1,4 +1,4 @@
-//! A file for each job, and two for the arrays that several jobs share.
+//! A file for each job, and some for the arrays that several jobs share.
 
 mod ambiguities;
 mod analyze;
@@ -8,8 +8,10 @@ mod detect;
 mod forcing;
 mod lattices;
 mod network;
+mod prime;
 mod reduce;
 pub mod simulate;
+mod transmitters;
 mod unwrap;
 mod vectors;
 

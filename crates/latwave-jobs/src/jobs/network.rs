@@ -1,7 +1,9 @@
 //! Relay networks.
 
-use super::channels::{self, CHANNEL, ONE_POWER, POWERS, Powers, channels};
+use super::channels::{self, CHANNEL, channels};
 use super::forcing::{METHOD, stream_fields};
+use super::prime::{PRIME, prime};
+use super::transmitters::{self, ONE_FOR_EACH, ONE_POWER, POWERS, Transmitters};
 use crate::plan::held_for;
 use crate::search::{ENDING, RING, RUN};
 use crate::wording::{counted, field_name};
@@ -26,12 +28,16 @@ pub static NETWORK: Job = Job {
     name: "network",
     summary: "One equation for each relay, so that together they can be solved at the highest rate",
     item: "network",
-    parameters: &[&[&H], POWERS, &[&MIMO, &RING], RUN],
-    rules: &[ONE_POWER],
+    parameters: &[&[&H], POWERS, &[&MIMO, &RING, &PRIME], RUN],
+    rules: &[ONE_POWER, ONE_FOR_EACH],
     results: &[
         &[
             ("rate", "the worst rate of the relays that are needed, in bits"),
             ("solvable_alone", "whether the relays' own best equations have full rank"),
+            (
+                "inverse",
+                "with a prime, the matrix that turns the equations into the messages modulo it",
+            ),
             ("equations", "each relay's equation, and what it would choose alone"),
         ],
         ENDING,
@@ -48,6 +54,7 @@ pub static NETWORK: Job = Job {
             "alone_rate",
             "rate",
             "solvable_alone",
+            "inverse",
             "status",
         ],
         summarised: "rate",
@@ -84,22 +91,23 @@ fn reading(problems: &Problems) -> String {
         counted(h.count(), &format!("{} network", field_name(h.complex))),
         counted(h.lengths()[0], "relay"),
         channels::describe_one(h),
-        channels::describe_powers(problems)
+        transmitters::describe(problems)
     )
 }
 
 fn plan<'a>(problems: &'a Problems, _: &'a Search) -> Result<Plan<'a>, Error> {
     let h = problems.required(&H);
     let (transmitters, ring) = (h.lengths()[2], channels::ring(problems, h)?);
+    let prime = prime(problems, ring)?;
     let chunk_length = 4096 / h.stride().saturating_mul(transmitters);
     Ok(Plan::new(chunk_length, transmitters * ring.width(), move |options| {
         let (mut held, mut assignment) = (None, Assignment::default());
         move |chunk: &Chunk, out: &mut dyn Recorder| {
-            let (h, powers) = (chunk.items(problems, &H), Powers::of(problems, chunk));
+            let (h, users) = (chunk.items(problems, &H), Transmitters::of(problems, chunk));
             for index in chunk.range.clone() {
-                let network = held_for(powers.key(index), &mut held, || {
+                let network = held_for(users.key(index), &mut held, || {
                     let network =
-                        powers.receiver(index, RelayNetwork::new, RelayNetwork::at_snr_db)?;
+                        prime.into_iter().fold(users.receiver(index)?, RelayNetwork::prime);
                     Ok(network.ring(ring).options(options.clone()))
                 })?;
                 channels(h, h.get(index))
@@ -128,14 +136,12 @@ fn record(assignment: &Assignment, ring: Ring, out: &mut dyn Recorder) {
             ("alone_rate", Value::Number(alone.rate())),
         ]);
     }
-    let fields = [
+    let relays = assignment.needed().len();
+    let mut fields = vec![
         ("rate", Value::Number(assignment.rate())),
         ("solvable_alone", Value::Flag(assignment.solvable_alone())),
-        ("status", Value::Text(assignment.status().name())),
-        METHOD,
     ];
-    out.push(&Record {
-        fields: &fields,
-        lists: &[List::equations(&cells, assignment.needed().len())],
-    });
+    fields.extend(assignment.inverse().map(|x| ("inverse", Value::IntegerMatrix(x, relays, ring))));
+    fields.extend([("status", Value::Text(assignment.status().name())), METHOD]);
+    out.push(&Record { fields: &fields, lists: &[List::equations(&cells, relays)] });
 }

@@ -13,6 +13,7 @@ def cof(
     *,
     power: ArrayLike | None = None,
     snr_db: ArrayLike | None = None,
+    user_power: ArrayLike | None = None,
     mimo: bool | None = None,
     ring: str | None = None,
     scaling: ArrayLike | None = None,
@@ -30,10 +31,12 @@ def cof(
     Args:
         H: The channels: (..., transmitters), or with ``mimo`` (..., antennas, transmitters).
         power: Each transmitter's power, with noise of power 1. It broadcasts against the batch.
-        snr_db: The same in decibels. Give one of the two.
+        snr_db: The same in decibels.
+        user_power: A power for each transmitter, (..., transmitters). Give one of these three.
         mimo: Whether a channel is a matrix. By default it is if H has three axes or more.
         ring: "z", "gaussian" or "eisenstein". The default is "z", or "gaussian" for complex H.
-        scaling: For asymmetric rates, a positive number for each transmitter.
+        scaling: For asymmetric rates, a positive number for each transmitter, (..., transmitters).
+            Like the powers it broadcasts against the batch, so one call can sweep it.
         top: List this many of the best equations in ``candidates``.
         within: List all whose objective is at most this.
         ties: List all that are optimal.
@@ -53,11 +56,16 @@ def cof(
 
 
 def integer_forcing(
-    H: ArrayLike,
+    H: ArrayLike | None = None,
     *,
+    gram: ArrayLike | None = None,
+    covariance: ArrayLike | None = None,
     power: ArrayLike | None = None,
     snr_db: ArrayLike | None = None,
+    user_power: ArrayLike | None = None,
     ring: str | None = None,
+    prime: complex | str | None = None,
+    scaling: ArrayLike | None = None,
     successive: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -67,6 +75,11 @@ def integer_forcing(
 
     Args:
         H: The channels, (..., antennas, transmitters). A vector is one antenna's.
+        gram: In place of H and a power, the matrices G of the effective noise aᴴGa, (..., n, n).
+        covariance: Or their inverses.
+        prime: The equations have full rank modulo this prime of the ring, such as 7, 2+1j or "3+w",
+            and ``inverse`` solves them. By default a large prime is assumed.
+        scaling: As in :func:`cof`. It adds each transmitter's ``rates``, and their ``sum_rate``.
         successive: Let each decoded equation remove noise from the later ones.
 
     The other arguments are those of :func:`cof`.
@@ -74,6 +87,8 @@ def integer_forcing(
     >>> found = latwave.integer_forcing([[5**0.5, 1]], snr_db=15)
     >>> found.equations.a.tolist(), found.equations.rate.round(2).tolist()
     ([[2, 1], [3, 1]], [2.41, 1.37])
+    >>> latwave.integer_forcing(gram=[[101, 99], [99, 101]], prime=5).inverse.tolist()
+    [[0, 1], [4, 1]]
     """
     return IntegerMatrices(*_native.run("integer_forcing", locals()))
 
@@ -83,8 +98,10 @@ def network(
     *,
     power: ArrayLike | None = None,
     snr_db: ArrayLike | None = None,
+    user_power: ArrayLike | None = None,
     mimo: bool = False,
     ring: str | None = None,
+    prime: complex | str | None = None,
     time_limit: float | None = None,
     threads: int | None = None,
     simd: str | None = None,
@@ -94,6 +111,7 @@ def network(
     Args:
         H: The networks, (..., relays, transmitters).
         mimo: Relays have several antennas, and H is (..., relays, antennas, transmitters).
+        prime: As in :func:`integer_forcing`. ``solvable_alone`` is judged modulo it too.
 
     The other arguments are those of :func:`cof`.
 

@@ -143,7 +143,7 @@ class Equations(_Searched):
 
     a = Field[Integers]("the coefficients of the best equation")
     objective = Field[Reals]("f(a), the power of the effective noise")
-    rate = Field[Reals]("the least transmitter's rate, in bits for each channel use")
+    rate = Field[Reals]("the least rate of the transmitters in it, in bits for each channel use")
     rates = Field[Reals]("each transmitter's rate, with a scaling")
     equalizer = Field[Numbers]("b, with an entry for each antenna")
     candidates = _List("the best equations in order, with top, within or ties")
@@ -172,6 +172,10 @@ class IntegerMatrices(_Searched):
     mmse_rate = Field[Reals]("the same with the linear MMSE equalizer")
     zf_rate = Field[Reals]("the same with zero forcing")
     capacity = Field[Reals]("the channel's sum capacity")
+    rates = Field[Reals]("each transmitter's rate, with a scaling")
+    sum_rate = Field[Reals]("their sum, with a scaling")
+    source_rate = Field[Reals]("the bits that source coding needs, with gram or covariance")
+    inverse = Field[Integers]("with a prime: inverse @ equations.a is the identity modulo it")
     equations = _List("an independent equation for each transmitter")
 
 
@@ -180,6 +184,7 @@ class Assignments(_Searched):
 
     rate = Field[Reals]("the worst rate of the relays that are needed")
     solvable_alone = Field[Flags]("whether the relays' own best equations have full rank")
+    inverse = Field[Integers]("with a prime, transmitters by relays: it solves the equations")
     equations = _List("each relay's equation")
 
 

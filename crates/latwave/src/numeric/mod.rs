@@ -4,16 +4,20 @@ mod chi_squared;
 mod eigen;
 mod field;
 mod frame;
+mod independence;
 mod jacobi;
 mod ldl;
+mod residue_frame;
 mod wide;
 
 pub(crate) use chi_squared::chi_squared_tail;
 pub(crate) use eigen::Eigen;
 pub(crate) use field::{Field, dot_conjugate};
-pub(crate) use frame::{Frame, is_zero};
+pub(crate) use frame::Frame;
+pub(crate) use independence::Independence;
 pub(crate) use jacobi::rotate_columns;
 pub(crate) use ldl::{Ldl, WideLdl};
+pub(crate) use residue_frame::ResidueFrame;
 pub(crate) use wide::Wide;
 
 /// Adding and subtracting 1.5 × 2⁵² rounds a double below 2⁵¹ to the nearest integer.

@@ -72,7 +72,7 @@ impl<'a> Channels<'a> {
         Self::of(matrix.view.with_axes_swapped(0, 1))
     }
 
-    fn packed(
+    pub(super) fn packed(
         antennas: usize,
         transmitters: usize,
         complex: bool,

@@ -1,11 +1,10 @@
 //! Compute-and-forward (Nazer and Gastpar, 2011): the best equation of each channel.
 
 use super::channel::Channel;
-use super::settings::{checked_power, power_at, ring_for};
+use super::settings::{power_at, ring_for};
+use super::transmitters::Transmitters;
 use super::{Channels, Equations};
-use crate::error::{require_positive, require_size};
-use crate::lattice::{LowRank, require_moderate};
-use crate::numeric::refill;
+use crate::lattice::LowRank;
 use crate::search::batch::{Answers, Batch};
 use crate::search::{Model, Problem, Searcher};
 use crate::simd::Token;
@@ -29,11 +28,12 @@ use std::time::Instant;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct ComputeAndForward {
-    power: f64,
+    transmitters: Transmitters,
     ring: Option<Ring>,
-    scaling: Option<Vec<f64>>,
     options: Options,
     work: Box<Work>,
+    /// The channels, if user powers change them.
+    amplified: Vec<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -51,13 +51,18 @@ struct Work {
 impl ComputeAndForward {
     /// A receiver whose transmitters each have this power, with noise of power 1.
     pub fn new(power: f64) -> Result<Self, Error> {
-        Ok(Self {
-            power: checked_power(power)?,
-            ring: None,
-            scaling: None,
-            options: Options::default(),
-            work: Box::default(),
-        })
+        Transmitters::of_power(power).map(Self::of)
+    }
+
+    /// A receiver whose transmitters have a power each. Transmitter l's gains are multiplied by √Pₗ and the
+    /// power is 1, so an equalizer estimates the equation of the signals at power 1.
+    pub fn with_user_powers(powers: &[f64]) -> Result<Self, Error> {
+        Transmitters::of_user_powers(powers).map(Self::of)
+    }
+
+    fn of(transmitters: Transmitters) -> Self {
+        let (options, work) = (Options::default(), Box::default());
+        Self { transmitters, ring: None, options, work, amplified: Vec::new() }
     }
 
     /// A receiver whose power is 10^(`snr_db`/10).
@@ -73,9 +78,7 @@ impl ComputeAndForward {
 
     /// Asymmetric rates (Zhu and Gastpar, 2014): the diagonal of B, one entry for each transmitter.
     pub fn scaling(self, scaling: &[f64]) -> Result<Self, Error> {
-        require_positive("the scaling", scaling)?;
-        scaling.iter().try_for_each(|scale| require_moderate(scale * scale))?;
-        Ok(Self { scaling: Some(scaling.to_vec()), ..self })
+        Ok(Self { transmitters: self.transmitters.scaled(scaling)?, ..self })
     }
 
     /// The options of each channel's search.
@@ -103,24 +106,16 @@ impl ComputeAndForward {
 
     fn fill(&mut self, channels: Channels<'_>, equations: &mut Equations) -> Result<(), Error> {
         let (n, options, work) = (channels.transmitters, &self.options, &mut *self.work);
-        let ring = ring_for(self.ring, channels)?;
-        if let Some(scaling) = &self.scaling {
-            require_size(
-                ("the length of the scaling", scaling.len()),
-                ("the number of transmitters", n),
-            )?;
-        }
+        let (ring, power) = (ring_for(self.ring, channels)?, self.transmitters.power);
+        let channels = self.transmitters.heard_through(channels, &mut self.amplified)?;
         options.validate(n.saturating_mul(ring.width()))?;
         let token = Token::new(options.simd)?;
         if channels.is_empty() {
             equations.reshape(0, channels.antennas, ring, &[]);
             return Ok(());
         }
-        match &self.scaling {
-            Some(scaling) => work.scaling.clone_from(scaling),
-            None => refill(&mut work.scaling, n, 1.0),
-        }
-        work.channel.configure(ring, self.power, &work.scaling, token, &mut work.form);
+        self.transmitters.write_scaling(n, &mut work.scaling);
+        work.channel.configure(ring, power, &work.scaling, token, &mut work.form);
         equations.reshape(channels.len(), channels.antennas, ring, &work.form.weights);
 
         let start = options.stats.then(Instant::now);
@@ -133,7 +128,7 @@ impl ComputeAndForward {
                 minimisers: &mut equations.equalizers,
                 outcomes: &mut equations.outcomes,
             };
-            work.batch.family.set(ring, channels.antennas, &work.scaling, self.power.sqrt());
+            work.batch.family.set(ring, channels.antennas, &work.scaling, power.sqrt());
             let gains = channels.view.packed_in(&mut work.gains);
             work.batch.solve(gains, options.method, token, &mut answers);
         }

@@ -1,5 +1,6 @@
 //! The results of compute-and-forward on a batch of channels.
 
+use super::transmitters::{least_weight_in, rate_in_bits};
 use crate::solution::Outcome;
 use crate::{Candidate, Limit, Method, Ring, Solution, Status, Step};
 
@@ -7,9 +8,9 @@ use crate::{Candidate, Limit, Method, Ring, Solution, Status, Step};
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Equations {
     ring: Ring,
-    /// Each transmitter's Bₗ², and the least of them.
+    /// Each transmitter's Bₗ², and its value if that is the same for all.
     weights: Vec<f64>,
-    least_weight: f64,
+    common_weight: Option<f64>,
     equalizer_length: usize,
     pub(super) vectors: Vec<i64>,
     pub(super) objectives: Vec<f64>,
@@ -27,7 +28,8 @@ impl Equations {
     /// Makes room for `count` results, which are left as they happen to be.
     pub(super) fn reshape(&mut self, count: usize, antennas: usize, ring: Ring, weights: &[f64]) {
         crate::numeric::copy_into(&mut self.weights, weights);
-        self.least_weight = weights.iter().copied().fold(f64::INFINITY, f64::min);
+        self.common_weight =
+            weights.first().copied().filter(|first| weights.iter().all(|w| w == first));
         (self.ring, self.equalizer_length) = (ring, antennas * ring.width());
         self.vectors.resize(count * self.vector_length(), 0);
         self.objectives.resize(count, 0.0);
@@ -44,7 +46,7 @@ impl Equations {
         let Self {
             ring: _,
             weights: _,
-            least_weight: _,
+            common_weight: _,
             equalizer_length: _,
             vectors,
             objectives,
@@ -144,26 +146,29 @@ impl<'a> Equation<'a> {
     }
 
     #[inline]
-    fn bits(&self, weight: f64, objective: f64) -> f64 {
-        let dimensions = self.batch.ring.width() as f64;
-        if objective < weight { 0.5 * dimensions * (weight / objective).log2() } else { 0.0 }
+    fn rate_at(&self, a: &[i64], objective: f64) -> f64 {
+        let Equations { ring, weights, common_weight, .. } = self.batch;
+        let weight = common_weight.unwrap_or_else(|| least_weight_in(a, weights));
+        rate_in_bits(*ring, weight, objective)
     }
 
-    /// The computation rate in bits for each channel use: the least of [`rates`](Self::rates).
+    /// The computation rate in bits for each channel use: the least of [`rates`](Self::rates) among the
+    /// transmitters whose coefficient is not zero.
     #[inline]
     pub fn rate(&self) -> f64 {
-        self.bits(self.batch.least_weight, self.objective())
+        self.rate_at(self.a(), self.objective())
     }
 
     /// The computation rate of one of the [`candidates`](Self::candidates).
     pub fn rate_of(&self, candidate: Candidate<'_>) -> f64 {
-        self.bits(self.batch.least_weight, candidate.objective)
+        self.rate_at(candidate.a, candidate.objective)
     }
 
-    /// Each transmitter's rate: max(0, ½ log₂(Bₗ²/f)), or twice that over a complex ring.
+    /// Each transmitter's rate: max(0, ½ log₂(Bₗ²/f)), or twice that over a complex ring. It binds only
+    /// those whose coefficient is not zero.
     pub fn rates(&self) -> impl ExactSizeIterator<Item = f64> + use<'a> {
-        let equation = *self;
-        self.batch.weights.iter().map(move |&weight| equation.bits(weight, equation.objective()))
+        let (ring, objective) = (self.batch.ring, self.objective());
+        self.batch.weights.iter().map(move |&weight| rate_in_bits(ring, weight, objective))
     }
 
     /// Whether the search proved its result.

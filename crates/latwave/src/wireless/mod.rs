@@ -9,6 +9,7 @@ mod forcing;
 pub(crate) mod parallel;
 mod rivals;
 mod settings;
+mod transmitters;
 
 pub use channels::Channels;
 pub use cof::ComputeAndForward;

@@ -2,7 +2,7 @@
 
 use super::Channels;
 use crate::simd::Token;
-use crate::{Error, Limit, Method, Options, Ring, Status};
+use crate::{Error, Limit, Method, Options, Prime, Ring, Status};
 
 /// Whole receivers hold transmitters × transmitters matrices, and factor them before any limit acts.
 const MAX_TRANSMITTERS: usize = 512;
@@ -21,8 +21,21 @@ pub(super) fn power_at(snr_db: f64) -> Result<f64, Error> {
 
 /// The ring that was asked for, or the default for these channels.
 pub(super) fn ring_for(ring: Option<Ring>, channels: Channels<'_>) -> Result<Ring, Error> {
-    let ring = ring.unwrap_or(if channels.complex { Ring::Gaussian } else { Ring::Integers });
-    if channels.complex && !ring.is_complex() {
+    ring_with_prime(ring, None, channels.complex)
+}
+
+/// The ring that was asked for, or the prime's, or the default for real or `complex` channels.
+pub(super) fn ring_with_prime(
+    ring: Option<Ring>,
+    prime: Option<Prime>,
+    complex: bool,
+) -> Result<Ring, Error> {
+    let default = if complex { Ring::Gaussian } else { Ring::Integers };
+    let ring = ring.or(prime.map(Prime::ring)).unwrap_or(default);
+    if prime.is_some_and(|prime| prime.ring() != ring) {
+        return Err(Error::Incompatible { first: "a ring", second: "a prime of another ring" });
+    }
+    if complex && !ring.is_complex() {
         return Err(Error::ComplexOverIntegers { array: "H" });
     }
     Ok(ring)
@@ -33,8 +46,13 @@ pub(super) fn check_whole_receiver(
     options: &Options,
     channels: Channels<'_>,
 ) -> Result<Token, Error> {
-    if channels.transmitters > MAX_TRANSMITTERS {
-        let (count, valid) = (channels.transmitters as f64, format!("at most {MAX_TRANSMITTERS}"));
+    check_whole_search(options, channels.transmitters)
+}
+
+/// The same for a problem of this size that need not be a channel.
+pub(super) fn check_whole_search(options: &Options, transmitters: usize) -> Result<Token, Error> {
+    if transmitters > MAX_TRANSMITTERS {
+        let (count, valid) = (transmitters as f64, format!("at most {MAX_TRANSMITTERS}"));
         return Err(Error::out_of_range("the number of transmitters", count, valid));
     }
     options.validate(1)?;

@@ -10,13 +10,13 @@ use latwave::{
 use num_complex::Complex64;
 use std::time::Duration;
 
-fn channels(h: &[f64], antennas: usize, n: usize, ring: Ring) -> Channels<'_> {
+pub fn channels(h: &[f64], antennas: usize, n: usize, ring: Ring) -> Channels<'_> {
     let make = if ring.is_complex() { Channels::complex } else { Channels::real };
     make(antennas, n, h).unwrap()
 }
 
 /// `a` and, over a complex ring, its multiple by the second generator.
-fn real_span(a: &[i64], ring: Ring) -> Vec<Vec<i64>> {
+pub fn real_span(a: &[i64], ring: Ring) -> Vec<Vec<i64>> {
     let skew = i64::from(ring == Ring::Eisenstein);
     let turned = || a.chunks(2).flat_map(|x| [-x[1], x[0] - skew * x[1]]).collect();
     [a.to_vec()].into_iter().chain(ring.is_complex().then(turned)).collect()
@@ -39,7 +39,7 @@ fn eliminate(vectors: &[&[i64]], ring: Ring) -> (usize, RBig) {
     (rank / ring.width(), product)
 }
 
-fn rank(vectors: &[&[i64]], ring: Ring) -> usize {
+pub fn rank(vectors: &[&[i64]], ring: Ring) -> usize {
     eliminate(vectors, ring).0
 }
 
@@ -54,7 +54,7 @@ fn gains(random: &mut Random, antennas: usize, n: usize, ring: Ring) -> Vec<f64>
         .collect()
 }
 
-fn elements(a: &[i64], ring: Ring) -> Vec<Complex64> {
+pub fn elements(a: &[i64], ring: Ring) -> Vec<Complex64> {
     let generator = if ring == Ring::Eisenstein {
         Complex64::new(-0.5, 0.75f64.sqrt())
     } else {
@@ -244,11 +244,11 @@ fn baselines_match_their_closed_forms() {
 }
 
 /// Whether the relays can add `wanted` to the rank of `chosen`, with one vector each or none.
-fn can_choose<'a>(
+pub fn can_choose<'a>(
     lists: &'a [Vec<Vec<i64>>],
     chosen: &[&'a [i64]],
     wanted: usize,
-    ring: Ring,
+    rank: &dyn Fn(&[&[i64]]) -> usize,
 ) -> bool {
     let Some((first, rest)) = lists.split_first().filter(|_| (1..=lists.len()).contains(&wanted))
     else {
@@ -256,13 +256,12 @@ fn can_choose<'a>(
     };
     let all: Vec<_> =
         lists.iter().flatten().map(Vec::as_slice).chain(chosen.iter().copied()).collect();
-    if rank(&all, ring) < chosen.len() + wanted {
+    if rank(&all) < chosen.len() + wanted {
         return false;
     }
     let mut extended = first.iter().map(|a| [chosen, &[a]].concat());
-    extended
-        .any(|more| rank(&more, ring) == more.len() && can_choose(rest, &more, wanted - 1, ring))
-        || can_choose(rest, chosen, wanted, ring)
+    extended.any(|more| rank(&more) == more.len() && can_choose(rest, &more, wanted - 1, rank))
+        || can_choose(rest, chosen, wanted, rank)
 }
 
 #[test]
@@ -314,7 +313,7 @@ fn no_network_choice_has_a_better_worst_relay() {
             better.push(list);
         }
         better.sort_by_key(Vec::len);
-        assert!(!can_choose(&better, &[], full, ring), "seed {seed}");
+        assert!(!can_choose(&better, &[], full, &|vectors| rank(vectors, ring)), "seed {seed}");
         let alone: Vec<_> = assignment.alone().iter().map(|equation| equation.a()).collect();
         assert_eq!(assignment.solvable_alone(), rank(&alone, ring) == full, "seed {seed}");
         rescued += usize::from(!assignment.solvable_alone());

@@ -6,18 +6,23 @@
 //! those that it depends on, if it is shorter. A vector that depends on vectors no longer than itself
 //! is never needed, which prunes the tree in two ways: by the longest vector held, and inside each
 //! subtree by the longer of its best leaf and the basis vectors that span it.
+//!
+//! Nothing in that depends on the field over which vectors are independent. So the same walk finds the
+//! lightest vectors that have full rank modulo a prime, as every basis of the lattice has.
 
 use super::block::Shortest;
 use super::lll;
-use crate::lattice::LowRank;
-use crate::numeric::{Field, Frame, Ldl, MAX_INTEGER, copy_into, is_zero, refill};
+use crate::numeric::{
+    Field, Frame, Independence, Ldl, MAX_INTEGER, copy_into, dot_conjugate, refill,
+};
 use crate::reduce::Basis;
 use crate::ring::over_field;
 use crate::search::budget::{Budget, Stop};
+use crate::search::problem::Model;
 use crate::search::run::Objective;
 use crate::search::tree::{Free, GramSchmidtTree, Traversal, Visitor, Walk, coefficient};
 use crate::simd::Token;
-use crate::{Error, Limit, Options};
+use crate::{Error, Limit, Options, Prime};
 
 /// A basis whose model errs by more than this is factored afresh.
 const WANTED_ERROR: f64 = 1e-10;
@@ -58,11 +63,13 @@ impl Orthogonaliser {
         for a in vectors.chunks(n * F::WIDTH) {
             embedding.push_image(a, &mut self.images)?;
         }
-        // The rotations need positive pivots to start from. These are far below any length.
-        gso.set_diagonal::<F>(std::iter::repeat_n(1e-100, n));
         refill(&mut self.column, n * F::WIDTH, 0.0);
         let (images, column) = (F::view(&self.images), F::view_mut(&mut self.column));
         let length = images.len() / n;
+        // The rotations need positive pivots to start from. These are far below each vector's own.
+        let negligible =
+            |image: &[F]| (1e-50 * dot_conjugate(image, image).re()).max(f64::MIN_POSITIVE);
+        gso.set_diagonal::<F>(images.chunks(length).map(negligible));
         for i in 0..length {
             column.iter_mut().enumerate().for_each(|(l, entry)| *entry = images[l * length + i]);
             gso.add_outer_product(1.0, column);
@@ -76,13 +83,12 @@ impl Orthogonaliser {
 struct IndependentSet {
     vectors: Vec<i64>,
     lengths: Vec<f64>,
-    frame: Frame<i64>,
+    frame: Independence<i64>,
     /// For each level, a length within which vectors span what it and the later levels can add.
     spans: Vec<f64>,
     /// For each level, the bound inside the subtree that the earlier levels fix.
     bounds: Vec<f64>,
     leaf: Vec<i64>,
-    coordinates: Vec<[i64; 2]>,
     sorted: Vec<f64>,
 }
 
@@ -110,6 +116,8 @@ impl IndependentSet {
 pub(crate) struct Minima {
     /// The result: n vectors end to end, each turned to the first sector.
     pub vectors: Vec<i64>,
+    /// If set, the minima are the lightest vectors that are independent modulo it.
+    pub prime: Option<Prime>,
     work: Work,
 }
 
@@ -129,20 +137,21 @@ impl Minima {
     /// After a limit the vectors are still independent.
     pub fn search<E: Embedding>(
         &mut self,
-        form: &LowRank,
+        model: Model<'_>,
         wanted: Wanted,
         embedding: &mut E,
         (options, token): (&Options, Token),
     ) -> Result<Option<Limit>, Error> {
-        let (Self { vectors, work }, n, budget) = (self, form.size(), &mut Budget::new(options));
-        over_field!(form.ring, F => {
-            let result = work.reduce::<F>(form, embedding, vectors, (budget, token)).and_then(|()| match wanted {
+        let (Self { vectors, prime, work }, n, budget) =
+            (self, model.size(), &mut Budget::new(options));
+        over_field!(model.ring(), F => {
+            let result = work.reduce::<F>(model, embedding, vectors, (budget, token)).and_then(|()| match wanted {
                 Wanted::KorkineZolotarev => work.reduce_fully::<F>((budget, token)),
                 _ => Ok(()),
             });
             let result = match (result, wanted) {
                 (Ok(()), Wanted::Minima(count)) => {
-                    let result = work.find_minima::<F>(count, budget);
+                    let result = work.find_minima::<F>(count, *prime, budget);
                     work.write_set::<F>(vectors).and(result)
                 }
                 _ => {
@@ -151,7 +160,7 @@ impl Minima {
                 }
             };
             for a in vectors.chunks_mut(n * F::WIDTH) {
-                form.ring.turn_to_first_sector(a);
+                model.ring().turn_to_first_sector(a);
             }
             match result {
                 Ok(()) => Ok(None),
@@ -186,15 +195,20 @@ impl Work {
 
     fn reduce<F: Field>(
         &mut self,
-        form: &LowRank,
+        model: Model<'_>,
         embedding: &mut impl Embedding,
         vectors: &mut Vec<i64>,
         (budget, token): (&mut Budget<'_>, Token),
     ) -> Result<(), Stop> {
-        let n = form.size();
-        self.sites.clear();
-        self.sites.extend(0..n);
-        self.basis.set_marginal::<F>(form, &self.sites, false);
+        let n = model.size();
+        match model {
+            Model::LowRank(form) => {
+                self.sites.clear();
+                self.sites.extend(0..n);
+                self.basis.set_marginal::<F>(form, &self.sites, false);
+            }
+            Model::Dense(dense) => self.basis.set_dense::<F>(dense),
+        }
         lll::<F>(&mut self.basis, 0..n, (budget, token))?;
         // A fresh factor is as accurate as its basis is orthogonal. The first finishes the reduction
         // that the rough model began, and the second is that of a reduced basis.
@@ -232,14 +246,19 @@ impl Work {
     }
 
     #[inline(never)]
-    fn find_minima<F: Field>(&mut self, count: usize, budget: &mut Budget<'_>) -> Result<(), Stop> {
+    fn find_minima<F: Field>(
+        &mut self,
+        count: usize,
+        prime: Option<Prime>,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stop> {
         let Self { basis, tree, walk, set, .. } = self;
         let (n, levels) = (basis.size(), basis.size() * F::WIDTH);
         refill(&mut set.vectors, n * levels, 0);
         set.vectors.iter_mut().step_by(levels + F::WIDTH).for_each(|entry| *entry = 1);
         set.lengths.clear();
         set.lengths.extend(basis.gso.diagonal::<F>());
-        set.frame.reset(basis.ring, n);
+        set.frame.reset(basis.ring, prime, n);
         refill(&mut set.spans, levels, 0.0);
         refill(&mut set.bounds, levels + 1, f64::INFINITY);
         set.tighten::<F>(levels - 1);
@@ -300,11 +319,11 @@ impl<F: Field> Visitor for Exchanges<'_, '_, F> {
             let pair = coefficient::<F>(z, l);
             element.copy_from_slice(&[pair.re() as i64, pair.im() as i64][..F::WIDTH]);
         }
-        set.frame.coordinates(&set.leaf, &mut set.coordinates);
-        let circuit = (0..n).filter(|&slot| !is_zero(&set.coordinates[slot]));
+        set.frame.express(&set.leaf);
+        let circuit = (0..n).filter(|&slot| set.frame.needs(slot));
         let longest = circuit.max_by(|&i, &j| set.lengths[i].total_cmp(&set.lengths[j]));
         if let Some(slot) = longest.filter(|&slot| value < (1.0 - 1e-13) * set.lengths[slot]) {
-            if !set.frame.try_exchange(slot, &set.coordinates) {
+            if !set.frame.try_exchange(slot) {
                 return Err(Stop::Precision);
             }
             set.lengths[slot] = value;

@@ -2,15 +2,16 @@
 //!
 //! By Rado's theorem, whether the relays can choose independent equations with f ≤ t depends only on
 //! the span of each one's equations with f ≤ t. Its successive minima up to t have that span, so they
-//! are the only list that it needs.
+//! are the only list that it needs. The same holds with independence and spans taken modulo a prime.
 
-use super::super::settings::{checked_power, power_at, status_of};
+use super::super::settings::{check_whole_search, power_at, ring_with_prime, status_of};
+use super::super::transmitters::Transmitters;
 use super::matrices::{Stream, Streams};
-use super::receiver::Work;
 use super::transversal::Transversal;
-use crate::numeric::refill;
+use super::work::Work;
+use crate::numeric::{ResidueFrame, refill};
 use crate::search::Wanted;
-use crate::{Channels, ComputeAndForward, Equations, Error, Limit, Options, Ring, Status};
+use crate::{Channels, ComputeAndForward, Equations, Error, Limit, Options, Prime, Ring, Status};
 
 /// Chooses one equation for each relay, so that together they have full rank and the worst rate is
 /// highest. Full rank is the number of relays or of transmitters, whichever is less.
@@ -28,12 +29,16 @@ use crate::{Channels, ComputeAndForward, Equations, Error, Limit, Options, Ring,
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct RelayNetwork {
-    power: f64,
+    transmitters: Transmitters,
     ring: Option<Ring>,
+    prime: Option<Prime>,
     options: Options,
     alone: ComputeAndForward,
     work: Box<Work>,
     lists: Streams,
+    frame: ResidueFrame,
+    /// The channels, if user powers change them.
+    gains: Vec<f64>,
 }
 
 /// The equations of one network's relays.
@@ -44,18 +49,32 @@ pub struct Assignment {
     alone: Equations,
     solvable_alone: bool,
     limit: Option<Limit>,
+    /// Empty without a prime.
+    inverse: Vec<i64>,
 }
 
 impl RelayNetwork {
     /// A network whose transmitters each have this power, with noise of power 1 at every antenna.
     pub fn new(power: f64) -> Result<Self, Error> {
+        Self::of(Transmitters::of_power(power)?)
+    }
+
+    /// As [`ComputeAndForward::with_user_powers`].
+    pub fn with_user_powers(powers: &[f64]) -> Result<Self, Error> {
+        Self::of(Transmitters::of_user_powers(powers)?)
+    }
+
+    fn of(transmitters: Transmitters) -> Result<Self, Error> {
         Ok(Self {
-            power: checked_power(power)?,
+            alone: ComputeAndForward::new(transmitters.power)?,
+            transmitters,
             ring: None,
+            prime: None,
             options: Options::default(),
-            alone: ComputeAndForward::new(power)?,
             work: Box::default(),
             lists: Streams::default(),
+            frame: ResidueFrame::default(),
+            gains: Vec::new(),
         })
     }
 
@@ -67,6 +86,12 @@ impl RelayNetwork {
     /// As [`ComputeAndForward::ring`].
     pub fn ring(self, ring: Ring) -> Self {
         Self { ring: Some(ring), alone: self.alone.ring(ring), ..self }
+    }
+
+    /// Requires full rank modulo this prime, and gives the [`inverse`](Assignment::inverse). The ring is
+    /// then the prime's. Without a prime, one is assumed that is too large to divide the determinant.
+    pub fn prime(self, prime: Prime) -> Self {
+        Self { prime: Some(prime), alone: self.alone.ring(prime.ring()), ..self }
     }
 
     /// The time limit, monitor and SIMD level of each search at a relay. Lists are refused.
@@ -93,15 +118,18 @@ impl RelayNetwork {
         if relays.is_empty() {
             return Err(Error::Empty { array: "H" });
         }
-        let (ring, token) = self.work.configure(relays, self.power, self.ring, &self.options)?;
-        let (lists, n) = (&mut self.lists, relays.transmitters);
+        let (lists, n, prime) = (&mut self.lists, relays.transmitters, self.prime);
+        let ring = ring_with_prime(self.ring, prime, relays.complex)?;
+        let token = check_whole_search(&self.options, n)?;
+        let relays = self.transmitters.heard_through(relays, &mut self.gains)?;
+        self.work.configure((&self.transmitters, n), (ring, prime), token);
         self.alone.solve_into(relays, &mut out.alone)?;
         out.limit = out.alone.iter().find_map(|equation| equation.limit());
         lists.clear(ring);
         lists.vectors.extend_from_slice(&out.alone.vectors);
         lists.objectives.extend_from_slice(&out.alone.objectives);
         lists.equalizers.extend_from_slice(&out.alone.equalizers);
-        let (mut length, mut choice) = (1, choose(lists, relays, 1));
+        let (mut length, mut choice) = (1, choose(lists, relays, 1, prime));
         out.solvable_alone = choice.is_some();
         let rows = loop {
             // Nothing beyond a list is better than its last entry, or than the relay's own best.
@@ -123,7 +151,7 @@ impl RelayNetwork {
                 self.work.push_best(length, lists);
                 Ok(())
             })?;
-            choice = choose(lists, relays, length);
+            choice = choose(lists, relays, length, prime);
         };
         out.streams.clear(ring);
         refill(&mut out.needed, rows.len(), false);
@@ -133,6 +161,12 @@ impl RelayNetwork {
             out.streams.vectors.extend_from_slice(stream.a);
             out.streams.objectives.push(stream.objective);
             out.streams.equalizers.extend_from_slice(stream.equalizer);
+        }
+        out.inverse.clear();
+        if let Some(prime) = prime {
+            let rows = out.streams.vectors.chunks(n * ring.width()).zip(&out.needed);
+            let needed = rows.map(|(a, needed)| needed.then_some(a));
+            self.frame.invert((prime, n), needed, &mut out.inverse);
         }
         Ok(())
     }
@@ -144,10 +178,11 @@ fn choose(
     lists: &Streams,
     relays: Channels<'_>,
     length: usize,
+    prime: Option<Prime>,
 ) -> Option<(Vec<Option<usize>>, f64)> {
     let mut order: Vec<usize> = (0..lists.objectives.len()).collect();
     order.sort_by(|&i, &j| lists.objectives[i].total_cmp(&lists.objectives[j]));
-    let mut transversal = Transversal::new(lists.ring, relays.len(), relays.transmitters);
+    let mut transversal = Transversal::new((lists.ring, prime), relays.len(), relays.transmitters);
     let last = order.iter().find(|&&row| {
         transversal.offer(row / length, lists.get(row).a);
         transversal.is_full()
@@ -174,12 +209,20 @@ impl Assignment {
         needed.map(|(stream, _)| stream.rate).reduce(f64::min).unwrap_or(0.0)
     }
 
+    /// With a prime, the matrix X that solves the equations A modulo it. It is transmitters × relays, row
+    /// after row, so row l combines the relays' decoded equations into message l: XA = I. A relay that is
+    /// not needed has a column of zeros. With fewer relays than transmitters the messages are not determined,
+    /// and AX = I instead. Its entries are elements of the [prime's field](Prime), each `p, q` over a complex ring.
+    pub fn inverse(&self) -> Option<&[i64]> {
+        (!self.inverse.is_empty()).then_some(&self.inverse)
+    }
+
     /// What each relay would have chosen alone.
     pub fn alone(&self) -> &Equations {
         &self.alone
     }
 
-    /// Whether those choices have full rank.
+    /// Whether those choices have full rank, modulo the prime if there is one.
     pub fn solvable_alone(&self) -> bool {
         self.solvable_alone
     }

@@ -1,16 +1,16 @@
 //! Integer forcing (Zhan, Nazer, Erez and Gastpar, 2014), and its successive form (Ordentlich, Erez
 //! and Nazer, 2013).
 
-use super::super::channel::Channel;
-use super::super::settings::{check_whole_receiver, checked_power, power_at, ring_for};
-use super::baseline::{Baseline, Baselines};
-use super::matrices::{IntegerMatrices, Streams};
-use crate::lattice::LowRank;
-use crate::numeric::{Field, Ldl, refill};
+use super::super::settings::{check_whole_search, power_at, ring_with_prime};
+use super::super::transmitters::Transmitters;
+use super::baseline::Baseline;
+use super::matrices::IntegerMatrices;
+use super::work::Work;
+use crate::lattice::{Dense, DenseKind};
+use crate::numeric::ResidueFrame;
 use crate::ring::over_field;
-use crate::search::{Minima, Objective, Orthogonaliser, Wanted};
-use crate::simd::Token;
-use crate::{Channels, Error, Limit, Matrix, Options, Ring};
+use crate::search::Wanted;
+use crate::{Channels, Error, Limit, Matrix, Options, Prime, Ring};
 
 /// An integer-forcing receiver: its settings, and storage that it reuses from batch to batch.
 ///
@@ -30,33 +30,44 @@ use crate::{Channels, Error, Limit, Matrix, Options, Ring};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct IntegerForcing {
-    power: f64,
+    transmitters: Transmitters,
     ring: Option<Ring>,
+    prime: Option<Prime>,
     successive: bool,
     lll: bool,
     options: Options,
     work: Box<Work>,
+    frame: ResidueFrame,
+    /// The channels, if user powers change them.
+    gains: Vec<f64>,
 }
 
-#[derive(Clone, Debug, Default)]
-pub(super) struct Work {
-    ones: Vec<f64>,
-    channel: Channel,
-    form: LowRank,
-    minima: Minima,
-    baselines: Baselines,
-    objectives: Vec<f64>,
-    equalizers: Vec<f64>,
-    order: Vec<usize>,
-    orthogonaliser: Orthogonaliser,
-    gso: Ldl,
+/// A receiver at power 1. It also serves for a Gram matrix, which needs no power.
+impl Default for IntegerForcing {
+    fn default() -> Self {
+        Self {
+            transmitters: Transmitters::OF_UNIT_POWER,
+            ring: None,
+            prime: None,
+            successive: false,
+            lll: false,
+            options: Options::default(),
+            work: Box::default(),
+            frame: ResidueFrame::default(),
+            gains: Vec::new(),
+        }
+    }
 }
 
 impl IntegerForcing {
     /// A receiver whose transmitters each have this power, with noise of power 1.
     pub fn new(power: f64) -> Result<Self, Error> {
-        let (power, options) = (checked_power(power)?, Options::default());
-        Ok(Self { power, ring: None, successive: false, lll: false, options, work: Box::default() })
+        Ok(Self { transmitters: Transmitters::of_power(power)?, ..Self::default() })
+    }
+
+    /// As [`ComputeAndForward::with_user_powers`](crate::ComputeAndForward::with_user_powers).
+    pub fn with_user_powers(powers: &[f64]) -> Result<Self, Error> {
+        Ok(Self { transmitters: Transmitters::of_user_powers(powers)?, ..Self::default() })
     }
 
     /// A receiver whose power is 10^(`snr_db`/10).
@@ -67,6 +78,18 @@ impl IntegerForcing {
     /// As [`ComputeAndForward::ring`](crate::ComputeAndForward::ring).
     pub fn ring(self, ring: Ring) -> Self {
         Self { ring: Some(ring), ..self }
+    }
+
+    /// Requires full rank modulo this prime, and gives the [`inverse`](crate::IntegerMatrix::inverse). The
+    /// ring is then the prime's. Without a prime, one is assumed that is too large to divide the determinant.
+    pub fn prime(self, prime: Prime) -> Self {
+        Self { prime: Some(prime), ..self }
+    }
+
+    /// As [`ComputeAndForward::scaling`](crate::ComputeAndForward::scaling). The transmitters then have
+    /// unequal [`rates`](crate::IntegerMatrix::rates).
+    pub fn scaling(self, scaling: &[f64]) -> Result<Self, Error> {
+        Ok(Self { transmitters: self.transmitters.scaled(scaling)?, ..self })
     }
 
     /// Lets each decoded equation remove noise from the later ones. The best matrix is then a
@@ -98,28 +121,34 @@ impl IntegerForcing {
         channels: Channels<'_>,
         matrices: &mut IntegerMatrices,
     ) -> Result<(), Error> {
-        matrices.limits.clear();
-        let (ring, token) = self.work.configure(channels, self.power, self.ring, &self.options)?;
-        (matrices.transmitters, matrices.lll) = (channels.transmitters, self.lll);
-        matrices.streams.clear(ring);
-        let wanted = match (self.lll, self.successive) {
-            (true, _) => Wanted::Lll,
-            (_, true) => Wanted::KorkineZolotarev,
-            _ => Wanted::Minima(channels.transmitters),
-        };
-        let result = channels.try_for_each(|channel| {
-            matrices.limits.push(self.work.search(channel, wanted, (&self.options, token))?);
-            if self.successive {
-                return over_field!(ring, F => self.work.push_successive::<F>(&mut matrices.streams));
-            }
-            self.work.push_best(channels.transmitters, &mut matrices.streams);
-            Ok(())
-        });
-        result.inspect_err(|_| *matrices = IntegerMatrices::default())
+        self.fill(channels, matrices).inspect_err(|_| *matrices = IntegerMatrices::default())
     }
 
-    /// Replaces `rates` with a baseline's rate on every channel, at this receiver's power. Once the
-    /// storage has grown to fit, nothing is allocated. After an error, `rates` is empty.
+    /// Finds the one integer matrix for f(a) = aᴴGa, as source coding and precoding need. G is as for
+    /// [`Lattice::gram`](crate::Lattice::gram). It takes the place of a channel and its power, so the
+    /// equations have no equalizers, and user powers and a scaling are refused.
+    ///
+    /// ```
+    /// use latwave::{IntegerForcing, Matrix};
+    ///
+    /// // I + K/D, for two sources with the covariance K and the distortion D.
+    /// let gram = Matrix::real(2, 2, &[101.0, 99.0, 99.0, 101.0])?;
+    /// let matrices = IntegerForcing::default().solve_gram(gram)?;
+    /// let first = matrices.get(0).unwrap().equations().next().unwrap();
+    /// assert_eq!(first.a, [1, -1]);
+    /// # Ok::<(), latwave::Error>(())
+    /// ```
+    pub fn solve_gram(&mut self, gram: Matrix<'_>) -> Result<IntegerMatrices, Error> {
+        self.solve_form(DenseKind::Gram, gram)
+    }
+
+    /// As [`solve_gram`](Self::solve_gram), given G⁻¹.
+    pub fn solve_covariance(&mut self, covariance: Matrix<'_>) -> Result<IntegerMatrices, Error> {
+        self.solve_form(DenseKind::Covariance, covariance)
+    }
+
+    /// Replaces `rates` with a baseline's rate on every channel, at this receiver's powers and whatever
+    /// its scaling. Once the storage has grown to fit, nothing is allocated. After an error, `rates` is empty.
     pub fn baseline_into(
         &mut self,
         baseline: Baseline,
@@ -127,99 +156,88 @@ impl IntegerForcing {
         rates: &mut Vec<f64>,
     ) -> Result<(), Error> {
         rates.clear();
-        let work = &mut *self.work;
-        let (ring, _) = work.configure(channels, self.power, self.ring, &self.options)?;
+        let ring = ring_with_prime(self.ring, self.prime, channels.complex)?;
+        let token = check_whole_search(&self.options, channels.transmitters)?;
+        let channels = self.transmitters.heard_through(channels, &mut self.gains)?;
+        let unscaled = Transmitters::of_power(self.transmitters.power)?;
+        self.work.configure((&unscaled, channels.transmitters), (ring, None), token);
         let result = channels.try_for_each(|channel| {
-            work.channel.load(channel, &mut work.form)?;
-            rates.push(over_field!(ring, F => work.baselines.rate::<F>(baseline, &work.form)));
-            Ok(())
+            self.work.baseline(baseline, channel).map(|rate| rates.push(rate))
         });
         result.inspect_err(|_| rates.clear())
     }
-}
 
-impl Work {
-    pub fn configure(
+    fn wanted(&self, n: usize) -> Wanted {
+        match (self.lll, self.successive) {
+            (true, _) => Wanted::Lll,
+            (_, true) => Wanted::KorkineZolotarev,
+            _ => Wanted::Minima(n),
+        }
+    }
+
+    fn fill(
         &mut self,
         channels: Channels<'_>,
-        power: f64,
-        ring: Option<Ring>,
-        options: &Options,
-    ) -> Result<(Ring, Token), Error> {
-        let (ring, token) = (ring_for(ring, channels)?, check_whole_receiver(options, channels)?);
-        refill(&mut self.ones, channels.transmitters, 1.0);
-        self.channel.configure(ring, power, &self.ones, token, &mut self.form);
-        Ok((ring, token))
-    }
-
-    /// Finds a channel's vectors, with the objective and the equalizer that each has alone.
-    pub fn search(
-        &mut self,
-        channel: Matrix<'_>,
-        wanted: Wanted,
-        settings: (&Options, Token),
-    ) -> Result<Option<Limit>, Error> {
-        self.channel.load(channel, &mut self.form)?;
-        let limit = self.minima.search(&self.form, wanted, &mut self.channel, settings)?;
-        let (n, width) = (channel.columns, self.form.ring.width());
-        self.objectives.clear();
-        self.equalizers.resize(n * channel.rows * width, 0.0);
-        let equalizers = self.equalizers.chunks_mut(channel.rows * width);
-        for (a, equalizer) in self.minima.vectors.chunks(n * width).zip(equalizers) {
-            self.objectives.push(self.channel.value(a).hi);
-            self.channel.equalizer(a, equalizer);
-        }
-        if self.objectives.iter().all(|f| f.is_finite()) {
-            Ok(limit)
-        } else {
-            Err(Error::ILL_CONDITIONED)
-        }
-    }
-
-    /// Appends the `count` best of the vectors found, in order.
-    pub fn push_best(&mut self, count: usize, streams: &mut Streams) {
-        let n = self.objectives.len();
-        let (length, taps) = (self.minima.vectors.len() / n, self.equalizers.len() / n);
-        let vector = |i: usize| &self.minima.vectors[i * length..][..length];
-        self.order.clear();
-        self.order.extend(0..n);
-        self.order.sort_unstable_by(|&i, &j| {
-            self.objectives[i].total_cmp(&self.objectives[j]).then_with(|| vector(j).cmp(vector(i)))
-        });
-        for &i in &self.order[..count] {
-            streams.vectors.extend_from_slice(vector(i));
-            streams.objectives.push(self.objectives[i]);
-            streams.equalizers.extend_from_slice(&self.equalizers[i * taps..][..taps]);
-        }
-    }
-
-    /// Appends the vectors in the order found. With LΔLᴴ the covariance of their noises, the rows of
-    /// L⁻¹ take out of each what the earlier ones predict, and leave the powers Δ.
-    fn push_successive<F: Field>(&mut self, streams: &mut Streams) -> Result<(), Error> {
-        let (n, antennas) = (self.form.size(), self.form.rank);
-        self.orthogonaliser.factor::<F>(
-            &self.minima.vectors,
-            n,
-            &mut self.channel,
-            &mut self.gso,
-        )?;
-        let start = streams.feedback.len();
-        streams.feedback.resize(start + n * n * F::WIDTH, 0.0);
-        let feedback = F::view_mut(&mut streams.feedback[start..]);
-        let equalizers = F::view_mut(&mut self.equalizers);
-        for l in 1..n {
-            for (j, &mu) in self.gso.row::<F>(l).iter().enumerate() {
-                feedback[l * n + j] += mu;
-                for (rows, length) in [(&mut *feedback, n), (&mut *equalizers, antennas)] {
-                    let (earlier, row) = rows.split_at_mut(l * length);
-                    let earlier = &earlier[j * length..][..length];
-                    row.iter_mut().zip(earlier).for_each(|(entry, &x)| *entry -= mu * x);
-                }
+        matrices: &mut IntegerMatrices,
+    ) -> Result<(), Error> {
+        let (n, mut gains) = (channels.transmitters, std::mem::take(&mut self.gains));
+        let ring = ring_with_prime(self.ring, self.prime, channels.complex)?;
+        let token = check_whole_search(&self.options, n)?;
+        let channels = self.transmitters.heard_through(channels, &mut gains)?;
+        self.work.configure((&self.transmitters, n), (ring, self.prime), token);
+        matrices.clear((n, ring), self.lll, self.transmitters.scaling.as_deref());
+        channels.try_for_each(|channel| {
+            let limit = self.work.search(channel, self.wanted(n), (&self.options, token))?;
+            if self.successive {
+                self.work.factor_noises()?;
             }
-        }
-        streams.vectors.extend_from_slice(&self.minima.vectors);
-        streams.objectives.extend_from_slice(&self.gso.pivots);
-        streams.equalizers.extend_from_slice(&self.equalizers);
+            self.push(limit, matrices);
+            Ok(())
+        })?;
+        self.gains = gains;
         Ok(())
+    }
+
+    fn solve_form(
+        &mut self,
+        kind: DenseKind,
+        matrix: Matrix<'_>,
+    ) -> Result<IntegerMatrices, Error> {
+        if !self.transmitters.are_alike() {
+            let second = "a Gram matrix or covariance";
+            return Err(Error::Incompatible { first: "user powers or a scaling", second });
+        }
+        let (n, ring) = (matrix.columns, self.ring.or(self.prime.map(Prime::ring)));
+        // The matrix itself refuses a ring that is not complex, in its own name.
+        let ring = ring_with_prime(ring, self.prime, ring.is_none() && matrix.complex)?;
+        let token = check_whole_search(&self.options, n)?;
+        let (dense, wanted) = (Dense::new(kind, matrix, ring)?, self.wanted(n));
+        let limit = over_field!(ring, F => {
+            self.work.search_form::<F>((&dense, self.prime), wanted, (&self.options, token))?
+        });
+        let mut matrices = IntegerMatrices::default();
+        matrices.clear((n, ring), self.lll, None);
+        self.push(limit, &mut matrices);
+        Ok(matrices)
+    }
+
+    /// Appends the matrix that has just been found.
+    fn push(&mut self, limit: Option<Limit>, matrices: &mut IntegerMatrices) {
+        let (n, streams) = (matrices.transmitters, &mut matrices.streams);
+        let start = streams.vectors.len();
+        if self.successive {
+            over_field!(streams.ring, F => self.work.push_successive::<F>(streams));
+        } else {
+            self.work.push_best(n, streams);
+        }
+        if let Some(prime) = self.prime {
+            let rows = streams.vectors[start..].chunks(n * streams.ring.width()).map(Some);
+            let rank = self.frame.invert((prime, n), rows, &mut matrices.inverses);
+            debug_assert_eq!(
+                rank, n,
+                "a basis has full rank modulo every prime, and exchanges keep it"
+            );
+        }
+        matrices.limits.push(limit);
     }
 }

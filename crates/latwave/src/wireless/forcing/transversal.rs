@@ -1,8 +1,8 @@
 //! As many independent vectors as possible, at most one from each relay: matroid intersection
-//! (Edmonds, 1970), in integers of any size.
+//! (Edmonds, 1970), in integers of any size or modulo a prime.
 
-use crate::Ring;
-use crate::numeric::{Frame, is_zero};
+use crate::numeric::Independence;
+use crate::{Prime, Ring};
 use dashu_int::IBig;
 use std::collections::VecDeque;
 
@@ -15,28 +15,28 @@ struct Offer<'a> {
 
 pub(super) struct Transversal<'a> {
     ring: Ring,
+    prime: Option<Prime>,
     offers: Vec<Offer<'a>>,
     /// Each relay's offers, and the one that it has chosen.
     lists: Vec<Vec<usize>>,
     pub chosen: Vec<Option<usize>>,
     /// The chosen vectors, filled up with unit vectors, and the relay of each that was chosen.
-    frame: Frame<IBig>,
+    frame: Independence<IBig>,
     owners: Vec<Option<usize>>,
-    coordinates: Vec<[IBig; 2]>,
 }
 
 impl<'a> Transversal<'a> {
-    pub fn new(ring: Ring, relays: usize, transmitters: usize) -> Self {
-        let mut frame = Frame::default();
-        frame.reset(ring, transmitters);
+    pub fn new((ring, prime): (Ring, Option<Prime>), relays: usize, transmitters: usize) -> Self {
+        let mut frame = Independence::default();
+        frame.reset(ring, prime, transmitters);
         Self {
             ring,
+            prime,
             offers: Vec::new(),
             lists: vec![Vec::new(); relays],
             chosen: vec![None; relays],
             frame,
             owners: vec![None; transmitters],
-            coordinates: Vec::new(),
         }
     }
 
@@ -56,10 +56,8 @@ impl<'a> Transversal<'a> {
             for &index in &self.lists[relay] {
                 let offer = &mut self.offers[index];
                 if offer.slots.is_empty() {
-                    self.frame.coordinates(offer.a, &mut self.coordinates);
-                    offer
-                        .slots
-                        .extend((0..self.owners.len()).filter(|&i| !is_zero(&self.coordinates[i])));
+                    self.frame.express(offer.a);
+                    offer.slots.extend((0..self.owners.len()).filter(|&i| self.frame.needs(i)));
                 }
                 for &slot in &offer.slots {
                     let Some(owner) = self.owners[slot] else {
@@ -81,19 +79,18 @@ impl<'a> Transversal<'a> {
             self.chosen[self.offers[index].relay] = Some(index);
         }
         if displaced_by[self.offers[last].relay].is_some() {
-            self.frame.reset(self.ring, self.owners.len());
+            self.frame.reset(self.ring, self.prime, self.owners.len());
             self.owners.fill(None);
         }
         for (relay, index) in self.chosen.iter().enumerate() {
             let Some(index) = index.filter(|_| !self.owners.contains(&Some(relay))) else {
                 continue;
             };
-            self.frame.coordinates(self.offers[index].a, &mut self.coordinates);
-            let free =
-                |&slot: &usize| self.owners[slot].is_none() && !is_zero(&self.coordinates[slot]);
+            self.frame.express(self.offers[index].a);
+            let free = |&slot: &usize| self.owners[slot].is_none() && self.frame.needs(slot);
             let slot =
                 (0..self.owners.len()).find(free).expect("the chosen vectors are independent");
-            self.frame.exchange(slot, &self.coordinates);
+            self.frame.exchange(slot);
             self.owners[slot] = Some(relay);
         }
         self.offers.iter_mut().for_each(|offer| offer.slots.clear());
