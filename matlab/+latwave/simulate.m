@@ -1,27 +1,37 @@
 function result = simulate(varargin)
 %SIMULATE Monte Carlo curves of the exact solver and its usual rivals.
 %   R = latwave.simulate(EXPERIMENT, 'users', N, 'snr_db', DB), or with 'power', P,
-%   runs the experiment 'outage' at one SNR, or 'rate' or 'detection' along a
-%   vector of them. The draws and the results are the command's.
+%   runs the experiment 'outage', 'outage-rate', 'rate' or 'detection' along a
+%   vector of SNRs. The draws and the results are the command's.
 %
 %   More options, as name-value pairs:
-%     antennas    by default 1 for compute-and-forward, and otherwise N
-%     rivals      the other curves' names in a cell array, or 'none'
+%     antennas    by default 1 for 'cof' and at each relay, and otherwise N
+%     rivals      the other curves' names in a cell array, or 'all' or 'none':
+%                 for 'cof', lll_first, lll_shortest, rounding and single_user;
+%                 for 'integer-forcing', capacity, successive, lll, mmse, zf, mmse_sic
+%                 and joint; for 'network', alone; for those three, large_prime,
+%                 gaussian and eisenstein; for detection, mmse, zf, mmse_sic,
+%                 lll_zf, lll_mmse and lll_sic
+%     lll_delta   that of the rivals whose names start with lll_
 %     trials      the most at each point; 10000 by default
 %     errors      stop a point once the exact solver has this many
+%     time_limit  seconds for each trial's search, which then gives its best result
 %     seed, first_trial   trial i depends only on the seed and on i
 %     threads     all cores by default; no result depends on it
-%   For outage and rate:
-%     receiver    'cof' or 'integer-forcing'
-%     ring        as in latwave.cof
-%     lll_delta   that of the rivals lll_first and lll_shortest
-%     rates       for outage; by default chosen from the first trials
+%   For outage, outage-rate and rate:
+%     receiver    'cof', 'integer-forcing' or 'network'
+%     relays      a network's; N by default
+%     ring, prime as in latwave.network
+%     rates       for outage; at one SNR by default chosen from the first trials
+%     outage      for outage-rate, the probability; 0.01 by default
 %   For detection:
+%     ebn0_db     in place of snr_db
 %     constellation   'qam16' by default
 %     ranks       also detect at these ranks
 %     bounds      false: leave out the bounds on the error rate
-%   The gains are Gaussian unless these say otherwise:
-%     complex     true: complex gains and noise
+%   The gains are real Gaussian, or complex for QAM and complex rings, unless
+%   these say otherwise:
+%     complex     true: complex gains and noise, which is Rayleigh fading
 %     rician      add a direct path with this many times the scattered power
 %     awgn        true: H is the identity
 %     channels    draw from these, with mimo and batch_axis as in latwave.cof
@@ -30,8 +40,10 @@ function result = simulate(varargin)
 %   R.curve names the curves, the exact one first. Each other field has a column
 %   for each curve, along the SNR: snr_db, trials, optimal_share, and mean_rate and
 %   mean_loss, or vector_error_rate, symbol_error_rate, bit_error_rate and bound.
-%   The field outage runs along rate instead. Each statistic has its 95% interval
-%   in fields that end in _low and _high, and is NaN where a curve has none.
+%   Where they apply there are also ebn0_db, limited_trials, outage_rate and
+%   unsolvable_alone. The field outage runs along rate instead; with several SNRs it
+%   is rates x SNRs x curves. Each statistic has its 95% interval in fields that end
+%   in _low and _high, and is NaN where a curve has none.
 %
 %   Example:
 %     r = latwave.simulate('rate', 'users', 4, 'snr_db', [10 20], 'trials', 2000);

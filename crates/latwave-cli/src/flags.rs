@@ -108,7 +108,8 @@ pub fn add(
     job: &Job,
     parameters: impl Iterator<Item = &'static Parameter>,
 ) -> Command {
-    let flagged = parameters.filter(|parameter| place(parameter) != Some(Place::Main));
+    let flagged: Vec<_> =
+        parameters.filter(|parameter| place(parameter) != Some(Place::Main)).collect();
     let batch_axis = Arg::new(BATCH_AXIS)
         .long("batch-axis")
         .value_name("AXIS")
@@ -122,12 +123,13 @@ pub fn add(
         Rule::OneOf(rivals) => {
             let group = ArgGroup::new(format!("{} or its rivals", rivals[0].name));
             let required = !rivals.iter().any(|rival| may_be_in_file(rival));
-            let flagged = rivals.iter().filter(|rival| place(rival) != Some(Place::Main));
-            Some(group.args(flagged.map(|rival| rival.name)).required(required))
+            let offered = rivals.iter().filter(|rival| flagged.contains(rival));
+            Some(group.args(offered.map(|rival| rival.name)).required(required))
         }
         _ => None,
     });
-    let command = command.args(file(job)).args(flagged.flat_map(arguments)).arg(batch_axis);
+    let command =
+        command.args(file(job)).args(flagged.iter().copied().flat_map(arguments)).arg(batch_axis);
     TextFlags::augment_args(command.groups(choices)).next_help_heading(None)
 }
 
@@ -139,7 +141,11 @@ pub fn value<'a, T: Clone + Send + Sync + 'static>(
     matches.try_get_one(id).ok().flatten()
 }
 
-fn values<'a, T: Clone + Send + Sync + 'static>(matches: &'a ArgMatches, id: &str) -> Vec<&'a T> {
+/// The same for a flag that may be repeated.
+pub fn values<'a, T: Clone + Send + Sync + 'static>(
+    matches: &'a ArgMatches,
+    id: &str,
+) -> Vec<&'a T> {
     matches.try_get_many(id).ok().flatten().into_iter().flatten().collect()
 }
 

@@ -214,6 +214,12 @@ impl Columns {
         self.columns.push(Column { name: name.into(), rows, inner: [None; 3], data });
     }
 
+    /// Makes each row of an array a matrix of this shape, which has as many entries.
+    pub(crate) fn fold_rows(&mut self, name: &str, shape: [usize; 2]) {
+        let named = self.columns.iter_mut().filter(|column| column.name == name);
+        named.for_each(|column| column.inner = [Some(shape[0]), Some(shape[1]), None]);
+    }
+
     /// Removes an array.
     pub fn take(&mut self, name: &str) -> Option<Column> {
         if matches!(name, "objective" | "rate") {

@@ -44,7 +44,7 @@ pub use array::{Arrangement, Array, BatchAxis, Dialect};
 pub use chunk::{Chunk, Items};
 pub use columns::{Column, Columns, Data, Words};
 pub use error::Error;
-pub use figure::{Figure, Series};
+pub use figure::{Figure, Look, Series};
 pub use job::{Job, Output, Pace, Plot, Rule, Run};
 pub use parameter::{Axes, Fallback, Kind, Parameter, Place, Range};
 pub use plan::{Plan, Schedule};

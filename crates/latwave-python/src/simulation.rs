@@ -6,7 +6,8 @@ use crate::waiting::wait;
 use latwave::simulate::{self, Tally};
 use latwave::{Monitor, Options};
 use latwave_cli::{Checkpoint, Failure, simulation_figure, simulation_json, simulation_table};
-use latwave_jobs::jobs::simulate::{SIMULATE, Setup};
+use latwave_jobs::Figure;
+use latwave_jobs::jobs::simulate::{SIMULATE, Setup, error_kinds};
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -40,6 +41,24 @@ fn exception(failure: Failure) -> PyErr {
         Failure::Other(cause) => PyOSError::new_err(cause),
         other => PyOSError::new_err(format!("{other:?}")),
     }
+}
+
+fn describe(py: Python<'_>, figure: Figure) -> PyResult<Bound<'_, PyDict>> {
+    let (described, looks) = (PyDict::new(py), figure.looks());
+    let looks = looks
+        .iter()
+        .zip(&figure.series)
+        .map(|(look, series)| (look.label, look.variant, look.layer, series.variant.clone()));
+    described.set_item("looks", looks.collect::<Vec<_>>())?;
+    let series = figure.series.into_iter().map(|series| {
+        (series.label, series.points, series.intervals.unwrap_or_default(), series.bound)
+    });
+    described.set_item("title", figure.title)?;
+    described.set_item("x_label", figure.x_label)?;
+    described.set_item("y_label", figure.y_label)?;
+    described.set_item("log_y", figure.log_y)?;
+    described.set_item("series", series.collect::<Vec<_>>())?;
+    Ok(described)
 }
 
 #[pymethods]
@@ -157,15 +176,13 @@ impl Simulation {
     fn report<'py>(&self, py: Python<'py>) -> PyResult<(String, String, Bound<'py, PyDict>)> {
         let (settings, tally) = (self.simulation.settings(), lock(&self.tally).clone());
         let curves = self.simulation.results(&tally).map_err(refusal)?;
-        let (figure, described) = (simulation_figure(settings, &curves), PyDict::new(py));
-        let series = figure.series.into_iter().map(|series| {
-            (series.label, series.points, series.intervals.unwrap_or_default(), series.bound)
-        });
-        described.set_item("title", figure.title)?;
-        described.set_item("x_label", figure.x_label)?;
-        described.set_item("y_label", figure.y_label)?;
-        described.set_item("log_y", figure.log_y)?;
-        described.set_item("series", series.collect::<Vec<_>>())?;
+        let (described, by_errors) =
+            (describe(py, simulation_figure(settings, &curves, &[]))?, PyDict::new(py));
+        for kind in error_kinds(settings.experiment) {
+            by_errors
+                .set_item(kind, describe(py, simulation_figure(settings, &curves, &[kind]))?)?;
+        }
+        described.set_item("errors", by_errors)?;
         let table =
             String::from_utf8_lossy(&simulation_table(settings, tally.trials(), &curves)).into();
         Ok((simulation_json(settings, tally.trials(), &curves), table, described))

@@ -61,7 +61,7 @@ def test_a_lattice_has_each_option(job):
 
 @each_job
 def test_the_command_has_each_option(job):
-    experiments = [["outage"], ["detection"]] if job == "simulate" else [[]]
+    experiments = [["outage"], ["outage-rate"], ["detection"]] if job == "simulate" else [[]]
     runs = [run_command(job.replace("_", "-"), *more, "--help") for more in experiments]
     assert all(run.returncode == 0 for run in runs)
     found = words(

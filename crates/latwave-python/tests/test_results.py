@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 
 import latwave
 from support import gaussian
@@ -45,6 +46,7 @@ def test_pickles_of_format_1_still_load():
     assert detections.bits.shape == (2,) and analysis.dimension == 2
     assert np.array_equal(BASIS @ reduction.transform, reduction.basis)
     assert curves.exact.trials == 100 and curves.settings["users"] == 2
+    assert len(curves.plot(Figure().subplots()).containers) == 1
     assert lattice.svp().a.tolist() == [1, -1]
     assert all(repr(result) for result in results)
 

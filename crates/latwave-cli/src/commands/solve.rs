@@ -25,7 +25,7 @@ pub fn command(job: &'static Job) -> Command {
             Arg::new(PLOT).long(PLOT).value_name("FILE").value_parser(clap::value_parser!(PathBuf));
         let options = plot.options.iter().copied().flat_map(flags::arguments);
         command = command
-            .arg(file.help(format!("{}, as .svg or .png", plot.help)))
+            .arg(file.help(format!("{}, as .svg, .pdf or .png", plot.help)))
             .args(options.map(|option| option.requires(PLOT)));
     }
     command = DestinationFlags::augment_args(command);

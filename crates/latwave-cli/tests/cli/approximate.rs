@@ -51,7 +51,7 @@ fn analyze_writes_every_format_and_both_pictures() {
     assert!(std::fs::read(folder.path("e.png")).unwrap().starts_with(b"\x89PNG"));
     folder.succeed("analyze p.json -o analysis.mat");
     assert!(folder.succeed("show analysis.mat:spectrum").out.contains("[6]"));
-    folder.refuse("analyze p.json --plot e.pdf", &[".svg or .png"]);
+    folder.refuse("analyze p.json --plot e.jpg", &[".svg or .png"]);
     folder.refuse("analyze p.json --plot e.svg --rank 9", &["from 0 to 3"]);
 }
 

@@ -1,6 +1,6 @@
 //! Every `console` block of the README and the manual is run, and must print what it shows.
 
-use crate::support::{Run, latwave};
+use crate::support::{Folder, Run, latwave};
 use std::path::Path;
 
 #[test]
@@ -31,4 +31,25 @@ fn console_examples_print_what_they_show() {
         }
     }
     assert!(examples >= 4);
+}
+
+#[test]
+fn each_command_of_the_gallery_draws_the_figure_that_follows_it() {
+    let docs = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs");
+    let page = std::fs::read_to_string(docs.join("gallery.md")).unwrap().replace("\\\n", "");
+    let commands: Vec<&str> =
+        page.lines().filter_map(|line| line.strip_prefix("latwave ")).collect();
+    assert_eq!(commands.len(), page.matches("![").count());
+    for command in commands {
+        let (folder, mut words) =
+            (Folder::with(&[]), command.split_whitespace().collect::<Vec<_>>());
+        let after = |flag| words.iter().position(|&word| word == flag).unwrap() + 1;
+        let (trials, name) = (after("--trials"), words[after("--plot")]);
+        words[trials] = "16";
+        folder.succeed(&words.join(" "));
+        let shown = std::fs::read_to_string(docs.join("gallery").join(name)).unwrap();
+        let title = |svg: &str| svg.split("</text>").next()?.rsplit('>').next().map(str::to_owned);
+        assert_eq!(title(&folder.read(name)), title(&shown));
+        assert!(page.contains(&format!("](gallery/{name})")));
+    }
 }

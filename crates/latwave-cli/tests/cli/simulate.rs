@@ -11,6 +11,13 @@ fn every_experiment_writes_every_format_and_a_picture() {
         ("rate --channels h.csv --snr-db 0:5:10 --rivals rounding", 2 * 3),
         ("rate --receiver integer-forcing --users 2 --complex --rician 2 --snr-db -5,10", 6 * 2),
         ("detection --users 2 --ranks 0:1 --antenna-correlation 0.5 --snr-db 10:10:20", 5 * 2),
+        ("outage --users 2 --snr-db 0:10:20 --rates 1,2 --rivals none", 3 * 2),
+        (
+            "outage --receiver network --users 2 --relays 3 --snr-db 0,9 --rates 1:3 --prime 3",
+            2 * 6,
+        ),
+        ("outage-rate --receiver integer-forcing --users 2 --complex --snr-db 9 --rivals all", 9),
+        ("detection --users 2 --ebn0-db 0,8 --rivals all --time-limit 1000", 7 * 2),
         ("detection --users 1 --awgn --snr-db 90 --no-bounds --rivals none", 1),
     ] {
         let command = format!("simulate {experiment} --trials 1e2");
@@ -84,11 +91,89 @@ fn bad_settings_are_refused_before_any_work() {
         ("--snr-db 5 --antenna-correlation -0.1", "correlation"),
         ("--snr-db 5 --rician -1", "Rician"),
         ("--snr-db 5 --rivals mmse", "lll_first"),
+        ("--snr-db 300", "an SNR is 300, but must be from -200 to 200 dB"),
+        ("--snr-db 1e4", "10000 dB"),
+        ("--snr-db 5 --relays 2", "network"),
+        ("--snr-db 5 --prime 2", "integer-forcing"),
+        ("--snr-db 5 --receiver network --prime 4", "not prime"),
         ("--snr-db 5 --errors 9", "errors"),
-        ("--snr-db 5 --trials 1e12 --plot curves.pdf", ".svg"),
+        ("--snr-db 5 --trials 1e12 --plot curves.jpg", ".svg"),
     ] {
         folder.refuse(&format!("simulate rate --users 3 --checkpoint saved {flags}"), &[words]);
     }
     folder.refuse("simulate outage --users 3 --snr-db 0:10:20", &["SNRs", "1 for outage"]);
+    folder.refuse("simulate outage-rate --users 3 --snr-db 0 --outage 1", &["below 1"]);
+    folder.refuse("simulate detection --users 3 --snr-db 0 --plot-errors bit", &["--plot"]);
     assert!(!folder.path("saved").exists());
+}
+
+/// The first release wrote the file, with its default rivals.
+#[test]
+fn a_checkpoint_of_format_1_takes_another_snr_and_messages_give_decibels() {
+    let folder = Folder::with(&[("saved", include_str!("checkpoint-1.txt"))]);
+    let command = "simulate outage --receiver integer-forcing --users 2 --complex --rates 2,4 \
+                   --trials 400 --seed 5";
+    let resumed = folder.succeed(&format!("{command} --snr-db 5,10 --checkpoint saved"));
+    assert!(resumed.err.contains("going on after 300 trials"));
+    assert_eq!(resumed.out, folder.succeed(&format!("{command} --snr-db 5,10")).out);
+    folder.refuse(&format!("{command} --snr-db 5 --checkpoint saved"), &["the SNR 10 dB"]);
+    folder.refuse(&format!("{command} --power 10 --checkpoint saved"), &["the power 3.16"]);
+}
+
+#[test]
+fn only_complex_gains_are_called_rayleigh_and_capacity_has_no_loss() {
+    let folder = Folder::with(&[]);
+    let command =
+        "simulate outage --receiver integer-forcing --users 2 --snr-db 20 --trials 50 --plot p.svg";
+    let real = folder.succeed(command);
+    assert!(real.err.contains("real Gaussian by default; --complex"));
+    for shown in [real.out.clone(), folder.read("p.svg")] {
+        assert!(shown.contains("real Gaussian") && !shown.to_lowercase().contains("rayleigh"));
+    }
+    assert!(folder.read("p.svg").contains("SNR 20 dB") && folder.read("p.svg").contains("10⁻¹"));
+    let intervals =
+        |curve| real.out.lines().find(|line| line.starts_with(curve)).unwrap().matches('[').count();
+    assert_eq!((intervals("capacity"), intervals("mmse")), (1, 3));
+    let complex = folder.succeed(&format!("{command} --complex"));
+    assert!(complex.err.is_empty() && folder.read("p.svg").contains("Rayleigh"));
+}
+
+/// BPSK in real noise and QPSK in complex noise both have Q(√(2Eb/N0)), which is 0.0125 at 4 dB.
+#[test]
+fn ebn0_is_the_textbooks_and_its_plot_shows_bits() {
+    let folder = Folder::with(&[]);
+    for constellation in ["pam2", "qam4"] {
+        let command = format!(
+            "simulate detection --users 1 --awgn --constellation {constellation} --ebn0-db 4 \
+             --no-bounds --rivals none --trials 2e4 --plot p.svg"
+        );
+        let point = &folder.json(&command)[0];
+        let [low, high] =
+            ["low", "high"].map(|end| point[format!("bit_error_rate_{end}")].as_f64().unwrap());
+        assert!(point["ebn0_db"] == 4.0 && low < 0.0125 && 0.0125 < high, "{point}");
+        assert!(["Eb/N0", "bit error rate"].iter().all(|word| folder.read("p.svg").contains(word)));
+    }
+    let command = "simulate detection --users 2 --snr-db 0,9 --trials 99 --plot-errors symbol,bit";
+    folder.succeed(&format!("{command} --plot p.svg"));
+    assert!([">symbols<", ">bits<"].iter().all(|word| folder.read("p.svg").contains(word)));
+    folder.succeed(&format!("{command} --plot p.pdf"));
+    let pdf = String::from_utf8_lossy(&std::fs::read(folder.path("p.pdf")).unwrap()).into_owned();
+    assert!(pdf.starts_with("%PDF-") && pdf.contains("/MediaBox [0 0 252 "));
+}
+
+#[test]
+fn limited_trials_are_written_and_set_the_exit_status() {
+    let run = Folder::with(&[])
+        .run("simulate detection --users 40 --snr-db 0 --trials 2 --time-limit 0 --no-bounds --format json");
+    assert!(run.status == Some(3) && run.err.contains("in 2 of"), "{}", run.err);
+    assert_eq!([0, 1].map(|curve| run.records()[curve]["limited_trials"].clone()), [2, 0]);
+}
+
+#[test]
+fn the_help_names_every_rival() {
+    let help = |experiment| Folder::with(&[]).succeed(&format!("simulate {experiment} --help")).out;
+    let both = help("rate") + &help("detection");
+    let words: Vec<&str> =
+        both.split(|letter: char| !letter.is_alphanumeric() && letter != '_').collect();
+    assert!(latwave::simulate::Rival::ALL.iter().all(|rival| words.contains(&rival.name())));
 }

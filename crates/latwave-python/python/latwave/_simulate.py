@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import builtins
 import json
 import os
 import time
@@ -26,16 +27,21 @@ def simulate(
     *,
     users: int | None = None,
     antennas: int | None = None,
+    relays: int | None = None,
     power: ArrayLike | None = None,
     snr_db: ArrayLike | None = None,
+    ebn0_db: ArrayLike | None = None,
     rivals: Iterable[str] | None = None,
     trials: float = 10_000,
     errors: float | None = None,
+    time_limit: float | None = None,
     seed: int = 0,
     receiver: str | None = None,
     ring: str | None = None,
+    prime: builtins.complex | str | None = None,
     lll_delta: float | None = None,
     rates: ArrayLike | None = None,
+    outage: float | None = None,
     constellation: str | None = None,
     ranks: ArrayLike | None = None,
     bounds: bool = True,
@@ -55,32 +61,49 @@ def simulate(
     """Curves of the exact solver and its usual rivals, on the same random channels.
 
     Args:
-        experiment: "outage" along the rate, or "rate" or "detection" along the SNR.
+        experiment: "outage" along the rate or the SNR, or "outage-rate", "rate" or "detection"
+            along the SNR.
         users: Transmitters. Measured channels bring their own number.
-        antennas: By default 1 for compute-and-forward, and otherwise as many as users.
+        antennas: By default 1 for "cof" and at each relay, and otherwise as many as users.
+        relays: A network's relays, by default as many as users.
         power: Each transmitter's power over the noise's at each antenna, for each point.
-        snr_db: The same in decibels. Give one of the two.
-        rivals: The names of the curves beside the exact one. By default, the usual ones.
+        snr_db: The same in decibels.
+        ebn0_db: For detection, the same as Eb/N0 in decibels. Give one of the three.
+        rivals: The names of the curves beside the exact one, or "all". The defaults are starred.
+
+            - For "cof": lll_first*, lll_shortest*, and except in outage rounding*, single_user*.
+            - For "integer-forcing": capacity*, successive*, lll*, mmse*, zf*, mmse_sic, and joint,
+              which decodes jointly at equal rates.
+            - For "network": alone*, where each relay keeps its own best equation.
+            - For those three: large_prime ignores the prime, and gaussian or eisenstein is the
+              exact solver on the other complex ring.
+            - For detection: mmse*, zf*, mmse_sic, and the LLL-aided lll_zf, lll_mmse, lll_sic.
         trials: The most trials at each point. It may be written as 1e9.
         errors: Stop a point once the exact solver has this many vector errors, or outages at the
             lowest positive rate.
+        time_limit: Stop each trial's search after this many seconds, and go on with its best
+            result. The field limited_trials counts such trials.
         seed: Trial i depends only on this and on i.
-        receiver: For rates and outage, "cof" (the default) or "integer-forcing".
+        receiver: For rates and outage, "cof" (the default), "integer-forcing" or "network".
         ring: For rates and outage, as in :func:`cof`.
-        lll_delta: δ of the rivals "lll_first" and "lll_shortest", 0.75 by default.
-        rates: For outage, in ascending order. By default they are chosen from the first trials.
+        prime: For "integer-forcing" and "network", as in :func:`network`.
+        lll_delta: δ of the rivals whose names start with "lll_", 0.75 by default.
+        rates: For outage, in ascending order. At one SNR they are by default chosen from the first
+            trials. With several, the field outage has a row for each SNR.
+        outage: For "outage-rate", the probability with which it is missed, 0.01 by default.
         constellation: For detection, "qam16" by default.
         ranks: For detection, also detect at these ranks.
         bounds: For detection, average the bounds on the error rate, where there are any.
-        complex: Complex gains and noise, as QAM and the complex rings always have.
+        complex: Complex gains and noise, which is Rayleigh fading. QAM and the complex rings always
+            have them. Otherwise the gains are real Gaussian, and fade deeply far more often.
         rician: Add a direct path with this many times the scattered power.
         awgn: No fading: H is the identity.
         channels: Draw from these measured channels, which are shaped as in :func:`cof`.
         mimo: As in :func:`cof`, for those channels.
         correlation: That of neighbouring users' gains, from 0 to below 1.
         antenna_correlation: The same for neighbouring antennas.
-        checkpoint: Save progress in this file, and resume from it if it exists. The command reads
-            and writes the same files.
+        checkpoint: Save progress in this file, and resume from it if it exists, also with more
+            trials or SNRs. The command reads and writes the same files.
         first_trial: The index of the first trial, for running ranges apart.
         merge: Start from the checkpoints of ranges that follow each other.
         threads: On this machine, all cores by default.
@@ -112,6 +135,8 @@ def simulate(
         elif not simulation.finished:
             from ._cluster import run
 
+            # Workers are sent the powers themselves.
+            given["ebn0_db"] = None
             run(client, simulation, given, _now_and_then(lambda: simulation.save(path)))
     finally:
         simulation.save(path)
@@ -148,16 +173,18 @@ def _curves(json_lines: str, table: str, figure: dict[str, Any]) -> Curves:
         values = summary[name]
         if settings["experiment"] == "outage":
             own = [row for row in rows if row["curve"] == name]
+            shape = (*np.shape(values["snr_db"]), -1)
             for field in ("rate", "outage", "outage_low", "outage_high"):
-                values[field] = [row[field] for row in own]
+                values[field] = np.reshape([row[field] for row in own], shape)
+            values["rate"] = np.atleast_2d(values["rate"])[0]
         fields = {field: _numbers(field, value) for field, value in values.items()}
         curves[name] = Curve._holding(fields, fields["snr_db"].shape)
     return Curves(settings, curves, table, figure)
 
 
 def _numbers(field: str, value: Any) -> Any:
-    if field == "trials":
+    if field in ("trials", "limited_trials"):
         return np.array(value, np.int64)[()]
-    # JSON has null for the open end of the interval of a single trial.
+    # JSON has null for the open end of an interval from too few trials.
     numbers = np.array(value, np.float64)
     return np.where(np.isnan(numbers), np.inf, numbers)[()]

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -278,10 +278,16 @@ class Reduction(Result):
 
 
 class Curve(Result):
-    """One solver's statistics along the SNR. For outage, only the outage is an array."""
+    """One solver's statistics along the SNR.
+
+    An outage curve at one SNR has scalars instead, and an outage for each rate. At several, its
+    outage has a row for each SNR.
+    """
 
     snr_db = Field[Reals]("each transmitter's power over the noise's at each antenna")
+    ebn0_db = Field[Reals]("the same as Eb/N0, if it was given so")
     trials = Field[Integers]("the trials that were run at each SNR")
+    limited_trials = Field[Integers]("with a time limit, those in which a search reached it")
     rate = Field[Reals]("the rates along which the outage is measured")
     mean_rate = Field[Reals]("in bits for each channel use")
     mean_rate_low = Field[Reals](_LOW)
@@ -295,6 +301,14 @@ class Curve(Result):
     outage = Field[Reals]("the share of trials below each rate")
     outage_low = Field[Reals](_LOW)
     outage_high = Field[Reals](_HIGH)
+    outage_rate = Field[Reals]("the rate that is missed with the outage probability")
+    outage_rate_low = Field[Reals](_LOW)
+    outage_rate_high = Field[Reals](_HIGH)
+    unsolvable_alone = Field[Reals](
+        "the share of networks whose relays' own choices lack full rank"
+    )
+    unsolvable_alone_low = Field[Reals](_LOW)
+    unsolvable_alone_high = Field[Reals](_HIGH)
     vector_error_rate = Field[Reals]("the share of vectors with an error")
     vector_error_rate_low = Field[Reals](_LOW)
     vector_error_rate_high = Field[Reals](_HIGH)
@@ -350,11 +364,17 @@ class Curves:
             return NotImplemented
         return self.settings == other.settings and self._curves == other._curves
 
-    def plot(self, ax: Axes | None = None) -> Axes:
-        """Draws the command's figure on these axes or on new ones. It needs ``latwave[plot]``."""
+    def plot(self, ax: Axes | None = None, *, errors: str | Iterable[str] = ()) -> Axes:
+        """Draws the command's figure on these axes or on new ones. It needs ``latwave[plot]``.
+
+        Args:
+            ax: By default, those of a new figure that is as wide as a journal's column.
+            errors: For detection, any of "vector", "symbol" and "bit". By default the first, or
+                along Eb/N0 the last.
+        """
         from ._plot import draw
 
-        return draw(self._figure, ax)
+        return draw(self._figure, ax, errors.split(",") if isinstance(errors, str) else [*errors])
 
     def __getstate__(self) -> dict[str, Any]:
         return stamped(

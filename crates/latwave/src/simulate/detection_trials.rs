@@ -1,19 +1,51 @@
 //! Trials of detection. A trial has the same channel, points and noise direction at every power.
 
 use super::fading::{Trial, as_channels, as_rows};
-use super::tally::{BOUND_UNIT, add_with_square, slot};
-use super::{Rival, Settings};
+use super::kind::{Kind, Trials};
+use super::results::wilson;
+use super::tally::{Cell, OPTIMAL, TRIALS, add_with_square};
+use super::{Point, Rival, Settings};
 use crate::numeric::Field;
 use crate::ring::over_field;
-use crate::wireless::LinearEqualizer;
+use crate::wireless::{Cancellation, Grid, LinearEqualizer, ReductionAided, Rounding};
 use crate::{Detections, Detector, Error, Options};
 use std::ops::Range;
 
 /// The noise power that stands for none in zero forcing. It keeps a singular channel finite.
 const NO_NOISE: f64 = 1e-18;
+/// Bounds on a probability are counted in this part of 1.
+const BOUND_UNIT: f64 = 1.0 / (1u64 << 62) as f64;
+
+mod slot {
+    pub const SYMBOL_ERRORS: usize = 2;
+    pub const BIT_ERRORS: usize = 4;
+    pub const VECTOR_ERRORS: usize = 6;
+    pub const BOUND: usize = 7;
+}
+
+pub(super) static KIND: Kind = Kind {
+    trials: || Box::<DetectionTrials>::default(),
+    sums: |_| slot::BOUND + 1,
+    errors: |_, cell| cell.sums[slot::VECTOR_ERRORS],
+    estimate,
+};
+
+fn estimate(settings: &Settings, cell: &Cell, curve: usize, point: &mut Point) {
+    let bits = settings.users * settings.constellation.bits();
+    point.statistics.extend([
+        ("vector_error_rate", cell.share(cell.sums[slot::VECTOR_ERRORS])),
+        ("symbol_error_rate", cell.bursty_share(slot::SYMBOL_ERRORS, settings.users)),
+        ("bit_error_rate", cell.bursty_share(slot::BIT_ERRORS, bits)),
+        ("optimal_share", cell.share(cell.sums[OPTIMAL])),
+    ]);
+    if settings.bounds && curve <= settings.ranks.len() {
+        let (sum, trials) = (cell.sums[slot::BOUND] as f64 * BOUND_UNIT, point.trials as f64);
+        point.statistics.push(("bound", wilson(sum / trials, trials)));
+    }
+}
 
 #[derive(Default)]
-pub(super) struct DetectionTrials {
+struct DetectionTrials {
     points: Vec<[f64; 2]>,
     channels: Vec<f64>,
     sent: Vec<usize>,
@@ -21,13 +53,15 @@ pub(super) struct DetectionTrials {
     received: Vec<f64>,
     detections: Detections,
     equalizer: LinearEqualizer,
+    cancellation: Cancellation,
+    reduction_aided: ReductionAided,
     /// The labels that the exact detector and the current one decided on.
     exact: Vec<usize>,
     decided: Vec<usize>,
 }
 
-impl DetectionTrials {
-    pub fn draw(&mut self, settings: &Settings, trials: Range<u64>) {
+impl Trials for DetectionTrials {
+    fn draw(&mut self, settings: &Settings, trials: Range<u64>) {
         self.points.clear();
         self.points.extend((0..).map_while(|label| settings.constellation.point(label)));
         let (count, column) =
@@ -47,17 +81,16 @@ impl DetectionTrials {
         }
     }
 
-    /// Detects with every curve's detector at one power, and counts the errors.
-    pub fn count(
+    fn count(
         &mut self,
         settings: &Settings,
         point: usize,
         options: &Options,
-        cells: &mut [Vec<u128>],
+        cells: &mut [Cell],
     ) -> Result<(), Error> {
         let variance = 1.0 / settings.powers[point];
         over_field!(settings.ring, F => self.receive::<F>(settings, variance));
-        let (searches, linear) = cells.split_at_mut(1 + settings.ranks.len());
+        let (searches, rivals) = cells.split_at_mut(1 + settings.ranks.len());
         for (cell, rank) in searches
             .iter_mut()
             .zip([None].into_iter().chain(settings.ranks.iter().copied().map(Some)))
@@ -84,21 +117,23 @@ impl DetectionTrials {
                 let bound = detection.error_bounds().map_or(0.0, |bounds| {
                     if rank.is_some() { bounds.at_rank } else { bounds.exact }
                 });
-                cell[slot::BOUND] += (bound / BOUND_UNIT).ceil() as u128;
+                cell.sums[slot::BOUND] += (bound / BOUND_UNIT).ceil() as u128;
+                cell.limited += u64::from(detection.limit().is_some());
             }
             if rank.is_none() {
                 self.exact.clone_from(&self.decided);
             }
-            self.count_errors(settings.users, cell);
+            self.count_errors(settings.users, &mut cell.sums);
         }
-        for (cell, &rival) in linear.iter_mut().zip(&settings.rivals) {
-            let assumed_noise = if rival == Rival::Mmse { variance } else { NO_NOISE };
-            over_field!(settings.ring, F => self.equalise::<F>(settings, assumed_noise));
-            self.count_errors(settings.users, cell);
+        for (cell, &rival) in rivals.iter_mut().zip(&settings.rivals) {
+            over_field!(settings.ring, F => self.detect_by::<F>(rival, settings, variance));
+            self.count_errors(settings.users, &mut cell.sums);
         }
         Ok(())
     }
+}
 
+impl DetectionTrials {
     fn receive<F: Field>(&mut self, settings: &Settings, variance: f64) {
         self.received.clone_from(&self.noise);
         let rows = F::view(&self.channels).chunks_exact(settings.users).enumerate();
@@ -113,36 +148,51 @@ impl DetectionTrials {
         }
     }
 
-    fn equalise<F: Field>(&mut self, settings: &Settings, noise: f64) {
-        self.decided.clear();
+    fn detect_by<F: Field>(&mut self, rival: Rival, settings: &Settings, variance: f64) {
+        let forces_zeros = matches!(rival, Rival::ZeroForcing | Rival::LllZeroForcing);
+        let noise = if forces_zeros { NO_NOISE } else { variance };
+        let grid = rival.is_lll_aided().then(|| Grid::of(settings.constellation)).flatten();
+        let rounding = if rival == Rival::LllSic { Rounding::Successive } else { Rounding::Linear };
+        let point = |label: usize| F::new(self.points[label][0], self.points[label][1]);
+        let nearest = |estimate: F| {
+            let distance = |&label: &usize| (estimate - point(label)).norm_sqr();
+            (0..self.points.len()).min_by(|x, y| distance(x).total_cmp(&distance(y))).unwrap_or(0)
+        };
+        self.decided.resize(self.sent.len(), 0);
         let channels = F::view(&self.channels).chunks_exact(settings.antennas * settings.users);
-        for (h, y) in channels.zip(F::view(&self.received).chunks_exact(settings.antennas)) {
-            for &estimate in self.equalizer.estimate(h, y, noise) {
-                let distance = |label: &usize| {
-                    (estimate - F::new(self.points[*label][0], self.points[*label][1])).norm_sqr()
-                };
-                self.decided.extend(
-                    (0..self.points.len()).min_by(|x, y| distance(x).total_cmp(&distance(y))),
-                );
+        let vectors = channels.zip(F::view(&self.received).chunks_exact(settings.antennas));
+        for ((h, y), labels) in vectors.zip(self.decided.chunks_exact_mut(settings.users)) {
+            if let Some(grid) = grid {
+                self.reduction_aided.reduce(grid, h, y, noise, settings.lll_delta);
+                let points = labels.iter_mut().zip(self.reduction_aided.decide(grid, rounding));
+                points.for_each(|(label, [re, im])| *label = nearest(F::new(re, im)));
+            } else if rival == Rival::MmseSic {
+                self.cancellation.detect(h, y, noise, |stream, estimate| {
+                    labels[stream] = nearest(estimate);
+                    point(labels[stream])
+                });
+            } else {
+                let estimates = labels.iter_mut().zip(self.equalizer.estimate(h, y, noise));
+                estimates.for_each(|(label, &estimate)| *label = nearest(estimate));
             }
         }
     }
 
-    fn count_errors(&self, users: usize, cell: &mut [u128]) {
+    fn count_errors(&self, users: usize, sums: &mut [u128]) {
         for ((decided, sent), exact) in
             self.decided.chunks(users).zip(self.sent.chunks(users)).zip(self.exact.chunks(users))
         {
             let wrong_bits =
                 || decided.iter().zip(sent).map(|(x, y)| u64::from((x ^ y).count_ones()));
-            cell[slot::TRIALS] += 1;
-            cell[slot::OPTIMAL] += u128::from(decided == exact);
-            cell[slot::VECTOR_ERRORS] += u128::from(decided != sent);
+            sums[TRIALS] += 1;
+            sums[OPTIMAL] += u128::from(decided == exact);
+            sums[slot::VECTOR_ERRORS] += u128::from(decided != sent);
             add_with_square(
-                cell,
+                sums,
                 slot::SYMBOL_ERRORS,
                 wrong_bits().filter(|&count| count > 0).count() as u64,
             );
-            add_with_square(cell, slot::BIT_ERRORS, wrong_bits().sum());
+            add_with_square(sums, slot::BIT_ERRORS, wrong_bits().sum());
         }
     }
 }

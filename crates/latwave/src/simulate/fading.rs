@@ -13,7 +13,8 @@ use std::sync::Arc;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Fading {
-    /// Gaussian gains of mean 0.
+    /// Gaussian gains of mean 0. That is Rayleigh fading only over a complex ring: real gains fade deeply far
+    /// more often.
     Rayleigh,
     /// The same plus a direct path of equal gains, with this ratio K of direct to scattered power.
     Rician(f64),
@@ -122,6 +123,15 @@ impl Trial {
             *slot = scale * Distribution::<f64>::sample(&StandardNormal, &mut generator)
         });
         self.0 = generator;
+    }
+
+    /// Writes the channel of each relay. They are independent of each other.
+    #[inline(always)]
+    pub fn channels(&mut self, settings: &Settings, mut relays: &mut [f64]) {
+        while let Some((h, later)) = relays.split_at_mut_checked(settings.channel_length()) {
+            self.channel(settings, h);
+            relays = later;
+        }
     }
 
     /// Writes H, in the ring's field.

@@ -14,16 +14,24 @@
 //! # Ok::<(), latwave::Error>(())
 //! ```
 
+mod checkpoint;
 mod detection_trials;
 mod fading;
+mod histogram;
+mod kind;
 mod rate_trials;
+mod receiver_rates;
 mod results;
+mod resume;
+mod rival;
 mod settings;
 mod simulation;
 mod tally;
+mod validation;
 
 pub use fading::{Fading, Measured};
 pub use results::{Curve, Point, Statistic};
-pub use settings::{Experiment, Receiver, Rival, Settings};
+pub use rival::Rival;
+pub use settings::{Experiment, Receiver, Settings, SnrScale};
 pub use simulation::Simulation;
 pub use tally::Tally;

@@ -1,150 +1,147 @@
-//! Trials of compute-and-forward and integer forcing.
+//! Trials of compute-and-forward, integer forcing and networks: the draws, and the sums of their rates.
 
-use super::fading::{Trial, as_channels, as_rows};
-use super::tally::{RATE_UNIT, add_with_square, slot};
-use super::{Receiver, Rival, Settings};
-use crate::ring::over_field;
-use crate::wireless::EquationRivals;
-use crate::{
-    Baseline, Channels, ComputeAndForward, Equations, Error, IntegerForcing, IntegerMatrices,
-    Options,
-};
+use super::fading::Trial;
+use super::histogram::Histogram;
+use super::kind::{Kind, Trials};
+use super::receiver_rates::{Outcomes, Receivers};
+use super::results::quantile;
+use super::tally::{Cell, OPTIMAL, TRIALS, add_with_square};
+use super::{Experiment, Point, Receiver, Settings};
+use crate::{Error, Options};
 use std::ops::Range;
 
 /// Channels that share a group of vector lanes can affect each other's last digit. So trials are always
 /// solved in the same whole groups, whichever of them are wanted.
 pub(super) const GROUP: u64 = 16;
 
+/// Rates are counted in this part of a bit. The squares of 2⁴⁰ rates still fit in 128 bits.
+const RATE_UNIT: f64 = 1.0 / (1u64 << 26) as f64;
 /// A rival within this many bits of the exact rate has found an optimum.
 const SAME_RATE: f64 = 1e-8;
+/// The trials from which the rates of an outage curve are chosen, and about how many rates.
+const PILOT_TRIALS: u64 = 64;
+const CHOSEN_RATES: f64 = 24.0;
+
+mod slot {
+    pub const RATE: usize = 2;
+    pub const LOSS: usize = 4;
+    /// From here on, for each rate of an outage curve, the trials for which it is the lowest outage. For
+    /// networks, the count of those that are unsolvable alone comes after them.
+    pub const OUTAGES: usize = 6;
+}
+
+pub(super) static KIND: Kind = Kind {
+    trials: || Box::<RateTrials>::default(),
+    sums: |settings| slot::OUTAGES + settings.rates.len() + usize::from(settings.is_network()),
+    errors: |settings, cell| {
+        let mut outages = cell.sums[slot::OUTAGES..].iter().zip(&settings.rates);
+        outages.find(|(_, rate)| **rate > 0.0).map_or(0, |(count, _)| *count)
+    },
+    estimate,
+};
 
 #[derive(Default)]
-pub(super) struct RateTrials {
+struct RateTrials {
     channels: Vec<f64>,
     /// The wanted trials among those drawn.
     wanted: Range<usize>,
-    /// One receiver for each power.
-    receivers: Vec<ComputeAndForward>,
-    equations: Equations,
-    matrices: IntegerMatrices,
-    rivals: EquationRivals,
-    /// For each curve, the rate of each trial drawn.
-    pub rates: Vec<Vec<f64>>,
+    receivers: Receivers,
 }
 
-impl RateTrials {
-    pub fn draw(&mut self, settings: &Settings, trials: Range<u64>) {
+impl Trials for RateTrials {
+    fn draw(&mut self, settings: &Settings, trials: Range<u64>) {
         let group = if settings.receiver == Receiver::ComputeAndForward { GROUP } else { 1 };
         let (first, end) = (trials.start / group * group, trials.end.next_multiple_of(group));
-        let length = settings.antennas * settings.users * settings.ring.width();
+        let length = settings.relay_count() * settings.channel_length();
         self.channels.resize((end - first) as usize * length, 0.0);
-        for (h, index) in self.channels.chunks_exact_mut(length).zip(first..) {
-            Trial::new(settings.seed, index).channel(settings, h);
+        for (relays, index) in self.channels.chunks_exact_mut(length).zip(first..) {
+            Trial::new(settings.seed, index).channels(settings, relays);
         }
         self.wanted = (trials.start - first) as usize..(trials.end - first) as usize;
     }
 
-    /// Finds every curve's rates at one power.
-    pub fn solve(
+    fn count(
         &mut self,
         settings: &Settings,
         point: usize,
         options: &Options,
+        cells: &mut [Cell],
     ) -> Result<(), Error> {
-        self.rates.resize(1 + settings.rivals.len(), Vec::new());
-        self.rates.iter_mut().for_each(Vec::clear);
-        let (channels, power) = (as_channels(settings, &self.channels)?, settings.powers[point]);
-        if settings.receiver == Receiver::IntegerForcing {
-            return force(
-                settings,
-                channels,
-                IntegerForcing::new(power)?.ring(settings.ring).options(options.clone()),
-                &mut self.matrices,
-                &mut self.rates,
-            );
-        }
-        while self.receivers.len() <= point {
-            let receiver = ComputeAndForward::new(settings.powers[self.receivers.len()])?;
-            self.receivers.push(receiver.ring(settings.ring).options(options.clone()));
-        }
-        self.receivers[point].solve_into(channels, &mut self.equations)?;
-        self.rates[0].extend(self.equations.iter().map(|equation| equation.rate()));
-        if settings.rivals.is_empty() {
-            return Ok(());
-        }
-        self.rivals.configure(settings.ring, power, settings.users);
-        for h in self.channels.chunks_exact(self.channels.len() / channels.len()) {
-            let (h, delta) = (
-                as_rows(settings, settings.users, h),
-                settings.uses_lll().then_some(settings.lll_delta),
-            );
-            let found = over_field!(settings.ring, F => self.rivals.solve::<F>(h, delta))?;
-            for (rates, rival) in self.rates[1..].iter_mut().zip(&settings.rivals) {
-                let objective = match rival {
-                    Rival::LllFirst => found.lll_first,
-                    Rival::LllShortest => found.lll_shortest,
-                    Rival::Rounding => found.rounding,
-                    _ => found.single_user,
-                };
-                rates.push((-0.5 * settings.ring.width() as f64 * objective.log2()).max(0.0));
-            }
+        let curves = self.receivers.solve(settings, point, &self.channels, options)?;
+        for (cell, curve) in cells.iter_mut().zip(curves) {
+            count(settings, curve, &curves[0].rates, self.wanted.clone(), cell);
         }
         Ok(())
     }
+}
 
-    pub fn count(&self, settings: &Settings, cells: &mut [Vec<u128>]) {
-        let units = |rate: f64| (rate / RATE_UNIT + 0.5) as i64 as u64;
-        for (cell, rates) in cells.iter_mut().zip(&self.rates) {
-            let (mut sums, mut optimal) = ([0; 4], 0u64);
-            let (rates, exact) = (&rates[self.wanted.clone()], &self.rates[0][self.wanted.clone()]);
-            for (&rate, &exact) in rates.iter().zip(exact) {
-                add_with_square(&mut sums, 0, units(rate));
-                if rate >= exact - SAME_RATE {
-                    optimal += 1;
-                } else {
-                    add_with_square(&mut sums, 2, units(exact - rate));
-                }
-            }
-            for &rate in rates {
-                let lowest = settings.rates.partition_point(|&asked| asked <= rate);
-                if let Some(outages) = cell.get_mut(slot::OUTAGES + lowest) {
-                    *outages += 1;
-                }
-            }
-            cell[slot::TRIALS] += self.wanted.len() as u128;
-            cell[slot::OPTIMAL] += u128::from(optimal);
-            cell[slot::RATE..slot::OUTAGES]
-                .iter_mut()
-                .zip(sums)
-                .for_each(|(total, sum)| *total += sum);
+fn count(
+    settings: &Settings,
+    curve: &Outcomes,
+    exact: &[f64],
+    wanted: Range<usize>,
+    cell: &mut Cell,
+) {
+    let units = |rate: f64| (rate / RATE_UNIT + 0.5) as i64 as u64;
+    let rates = &curve.rates[wanted.clone()];
+    // These stay in registers, as the cell's own sums would not.
+    let (mut sums, mut optimal) = ([0u128; 4], 0u64);
+    for (&rate, &exact) in rates.iter().zip(&exact[wanted.clone()]) {
+        add_with_square(&mut sums, 0, units(rate));
+        if rate >= exact - SAME_RATE {
+            optimal += 1;
+        } else {
+            add_with_square(&mut sums, 2, units(exact - rate));
         }
+    }
+    cell.sums[TRIALS] = rates.len() as u128;
+    cell.sums[OPTIMAL] = optimal.into();
+    cell.sums[slot::RATE..slot::OUTAGES].copy_from_slice(&sums);
+    let (outages, unsolvable) = cell.sums[slot::OUTAGES..].split_at_mut(settings.rates.len());
+    for &rate in rates {
+        if let Some(count) = outages.get_mut(settings.rates.partition_point(|&asked| asked <= rate))
+        {
+            *count += 1;
+        }
+    }
+    unsolvable.fill(curve.unsolvable_alone.into());
+    cell.limited = curve.limited.iter().filter(|trial| wanted.contains(trial)).count() as u64;
+    if settings.experiment == Experiment::OutageRate {
+        cell.rates = Histogram::of(rates.iter().map(|&rate| units(rate)));
     }
 }
 
-fn force(
-    settings: &Settings,
-    channels: Channels<'_>,
-    mut receiver: IntegerForcing,
-    matrices: &mut IntegerMatrices,
-    rates: &mut [Vec<f64>],
-) -> Result<(), Error> {
-    for (rates, rival) in
-        rates.iter_mut().zip([None].into_iter().chain(settings.rivals.iter().copied().map(Some)))
-    {
-        match rival {
-            Some(Rival::Capacity) => receiver.baseline_into(Baseline::Capacity, channels, rates)?,
-            Some(Rival::Mmse) => receiver.baseline_into(Baseline::Mmse, channels, rates)?,
-            Some(Rival::ZeroForcing) => {
-                receiver.baseline_into(Baseline::ZeroForcing, channels, rates)?
-            }
-            _ => {
-                receiver = receiver
-                    .lll(rival == Some(Rival::Lll))
-                    .successive(rival == Some(Rival::Successive));
-                receiver.solve_into(channels, matrices)?;
-                rates.extend(matrices.iter().map(|matrix| matrix.rate()));
-            }
-        }
+fn estimate(settings: &Settings, cell: &Cell, _: usize, point: &mut Point) {
+    if settings.experiment == Experiment::OutageRate {
+        let rate = quantile(&cell.rates, point.trials, settings.outage, RATE_UNIT);
+        point.statistics.push(("outage_rate", rate));
     }
-    Ok(())
+    point.statistics.extend([
+        ("mean_rate", cell.mean(slot::RATE, RATE_UNIT)),
+        ("optimal_share", cell.share(cell.sums[OPTIMAL])),
+        ("mean_loss", cell.mean(slot::LOSS, RATE_UNIT)),
+    ]);
+    let (outages, unsolvable) = cell.sums[slot::OUTAGES..].split_at(settings.rates.len());
+    point
+        .statistics
+        .extend(unsolvable.first().map(|&count| ("unsolvable_alone", cell.share(count))));
+    let mut below = 0u128;
+    for &count in outages {
+        below = below.saturating_add(count);
+        point.outages.push(cell.share(below));
+    }
+}
+
+/// The rates of an outage curve: a step of 1, 2 or 5 in some decimal place, up to a little beyond most
+/// rates of the first trials.
+pub(super) fn choose_rates(settings: &Settings) -> Result<Vec<f64>, Error> {
+    let (mut pilot, options) = (RateTrials::default(), settings.limit(&Options::default()));
+    pilot.draw(settings, 0..PILOT_TRIALS);
+    let mut rates = pilot.receivers.solve(settings, 0, &pilot.channels, &options)?[0].rates.clone();
+    rates.sort_by(f64::total_cmp);
+    let rough = (1.3 * rates[PILOT_TRIALS as usize * 9 / 10] / CHOSEN_RATES).max(1e-9);
+    let scale = 10f64.powi(-rough.log10().floor() as i32);
+    let step = [1.0, 2.0, 5.0].into_iter().find(|step| 1.4 * step > rough * scale).unwrap_or(10.0);
+    let count = (CHOSEN_RATES * rough * scale / step).ceil() as u32;
+    Ok((1..=count).map(|index| f64::from(index) * step / scale).collect())
 }

@@ -1,26 +1,27 @@
 //! What is simulated.
 
-use super::Fading;
+use super::{Fading, Rival};
 use crate::names::named_variants;
-use crate::{Constellation, Error, Ring};
-
-/// The most users or antennas, and the most SNRs or rates.
-const MOST_STREAMS: usize = 4096;
-const MOST_POINTS: usize = 1000;
+use crate::{Constellation, Options, Prime, Ring};
+use std::time::Duration;
 
 /// What is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Experiment {
-    /// The probability that the rate is below each of [`Settings::rates`], at one power.
+    /// The probability that the rate is below each of [`Settings::rates`], at each power.
     Outage,
     /// The mean rate at each power.
     Rate,
     /// The rates of vector, symbol and bit errors at each power.
     Detection,
+    /// The rate that is missed with the probability [`Settings::outage`], at each power.
+    OutageRate,
 }
 
-named_variants!(Experiment, "experiment", { Outage => "outage", Rate => "rate", Detection => "detection" });
+named_variants!(Experiment, "experiment", {
+    Outage => "outage", Rate => "rate", Detection => "detection", OutageRate => "outage-rate",
+});
 
 /// Whose rate is measured.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -30,39 +31,25 @@ pub enum Receiver {
     ComputeAndForward,
     /// The sum rate of the best full-rank set of equations.
     IntegerForcing,
+    /// Each transmitter's rate when relays choose a full-rank set of equations together.
+    Network,
 }
 
-named_variants!(Receiver, "receiver", { ComputeAndForward => "cof", IntegerForcing => "integer-forcing" });
+named_variants!(Receiver, "receiver", {
+    ComputeAndForward => "cof", IntegerForcing => "integer-forcing", Network => "network",
+});
 
-/// A curve beside the exact solver's, on the same channels.
+/// How the powers were given, which is how messages speak of them. It changes no result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Rival {
-    /// Compute-and-forward with the first vector of an LLL-reduced basis.
-    LllFirst,
-    /// Compute-and-forward with the shortest vector of that basis.
-    LllShortest,
-    /// Compute-and-forward with the strongest antenna's gains, rounded.
-    Rounding,
-    /// The best single user's rate behind its MMSE equalizer.
-    SingleUser,
-    /// Integer forcing with an LLL-reduced basis, δ = 0.99.
-    Lll,
-    /// Successive integer forcing, which can exceed the exact solver without cancellation.
-    Successive,
-    /// The linear equalizer of least mean squared error, in integer forcing or detection.
-    Mmse,
-    /// Zero forcing, likewise.
-    ZeroForcing,
-    /// The channel's sum capacity, beside integer forcing.
-    Capacity,
+pub enum SnrScale {
+    /// As they are.
+    Power,
+    /// In decibels.
+    Decibels,
+    /// As the energy of a bit over the noise's density, in decibels. See [`Settings::power_per_ebn0`].
+    EbN0,
 }
-
-named_variants!(Rival, "rival", {
-    LllFirst => "lll_first", LllShortest => "lll_shortest", Rounding => "rounding",
-    SingleUser => "single_user", Lll => "lll", Successive => "successive", Mmse => "mmse",
-    ZeroForcing => "zf", Capacity => "capacity",
-});
 
 /// Everything that decides a simulation's numbers. Start from [`Settings::new`] and change fields.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,41 +59,53 @@ pub struct Settings {
     pub experiment: Experiment,
     /// Transmitters.
     pub users: usize,
-    /// Receive antennas.
+    /// Receive antennas; in a network, at each relay.
     pub antennas: usize,
+    /// A network's relays, if not as many as users.
+    pub relays: Option<usize>,
     /// Each transmitter's power over the noise's at each antenna, one for each point.
     pub powers: Vec<f64>,
+    /// How they were given.
+    pub snr_scale: SnrScale,
     /// How channels are drawn.
     pub fading: Fading,
     /// The ring of the coefficients. Over a complex ring, channels and noise are complex.
     pub ring: Ring,
+    /// The prime of that ring modulo which the equations must have full rank. Without one it is large.
+    pub prime: Option<Prime>,
     /// The correlation ρ of neighbouring users' gains; users j apart have ρʲ.
     pub user_correlation: f64,
     /// The same along the antennas.
     pub antenna_correlation: f64,
     /// Whose rate is measured.
     pub receiver: Receiver,
-    /// The rivals, from [`Settings::possible_rivals`].
+    /// The rivals, from [`Settings::all_rivals`].
     pub rivals: Vec<Rival>,
-    /// δ of [`Rival::LllFirst`] and [`Rival::LllShortest`].
+    /// δ of [`Rival::LllFirst`], [`Rival::LllShortest`] and the LLL-aided detectors.
     pub lll_delta: f64,
-    /// The rates of an outage curve, ascending. If empty, they are chosen from the first trials.
+    /// The rates of an outage curve, ascending. At one power they may be left empty, and are then chosen from
+    /// the first trials.
     pub rates: Vec<f64>,
+    /// The probability with which an outage rate is missed. A tally serves for any.
+    pub outage: f64,
     /// The constellation in detection. QAM needs a complex ring.
     pub constellation: Constellation,
     /// The ranks at which to detect, beside maximum likelihood.
     pub ranks: Vec<usize>,
-    /// Whether to average the paper's bounds on the probability of a vector error.
+    /// Whether to average the [`ErrorBounds`](crate::ErrorBounds) on the probability of a vector error.
     pub bounds: bool,
     /// Stops each point soon after the exact solver has made this many vector errors, or has had this
     /// many outages at the lowest positive rate.
     pub errors: Option<u64>,
+    /// Ends each search after this long. The trial then counts with the best result found, and in
+    /// [`Point::limited_trials`](super::Point::limited_trials). Such trials depend on the machine's speed.
+    pub time_limit: Option<Duration>,
     /// The seed.
     pub seed: u64,
 }
 
 impl Settings {
-    /// Rayleigh fading with no rivals. Rates are of compute-and-forward on one real antenna; detection is
+    /// Gaussian gains, with no rivals. Rates are of compute-and-forward on one real antenna; detection is
     /// of 16-QAM on as many complex antennas as users.
     pub fn new(experiment: Experiment, users: usize, powers: Vec<f64>) -> Self {
         let detection = experiment == Experiment::Detection;
@@ -114,7 +113,10 @@ impl Settings {
             experiment,
             users,
             antennas: if detection { users } else { 1 },
+            relays: None,
             powers,
+            snr_scale: SnrScale::Power,
+            prime: None,
             fading: Fading::Rayleigh,
             ring: if detection { Ring::Gaussian } else { Ring::Integers },
             user_correlation: 0.0,
@@ -123,25 +125,60 @@ impl Settings {
             rivals: Vec::new(),
             lll_delta: 0.75,
             rates: Vec::new(),
+            outage: 0.01,
             constellation: Constellation::Qam16,
             ranks: Vec::new(),
             bounds: false,
             errors: None,
+            time_limit: None,
             seed: 0,
         }
     }
 
-    /// The rivals that suit the experiment and the receiver.
-    pub fn possible_rivals(&self) -> &'static [Rival] {
-        match (self.experiment, self.receiver) {
-            (Experiment::Detection, _) => &[Rival::Mmse, Rival::ZeroForcing],
-            (_, Receiver::ComputeAndForward) => {
-                &[Rival::LllFirst, Rival::LllShortest, Rival::Rounding, Rival::SingleUser]
-            }
-            (_, Receiver::IntegerForcing) => {
-                &[Rival::Capacity, Rival::Successive, Rival::Lll, Rival::Mmse, Rival::ZeroForcing]
-            }
+    /// The power at which Eb/N0 is 1, if bits are sent: those in a symbol, or twice as many in real noise,
+    /// whose variance is N0/2. Eb is one user's, at one antenna.
+    pub fn power_per_ebn0(&self) -> Option<f64> {
+        let bits = (self.experiment == Experiment::Detection).then(|| self.constellation.bits())?;
+        Some(2.0 * bits as f64 / self.ring.width() as f64)
+    }
+
+    /// A power on the [`snr_scale`](Self::snr_scale). Decibels are rounded to nine places, which gives back
+    /// those that it was made from.
+    pub fn on_scale(&self, power: f64) -> f64 {
+        let unit = match self.snr_scale {
+            SnrScale::Power => return power,
+            SnrScale::Decibels => 1.0,
+            SnrScale::EbN0 => self.power_per_ebn0().unwrap_or(1.0),
+        };
+        (1e10 * (power / unit).log10()).round() / 1e9 + 0.0
+    }
+
+    pub(super) fn name_power(&self, power: f64) -> String {
+        match (self.snr_scale, self.on_scale(power)) {
+            (SnrScale::Power, _) => format!("the power {power}"),
+            (SnrScale::Decibels, decibels) => format!("the SNR {decibels} dB"),
+            (SnrScale::EbN0, decibels) => format!("the Eb/N0 {decibels} dB"),
         }
+    }
+
+    pub(super) fn is_network(&self) -> bool {
+        self.experiment != Experiment::Detection && self.receiver == Receiver::Network
+    }
+
+    /// The channels in a trial: one for each relay of a network, and otherwise one.
+    pub fn relay_count(&self) -> usize {
+        if self.is_network() { self.relays.unwrap_or(self.users) } else { 1 }
+    }
+
+    /// The doubles in one channel.
+    #[inline]
+    pub(super) fn channel_length(&self) -> usize {
+        self.antennas * self.users * self.ring.width()
+    }
+
+    /// The options of a trial's searches.
+    pub(super) fn limit(&self, options: &Options) -> Options {
+        self.time_limit.into_iter().fold(options.clone().threads(1), Options::time_limit)
     }
 
     /// The names of the curves, in order.
@@ -152,121 +189,6 @@ impl Settings {
             .chain(ranks)
             .chain(self.rivals.iter().map(Rival::to_string))
             .collect()
-    }
-
-    pub(super) fn validate(&self) -> Result<(), Error> {
-        let require = |holds: bool, name, value: f64, valid: &str| {
-            holds.then_some(()).ok_or_else(|| Error::out_of_range(name, value, valid))
-        };
-        let exclude = |clash: bool, first, second| {
-            if clash { Err(Error::Incompatible { first, second }) } else { Ok(()) }
-        };
-        let (outage, detection) =
-            (self.experiment == Experiment::Outage, self.experiment == Experiment::Detection);
-        for (name, count) in
-            [("the number of users", self.users), ("the number of antennas", self.antennas)]
-        {
-            require(
-                (1..=MOST_STREAMS).contains(&count),
-                name,
-                count as f64,
-                &format!("from 1 to {MOST_STREAMS}"),
-            )?;
-        }
-        let powers = self.powers.len();
-        require(!outage || powers == 1, "the number of SNRs", powers as f64, "1 for outage")?;
-        require(
-            (1..=MOST_POINTS).contains(&powers),
-            "the number of SNRs",
-            powers as f64,
-            &format!("from 1 to {MOST_POINTS}"),
-        )?;
-        require(
-            self.rates.len() <= MOST_POINTS,
-            "the number of rates",
-            self.rates.len() as f64,
-            &format!("at most {MOST_POINTS}"),
-        )?;
-        self.powers.iter().try_for_each(|&power| {
-            require(
-                (1e-20..=1e20).contains(&power),
-                "a power",
-                power,
-                "from 1e-20 to 1e20 (±200 dB)",
-            )
-        })?;
-        for (index, &rate) in self.rates.iter().enumerate() {
-            let ascends = index == 0 || rate > self.rates[index - 1];
-            require(
-                rate.is_finite() && rate >= 0.0 && ascends,
-                "a rate",
-                rate,
-                "finite, not negative, and above the one before",
-            )?;
-        }
-        for correlation in [self.user_correlation, self.antenna_correlation] {
-            require(
-                (0.0..1.0).contains(&correlation),
-                "a correlation",
-                correlation,
-                "at least 0 and below 1",
-            )?;
-        }
-        require(
-            self.lll_delta > 0.25 && self.lll_delta <= 0.999_999,
-            "LLL's delta",
-            self.lll_delta,
-            "above 0.25 and at most 0.999999",
-        )?;
-        require(self.errors != Some(0), "the number of errors", 0.0, "at least 1")?;
-        self.ranks.iter().try_for_each(|&rank| {
-            require(
-                rank <= self.users,
-                "a rank",
-                rank as f64,
-                &format!("from 0 to {}, the number of users", self.users),
-            )
-        })?;
-        if let Some(rival) =
-            self.rivals.iter().find(|rival| !self.possible_rivals().contains(rival))
-        {
-            let valid = self
-                .possible_rivals()
-                .iter()
-                .map(|rival| rival.name())
-                .collect::<Vec<_>>()
-                .join(", ");
-            return Err(Error::UnknownName {
-                kind: "rival of this receiver",
-                name: rival.to_string(),
-                valid,
-            });
-        }
-        let curves = self.curves();
-        exclude(
-            curves.iter().enumerate().any(|(index, name)| curves[..index].contains(name)),
-            "a rank or a rival",
-            "itself",
-        )?;
-        let lattice_decoding = self.bounds || !self.ranks.is_empty();
-        exclude(
-            self.errors.is_some() && self.experiment == Experiment::Rate,
-            "a number of errors",
-            "mean rates",
-        )?;
-        exclude(!outage && !self.rates.is_empty(), "rates", "anything but outage")?;
-        exclude(!detection && lattice_decoding, "ranks and bounds", "anything but detection")?;
-        exclude(
-            lattice_decoding && self.antennas < self.users,
-            "ranks and bounds",
-            "fewer antennas than users",
-        )?;
-        exclude(
-            detection && self.constellation.is_complex() && !self.ring.is_complex(),
-            "QAM",
-            "real channels",
-        )?;
-        self.fading.validate(self)
     }
 
     /// The settings that apply to the experiment, by name. Checkpoints hold this text, so it only ever
@@ -299,14 +221,16 @@ impl Settings {
         entries.extend(self.uses_lll().then(|| ("lll_delta", self.lll_delta.to_string())));
         entries.extend((!self.rates.is_empty()).then(|| ("rates", joined(&self.rates))));
         entries.extend(self.errors.map(|errors| ("errors", errors.to_string())));
+        entries.extend(self.is_network().then(|| ("relays", self.relay_count().to_string())));
+        entries.extend(self.prime.map(|prime| ("prime", prime.to_string())));
+        let is_quantile = self.experiment == Experiment::OutageRate;
+        entries.extend(is_quantile.then(|| ("outage", self.outage.to_string())));
+        entries
+            .extend(self.time_limit.map(|limit| ("time_limit", limit.as_secs_f64().to_string())));
         entries
     }
 
     pub(super) fn is_correlated(&self) -> bool {
         self.user_correlation > 0.0 || self.antenna_correlation > 0.0
-    }
-
-    pub(super) fn uses_lll(&self) -> bool {
-        self.rivals.iter().any(|rival| matches!(rival, Rival::LllFirst | Rival::LllShortest))
     }
 }

@@ -1,9 +1,8 @@
 //! Running trials on several threads, and counting them in order.
 
-use super::detection_trials::DetectionTrials;
-use super::rate_trials::{GROUP, RateTrials};
+use super::kind::Trials;
+use super::rate_trials::{GROUP, choose_rates};
 use super::results::{Curve, curves};
-use super::tally::slot;
 use super::{Experiment, Settings, Tally};
 use crate::{Error, Options};
 use std::ops::Range;
@@ -13,9 +12,8 @@ use std::sync::Mutex;
 const MOST_TRIALS: u64 = 1 << 40;
 /// Each thread gets about this many chunks between two reports.
 const CHUNKS_IN_ROUND: usize = 16;
-/// The trials from which the rates of an outage curve are chosen, and about how many rates.
-const PILOT_TRIALS: u64 = 64;
-const CHOSEN_RATES: f64 = 24.0;
+/// But it holds no more than about this many sums and bins in their tallies.
+const ENTRIES_IN_ROUND: usize = 1 << 20;
 
 /// Validated [`Settings`], ready to run.
 #[derive(Clone, Debug)]
@@ -23,29 +21,12 @@ pub struct Simulation {
     settings: Settings,
 }
 
-#[derive(Default)]
-struct Worker {
-    rates: RateTrials,
-    detection: DetectionTrials,
-}
-
 impl Simulation {
     /// Checks the settings, and chooses the rates of an outage curve if there are none.
     pub fn new(mut settings: Settings) -> Result<Self, Error> {
         settings.validate()?;
         if settings.experiment == Experiment::Outage && settings.rates.is_empty() {
-            let mut pilot = RateTrials::default();
-            pilot.draw(&settings, 0..PILOT_TRIALS);
-            pilot.solve(&settings, 0, &Options::default())?;
-            pilot.rates[0].sort_by(f64::total_cmp);
-            // A step of 1, 2 or 5 in some decimal place, up to a little beyond most rates.
-            let rough =
-                (1.3 * pilot.rates[0][PILOT_TRIALS as usize * 9 / 10] / CHOSEN_RATES).max(1e-9);
-            let scale = 10f64.powi(-rough.log10().floor() as i32);
-            let step =
-                [1.0, 2.0, 5.0].into_iter().find(|step| 1.4 * step > rough * scale).unwrap_or(10.0);
-            let count = (CHOSEN_RATES * rough * scale / step).ceil() as u32;
-            settings.rates = (1..=count).map(|index| f64::from(index) * step / scale).collect();
+            settings.rates = choose_rates(&settings)?;
         }
         Ok(Self { settings })
     }
@@ -70,7 +51,7 @@ impl Simulation {
     /// errors; false if the options' monitor was cancelled or `report` returned false.
     ///
     /// `report` sees the tally from time to time. Of the options, only the threads, the SIMD level and the
-    /// monitor may be set. However the run ends, the tally holds whole trials and can be run on.
+    /// monitor may be set; a time limit is one of the [`Settings`]. However the run ends, the tally holds whole trials and can be run on.
     pub fn run(
         &self,
         tally: &mut Tally,
@@ -94,25 +75,31 @@ impl Simulation {
     ) -> Result<Option<Tally>, Error> {
         self.start_at(0).require_like(known)?;
         let mut part = self.start_at(trials.start);
-        let points = self.open_points(known);
+        let may_be_open = |&point: &usize| {
+            known.reached(point) <= trials.start && self.needs(known, point, known.trials.end)
+        };
+        let points: Vec<usize> = (0..known.cells.len()).filter(may_be_open).collect();
         Ok(self.run_points(&points, &mut part, trials.end, options, |_| true)?.then_some(part))
     }
 
     /// Adds the range that comes next, from [`run_ahead`](Self::run_ahead), if that gives exactly the
-    /// tally of one run over both. It does not if a point gets its errors within the range. Then this
-    /// returns false and changes nothing, and the range must be [`run`](Self::run) again on the tally.
+    /// tally of one run over both. It does not if, within the range, a point gets its errors or new points
+    /// catch up with old ones. Then this returns false and changes nothing, and the range must be
+    /// [`run`](Self::run) again on the tally.
     pub fn catch_up(&self, tally: &mut Tally, part: &Tally) -> Result<bool, Error> {
         self.start_at(0).require_like(tally)?;
-        tally.require_followed_by(part)?;
+        tally.require_like(part)?;
+        part.require_start(tally.trials.end)?;
         let open = self.open_points(tally);
         let stays_open = |&point: &usize| {
             let errors = self.errors(tally, point).saturating_add(self.errors(part, point));
-            part.is_complete_at(point) && self.wants_more_than(errors)
+            part.reached(point) == part.trials.end && self.wants_more_than(errors)
         };
-        if open.is_empty() || !open.iter().all(stays_open) {
+        let joins = self.next_waiting(tally).is_some_and(|index| index < part.trials.end);
+        if open.is_empty() || joins || !open.iter().all(stays_open) {
             return Ok(false);
         }
-        open.into_iter().for_each(|point| tally.add_point(point, part));
+        open.into_iter().for_each(|point| tally.add_point(point, &part.cells[point]));
         tally.trials.end = part.trials.end;
         Ok(true)
     }
@@ -120,7 +107,7 @@ impl Simulation {
     /// Whether every point has its [`errors`](Settings::errors), so that more trials would add nothing.
     pub fn has_enough_errors(&self, tally: &Tally) -> Result<bool, Error> {
         self.start_at(0).require_like(tally)?;
-        Ok(self.open_points(tally).is_empty())
+        Ok(self.open_points(tally).is_empty() && self.next_waiting(tally).is_none())
     }
 
     fn run_points(
@@ -149,25 +136,33 @@ impl Simulation {
             || options.method != crate::Method::Auto
         {
             return Err(Error::Incompatible {
-                first: "a list, a method or a time limit",
+                first: "a list, a method or a time limit in the options",
                 second: "a simulation",
             });
         }
-        let mut workers: Vec<Worker> =
-            (0..options.threads.clamp(1, 4096)).map(|_| Worker::default()).collect();
-        let length = self.chunk_length();
+        let kind = self.settings.experiment.kind();
+        let mut workers: Vec<_> =
+            (0..options.threads.clamp(1, 4096)).map(|_| (kind.trials)()).collect();
+        let (length, options) = (self.chunk_length(), &self.settings.limit(options));
         loop {
             let open: Vec<usize> =
                 points.iter().copied().filter(|&point| self.is_open(tally, point)).collect();
-            if tally.trials.end == end || open.is_empty() {
+            let waiting = self.next_waiting(tally);
+            if tally.trials.end == end || (open.is_empty() && waiting.is_none()) {
                 return Ok(true);
+            }
+            // A round ends where the points that were ahead join in.
+            let end = waiting.map_or(end, |index| index.min(end));
+            if open.is_empty() {
+                tally.trials.end = end;
+                continue;
             }
             let after = |start: u64| ((start / length + 1) * length).min(end);
             let starts = std::iter::successors(Some(tally.trials.end), |&start| {
                 Some(after(start)).filter(|&next| next < end)
             });
             let chunks: Vec<Range<u64>> = starts
-                .take(CHUNKS_IN_ROUND * workers.len())
+                .take(self.chunks_in_round() * workers.len())
                 .map(|start| start..after(start))
                 .collect();
             for part in self.run_round(&mut workers, &chunks, &open, options) {
@@ -177,7 +172,7 @@ impl Simulation {
                 if still_open.is_empty() {
                     break;
                 }
-                still_open.into_iter().for_each(|point| tally.add_point(point, &part));
+                still_open.into_iter().for_each(|point| tally.add_point(point, &part.cells[point]));
                 tally.trials.end = part.trials.end;
             }
             if !report(tally) {
@@ -190,31 +185,50 @@ impl Simulation {
     /// ranges are best cut there. It is part of the format of checkpoints.
     pub fn chunk_length(&self) -> u64 {
         let Settings { users, antennas, ring, .. } = self.settings;
-        let work = (users * antennas * antennas * ring.width().pow(3)) as u64;
+        let at_relay = users * antennas * antennas * ring.width().pow(3);
+        let work = (self.settings.relay_count() * at_relay) as u64;
         (32_768 / work).clamp(1, 4096).next_multiple_of(GROUP)
     }
 
+    fn chunks_in_round(&self) -> usize {
+        let settings = &self.settings;
+        let bins =
+            if settings.experiment == Experiment::OutageRate { self.chunk_length() } else { 0 };
+        let in_cell = (settings.experiment.kind().sums)(settings) + bins as usize;
+        let in_chunk = settings.powers.len() * settings.curves().len() * in_cell;
+        (ENTRIES_IN_ROUND / in_chunk).clamp(1, CHUNKS_IN_ROUND)
+    }
+
     fn errors(&self, tally: &Tally, point: usize) -> u128 {
-        let exact = &tally.cells[point][0];
-        match self.settings.experiment {
-            Experiment::Detection => exact[slot::VECTOR_ERRORS],
-            _ => exact[slot::OUTAGES..]
-                .iter()
-                .zip(&self.settings.rates)
-                .find(|(_, rate)| **rate > 0.0)
-                .map_or(0, |(count, _)| *count),
-        }
+        (self.settings.experiment.kind().errors)(&self.settings, &tally.cells[point][0])
     }
 
     fn wants_more_than(&self, errors: u128) -> bool {
         self.settings.errors.is_none_or(|wanted| errors < wanted.into())
     }
 
-    /// A run that ended within a chunk must finish it when it is resumed, as a longer run would have.
+    /// Whether a point has come at least as far as `index`, and needs more trials. A run that ended within a
+    /// chunk must finish it when it is resumed, as a longer run would have.
+    fn needs(&self, tally: &Tally, point: usize, index: u64) -> bool {
+        let reached = tally.reached(point);
+        let within_chunk = !reached.is_multiple_of(self.chunk_length());
+        reached >= index && (within_chunk || self.wants_more_than(self.errors(tally, point)))
+    }
+
+    /// The first trial, from `index` on, with which some point goes on.
+    pub(super) fn next_needed(&self, tally: &Tally, index: u64) -> Option<u64> {
+        let points = (0..tally.cells.len()).filter(|&point| self.needs(tally, point, index));
+        points.map(|point| tally.reached(point)).min()
+    }
+
+    /// The first index at which a point waits for the others, or has stopped ahead of them.
+    fn next_waiting(&self, tally: &Tally) -> Option<u64> {
+        let reached = (0..tally.cells.len()).map(|point| tally.reached(point));
+        reached.filter(|&index| index > tally.trials.end).min()
+    }
+
     fn is_open(&self, tally: &Tally, point: usize) -> bool {
-        let within_chunk = !tally.trials.end.is_multiple_of(self.chunk_length());
-        self.wants_more_than(self.errors(tally, point))
-            || (within_chunk && tally.is_complete_at(point))
+        tally.reached(point) == tally.trials.end && self.needs(tally, point, tally.trials.end)
     }
 
     fn open_points(&self, tally: &Tally) -> Vec<usize> {
@@ -224,21 +238,21 @@ impl Simulation {
     /// Each chunk's tally, in order; nothing for one that was cancelled.
     fn run_round(
         &self,
-        workers: &mut [Worker],
+        workers: &mut [Box<dyn Trials>],
         chunks: &[Range<u64>],
         open: &[usize],
         options: &Options,
     ) -> Vec<Result<Option<Tally>, Error>> {
         let (mut parts, empty) = (vec![Ok(None); chunks.len()], self.start_at(0));
         let queue = Mutex::new(chunks.iter().zip(&mut parts));
-        let work = |worker: &mut Worker| {
+        let work = |worker: &mut Box<dyn Trials>| {
             while let Some((chunk, part)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
                 let tally = Tally {
                     settings: String::new(),
                     trials: chunk.clone(),
                     cells: empty.cells.clone(),
                 };
-                *part = worker.run(&self.settings, tally, open, options);
+                *part = self.run_chunk(&mut **worker, tally, open, options);
             }
         };
         std::thread::scope(|scope| {
@@ -252,38 +266,24 @@ impl Simulation {
         });
         parts
     }
-}
 
-impl Worker {
-    fn run(
-        &mut self,
-        settings: &Settings,
+    fn run_chunk(
+        &self,
+        trials: &mut dyn Trials,
         mut tally: Tally,
         open: &[usize],
         options: &Options,
     ) -> Result<Option<Tally>, Error> {
-        let (detection, options) =
-            (settings.experiment == Experiment::Detection, &options.clone().threads(1));
         let is_cancelled =
             || options.monitor.as_ref().is_some_and(|monitor| monitor.is_cancelled());
-        if detection {
-            self.detection.draw(settings, tally.trials());
-        } else {
-            self.rates.draw(settings, tally.trials());
-        }
+        trials.draw(&self.settings, tally.trials());
         for &point in open.iter().take_while(|_| !is_cancelled()) {
-            let cells = &mut tally.cells[point];
-            let counted = match detection {
-                true => self.detection.count(settings, point, options, cells),
-                false => self
-                    .rates
-                    .solve(settings, point, options)
-                    .map(|()| self.rates.count(settings, cells)),
-            };
             // A channel's place in its chunk would mean nothing to the caller.
-            counted.map_err(|error| {
-                if let Error::InChannel { cause, .. } = error { *cause } else { error }
-            })?;
+            trials.count(&self.settings, point, options, &mut tally.cells[point]).map_err(
+                |error| {
+                    if let Error::InChannel { cause, .. } = error { *cause } else { error }
+                },
+            )?;
         }
         Ok((!is_cancelled()).then_some(tally))
     }

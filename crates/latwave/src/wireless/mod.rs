@@ -18,4 +18,5 @@ pub use equations::{Equation, Equations};
 pub use forcing::{
     Assignment, Baseline, IntegerForcing, IntegerMatrices, IntegerMatrix, RelayNetwork, Stream,
 };
-pub(crate) use rivals::{EquationRivals, LinearEqualizer};
+pub(crate) use rivals::{Cancellation, EquationRivals, JointDecoding, LinearEqualizer};
+pub(crate) use rivals::{Grid, ReductionAided, Rounding};

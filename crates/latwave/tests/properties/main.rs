@@ -18,6 +18,8 @@ mod primes;
 mod reduction;
 mod refusals;
 mod simulate;
+mod simulate_resume;
+mod simulate_rivals;
 mod structure;
 mod threads;
 mod unequal;

@@ -1,11 +1,12 @@
-//! Simulations: closed forms, reproducibility, and checkpoints.
+//! Simulations: closed forms, limits and reproducibility.
 
 use latwave::simulate::{
     Curve, Experiment, Fading, Measured, Receiver, Rival, Settings, Simulation, Statistic, Tally,
 };
 use latwave::{Channels, Constellation, Options, Ring};
+use std::time::Duration;
 
-fn tally(settings: &Settings, trials: std::ops::Range<u64>, threads: usize) -> Tally {
+pub fn tally(settings: &Settings, trials: std::ops::Range<u64>, threads: usize) -> Tally {
     let simulation = Simulation::new(settings.clone()).unwrap();
     let mut tally = simulation.start_at(trials.start);
     assert!(
@@ -16,27 +17,112 @@ fn tally(settings: &Settings, trials: std::ops::Range<u64>, threads: usize) -> T
     tally
 }
 
-fn curves(settings: &Settings, trials: u64) -> Vec<Curve> {
+pub fn curves(settings: &Settings, trials: u64) -> Vec<Curve> {
     Simulation::new(settings.clone()).unwrap().results(&tally(settings, 0..trials, 2)).unwrap()
 }
 
 /// Within twice the interval, which is four deviations.
 #[track_caller]
-fn assert_agrees(found: Statistic, expected: f64) {
+pub fn assert_agrees(found: Statistic, expected: f64) {
     assert!(
         (found.value - expected).abs() <= found.high - found.low && found.high - found.low < 0.03,
         "{found:?}, not {expected}"
     );
 }
 
+#[track_caller]
+fn assert_within(found: Statistic, expected: f64, width: f64) {
+    let is_narrow = found.high - found.low < width * expected;
+    assert!(
+        found.low <= expected && expected <= found.high && is_narrow,
+        "{found:?}, not {expected}"
+    );
+}
+
+fn one_rayleigh_user(experiment: Experiment, powers: &[f64]) -> Settings {
+    let mut settings = Settings::new(experiment, 1, powers.to_vec());
+    (settings.ring, settings.constellation) = (Ring::Gaussian, Constellation::Qam4);
+    settings
+}
+
+fn rayleigh_outage_rate(power: f64, outage: f64) -> f64 {
+    (1.0 - power * (1.0 - outage).ln()).log2()
+}
+
+#[test]
+fn one_rayleigh_users_outage_rate_lies_within_the_interval() {
+    let mut settings = one_rayleigh_user(Experiment::OutageRate, &[1e-3, 1.0, 100.0, 1e6]);
+    let counted = tally(&settings, 0..100_000, 2);
+    for outage in [0.01, 0.1, 0.9] {
+        settings.outage = outage;
+        for point in
+            &Simulation::new(settings.clone()).unwrap().results(&counted).unwrap()[0].points
+        {
+            let expected = rayleigh_outage_rate(point.power, outage);
+            assert_within(point.get("outage_rate").unwrap(), expected, 0.15);
+        }
+    }
+    assert!(counted.to_checkpoint().len() < 200_000);
+}
+
+#[test]
+fn the_interval_of_an_outage_rate_holds_it_19_times_in_20() {
+    let mut settings = one_rayleigh_user(Experiment::OutageRate, &[100.0]);
+    for (outage, trials, least, most) in [(0.2, 400, 372, 392), (0.01, 50, 380, 400)] {
+        let (mut covered, expected) = (0, rayleigh_outage_rate(100.0, outage));
+        for seed in 0..400 {
+            (settings.outage, settings.seed) = (outage, seed);
+            let found = curves(&settings, trials)[0].points[0].get("outage_rate").unwrap();
+            assert!(found.low <= found.value && found.value <= found.high);
+            covered += u32::from(found.low <= expected && expected <= found.high);
+        }
+        assert!((least..=most).contains(&covered), "{covered} of 400");
+    }
+}
+
+#[test]
+fn one_rayleigh_users_qpsk_bit_error_rate_lies_within_the_interval() {
+    let settings = one_rayleigh_user(Experiment::Detection, &[1.0, 10.0, 100.0]);
+    for point in &curves(&settings, 30_000)[0].points {
+        let ebn0 = point.power / settings.power_per_ebn0().unwrap();
+        let expected = 0.5 * (1.0 - (ebn0 / (1.0 + ebn0)).sqrt());
+        assert_within(point.get("bit_error_rate").unwrap(), expected, 0.3);
+    }
+}
+
+#[test]
+fn trials_that_reach_the_time_limit_are_counted_and_others_are_unchanged() {
+    for (experiment, receiver) in [
+        (Experiment::Detection, Receiver::ComputeAndForward),
+        (Experiment::Rate, Receiver::ComputeAndForward),
+        (Experiment::Rate, Receiver::IntegerForcing),
+        (Experiment::Rate, Receiver::Network),
+    ] {
+        let mut settings = Settings::new(experiment, 3, vec![100.0]);
+        settings.receiver = receiver;
+        let unlimited = curves(&settings, 20).remove(0).points.remove(0);
+        settings.time_limit = Some(Duration::from_secs(3600));
+        let ample = curves(&settings, 20).remove(0).points.remove(0);
+        assert_eq!((unlimited.limited_trials, ample.limited_trials), (None, Some(0)));
+        assert_eq!(unlimited.statistics, ample.statistics);
+
+        (settings.users, settings.antennas, settings.powers) = (48, 24, vec![1e4]);
+        settings.relays = (receiver == Receiver::Network).then_some(2);
+        settings.time_limit = Some(Duration::ZERO);
+        let counted = Tally::from_checkpoint(&tally(&settings, 1..4, 1).to_checkpoint()).unwrap();
+        let point = &Simulation::new(settings).unwrap().results(&counted).unwrap()[0].points[0];
+        assert_eq!((point.trials, point.limited_trials), (3, Some(3)), "{experiment} {receiver}");
+    }
+}
+
 #[test]
 fn one_users_outage_is_that_of_an_exponential_gain() {
-    let mut settings = Settings::new(Experiment::Outage, 1, vec![10.0]);
-    (settings.ring, settings.rates) = (Ring::Gaussian, vec![0.5, 2.0, 4.0]);
-    for (&outage, rate) in
-        curves(&settings, 20_000)[0].points[0].outages.iter().zip(&settings.rates)
-    {
-        assert_agrees(outage, 1.0 - (-(rate.exp2() - 1.0) / 10.0).exp());
+    let mut settings = one_rayleigh_user(Experiment::Outage, &[10.0, 40.0]);
+    settings.rates = vec![0.5, 2.0, 4.0];
+    for point in &curves(&settings, 20_000)[0].points {
+        for (&outage, rate) in point.outages.iter().zip(&settings.rates) {
+            assert_agrees(outage, 1.0 - (-(rate.exp2() - 1.0) / point.power).exp());
+        }
     }
 }
 
@@ -127,7 +213,9 @@ fn no_rival_beats_the_exact_solver_and_a_measured_channel_gives_its_own_rate() {
 fn threads_and_ranges_change_nothing() {
     let mut outage = Settings::new(Experiment::Outage, 60, vec![1e4]);
     outage.rivals = vec![Rival::SingleUser];
-    for settings in [outage, Settings::new(Experiment::Detection, 2, vec![3.0, 30.0])] {
+    let mut network = Settings::new(Experiment::OutageRate, 2, vec![3.0, 30.0]);
+    (network.receiver, network.rivals) = (Receiver::Network, vec![Rival::Alone]);
+    for settings in [outage, network, Settings::new(Experiment::Detection, 2, vec![3.0, 30.0])] {
         let whole = tally(&settings, 0..1500, 1);
         assert_eq!(tally(&settings, 0..1500, 5), whole);
         let mut merged = tally(&settings, 0..1, 1);
@@ -194,25 +282,4 @@ fn ranges_that_run_ahead_give_the_tally_of_one_run() {
             assert!(repeated <= 6 && (repeated > 0) == errors.is_some(), "{repeated}");
         }
     }
-}
-
-/// The stored file also pins the random numbers, which a library's update could change.
-#[test]
-fn a_checkpoint_of_format_1_resumes_to_the_same_result() {
-    let stored = include_str!("../fixtures/checkpoint-1.txt");
-    let mut settings = Settings::new(Experiment::Detection, 2, vec![10.0]);
-    (settings.rivals, settings.seed) = (vec![Rival::Mmse], 1);
-    let mut resumed = Tally::from_checkpoint(stored).unwrap();
-    Simulation::new(settings.clone())
-        .unwrap()
-        .run(&mut resumed, 2000, &Options::default(), |_| true)
-        .unwrap();
-    assert_eq!(resumed, tally(&settings, 0..2000, 1));
-
-    (0..stored.len())
-        .for_each(|length| assert!(Tally::from_checkpoint(&stored[..length]).is_err()));
-    assert!(Tally::from_checkpoint(&stored.replace("seed 1", "seed 2")).is_err());
-    settings.seed = 2;
-    let refusal = Simulation::new(settings).unwrap().results(&resumed).unwrap_err().to_string();
-    assert!(refusal.contains("'seed 1'") && refusal.contains("'seed 2'"));
 }

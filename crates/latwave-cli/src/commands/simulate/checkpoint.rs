@@ -10,8 +10,9 @@ use std::time::{Duration, Instant};
 
 const INTERVAL: Duration = Duration::from_secs(1);
 
-/// Far more than the largest checkpoint, so that naming some huge file by mistake does no harm.
-const MOST_BYTES: u64 = 1 << 26;
+/// No more is read of a file that does not begin as a checkpoint does, so that naming some huge file by
+/// mistake does no harm.
+const BEGINNING: &[u8] = b"latwave checkpoint";
 
 /// Where a run's tally is kept, if anywhere.
 pub struct Checkpoint<'a> {
@@ -21,8 +22,10 @@ pub struct Checkpoint<'a> {
 
 fn read(path: &Path) -> Outcome<Tally> {
     let mut bytes = Vec::new();
-    let opened =
-        std::fs::File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes));
+    let opened = std::fs::File::open(path).and_then(|mut file| {
+        (&mut file).take(BEGINNING.len() as u64).read_to_end(&mut bytes)?;
+        if bytes == BEGINNING { file.read_to_end(&mut bytes) } else { Ok(0) }
+    });
     opened.map_err(|error| Failure::bad_input(path.display(), error))?;
     Tally::from_checkpoint(&String::from_utf8_lossy(&bytes))
         .map_err(|error| Failure::bad_input(path.display(), error))
@@ -51,15 +54,20 @@ impl<'a> Checkpoint<'a> {
         parts.sort_by_key(|(part, _)| part.trials().start);
         let mut tally = simulation.start_at(trials.start);
         for (part, path) in parts {
-            tally.merge(&part).map_err(|error| Failure::bad_input(path.display(), error))?;
-            let done = tally.trials().end - trials.start;
-            if tally.trials().end > trials.end {
+            simulation
+                .resume(&mut tally, &part)
+                .map_err(|error| Failure::bad_input(path.display(), error))?;
+            let done = tally.furthest() - trials.start;
+            if tally.furthest() > trials.end {
                 return Err(Failure::bad_input(
                     path.display(),
                     format!("{done} trials are already done, so --trials must be at least that"),
                 ));
             }
             note(format!("{}: going on after {done} trials", path.display()));
+        }
+        if tally.trials().end < tally.furthest() {
+            note("the SNRs that were added catch up with the others first".into());
         }
         Ok(tally)
     }

@@ -3,6 +3,7 @@
 pub mod checkpoint;
 pub mod figure;
 pub mod present;
+mod table;
 
 use crate::failure::{Failure, Outcome, note};
 use crate::flags::{self, own_flags};
@@ -10,17 +11,21 @@ use crate::interrupt::cancel_on_ctrl_c;
 use crate::output::{DestinationFlags, PlotFile};
 use crate::progress;
 use checkpoint::Checkpoint;
-use clap::{ArgMatches, Args, Command};
+use clap::builder::PossibleValuesParser;
+use clap::{Arg, ArgAction, ArgMatches, Args, Command};
 use latwave::Options;
-use latwave::simulate::Experiment;
-use latwave_jobs::jobs::simulate::{EXPERIMENT, SIMULATE, Setup, applies, summary};
+use latwave::simulate::{Curve, Experiment};
+use latwave_jobs::jobs::simulate::{EXPERIMENT, RIVALS, SIMULATE, Setup};
+use latwave_jobs::jobs::simulate::{applies, error_kinds, remarks, rivals_help, summary};
 use latwave_jobs::{Error, Given};
 use std::path::PathBuf;
+
+const PLOT_ERRORS: &str = "plot-errors";
 
 // What the command adds to the job's options.
 #[derive(Args)]
 struct Files {
-    /// Save progress in this file, and resume from it if it exists
+    /// Save progress in this file, and resume from it if it exists. Trials and SNRs may be added
     #[arg(long, value_name = "FILE", help_heading = "Long runs")]
     checkpoint: Option<PathBuf>,
     /// Start from the checkpoints of ranges that follow each other
@@ -28,7 +33,7 @@ struct Files {
     merge: Vec<PathBuf>,
     #[command(flatten)]
     destination: DestinationFlags,
-    /// Draw the curves, as .svg or .png
+    /// Draw the curves, as .svg, .pdf or .png
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     plot: Option<PathBuf>,
 }
@@ -37,10 +42,23 @@ pub fn command() -> Command {
     let experiments = Experiment::ALL.iter().map(|&experiment| {
         let own = SIMULATE.parameters().filter(|&p| p != &EXPERIMENT && applies(p, experiment));
         let command = flags::add(Command::new(experiment.name()), &SIMULATE, own);
-        Files::augment_args(command).about(summary(experiment))
+        let rivals = format!("{}\n{}", RIVALS.help, rivals_help(experiment));
+        let command = command
+            .mut_args(|flag| if flag.get_id() == RIVALS.name { flag.help(&rivals) } else { flag });
+        Files::augment_args(command).args(plot_errors(experiment)).about(summary(experiment))
     });
     let command = Command::new(SIMULATE.name).about(SIMULATE.summary).subcommands(experiments);
     command.subcommand_required(true).arg_required_else_help(true)
+}
+
+fn plot_errors(experiment: Experiment) -> Option<Arg> {
+    let kinds = error_kinds(experiment);
+    let with_ebn0 = if kinds.contains(&"bit") { ", or bit with --ebn0-db" } else { "" };
+    let help =
+        format!("The error rates to draw, between commas [default: {}{with_ebn0}]", kinds.first()?);
+    let flag = Arg::new(PLOT_ERRORS).long(PLOT_ERRORS).value_name("KINDS").requires("plot");
+    let flag = flag.value_parser(PossibleValuesParser::new(kinds)).value_delimiter(',');
+    Some(flag.action(ArgAction::Append).help(help).help_heading("Output"))
 }
 
 pub fn run(matches: &ArgMatches) -> Outcome {
@@ -50,10 +68,12 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     let request = request.settle().map_err(|error| files.blame(error))?;
     Some((SIMULATE.reading)(&request)).filter(|line| !line.is_empty()).into_iter().for_each(note);
     // A file of channels is to blame only for what is said of the channels.
-    let Setup { simulation, trials } = Setup::new(&request).map_err(|error| match error {
+    let setup = Setup::new(&request).map_err(|error| match error {
         Error::Setting { .. } => files.blame(error),
         _ => error.into(),
     })?;
+    let remarks = remarks(&request, &setup);
+    let Setup { simulation, trials } = setup;
     let (common, sources) = (own_flags::<Files>(matches), files.all());
     let destination = common.destination.open(&sources)?;
     if destination.holds_arrays() {
@@ -66,6 +86,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     let (first, end) = (trials.start, trials.end);
     let mut checkpoint = Checkpoint::new(common.checkpoint.as_deref());
     let mut tally = checkpoint.resume(&simulation, first..end, &common.merge, note)?;
+    remarks.into_iter().for_each(note);
 
     let monitor = cancel_on_ctrl_c();
     checkpoint.save(&tally)?;
@@ -85,12 +106,14 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     let (finished, curves) = (finished?, simulation.results(&tally)?);
     if !tally.trials().is_empty() && (finished || !destination.is_file()) {
         if let Some(plot) = plot.filter(|_| finished) {
-            plot.draw(figure::figure(simulation.settings(), &curves))?;
+            let errors = flags::values::<String>(matches, PLOT_ERRORS);
+            let errors: Vec<&str> = errors.into_iter().map(String::as_str).collect();
+            plot.draw(figure::figure(simulation.settings(), &curves, &errors))?;
         }
         present::write(destination, simulation.settings(), tally.trials(), &curves)?;
     }
     if finished {
-        return Ok(());
+        return report_limits(&curves);
     }
     if common.checkpoint.is_none() {
         note("with --checkpoint FILE, an interrupted run can be resumed");
@@ -100,4 +123,15 @@ pub fn run(matches: &ArgMatches) -> Outcome {
         tally.trials().end - first,
         end - first
     )))
+}
+
+fn report_limits(curves: &[Curve]) -> Outcome {
+    let points = || curves.iter().flat_map(|curve| &curve.points);
+    match points().filter_map(|point| point.limited_trials).sum::<u64>() {
+        0 => Ok(()),
+        limited => Err(Failure::Limit(format!(
+            "--time-limit ended a search in {limited} of the curves' trials, which limited_trials \
+             counts; each went on with its best result, which is not proved optimal"
+        ))),
+    }
 }

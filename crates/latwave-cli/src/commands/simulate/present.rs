@@ -1,9 +1,10 @@
-//! A simulation's results with their settings, as a table, CSV or JSON Lines.
+//! A simulation's results with their settings, as CSV or JSON Lines.
 
+use super::table::table;
 use crate::failure::Outcome;
-use crate::output::{Destination, FORMAT_VERSION, Format, aligned, significant};
+use crate::output::{Destination, FORMAT_VERSION, Format};
 use latwave::simulate::{Curve, Experiment, Point, Settings, Statistic};
-use latwave_jobs::jobs::simulate::snr_db;
+use latwave_jobs::jobs::simulate::{ebn0_db, snr_db};
 use serde_json::{Map, Value, json};
 use std::ops::Range;
 
@@ -17,14 +18,16 @@ fn with_interval(name: &str, statistic: Statistic) -> impl Iterator<Item = (Stri
     ends.into_iter().map(move |(suffix, number)| (format!("{name}{suffix}"), json!(number)))
 }
 
-fn point_fields(point: &Point) -> Fields {
-    let place = [("snr_db".into(), json!(snr_db(point))), ("trials".into(), json!(point.trials))];
-    place
-        .into_iter()
-        .chain(
-            point.statistics.iter().flat_map(|&(name, statistic)| with_interval(name, statistic)),
-        )
-        .collect()
+fn point_fields(settings: &Settings, point: &Point) -> Fields {
+    let place = [
+        ("snr_db", Some(json!(snr_db(point)))),
+        ("ebn0_db", ebn0_db(settings, point).map(Value::from)),
+        ("trials", Some(json!(point.trials))),
+        ("limited_trials", point.limited_trials.map(Value::from)),
+    ];
+    let place = place.into_iter().filter_map(|(name, value)| Some((name.to_owned(), value?)));
+    let statistics = point.statistics.iter().flat_map(|&(name, found)| with_interval(name, found));
+    place.chain(statistics).collect()
 }
 
 /// One for each point of each curve.
@@ -35,14 +38,14 @@ fn rows(settings: &Settings, curves: &[Curve]) -> Vec<Fields> {
     {
         let start = || [("curve".to_owned(), json!(curve.name))].into_iter();
         if settings.experiment != Experiment::Outage {
-            rows.push(start().chain(point_fields(point)).collect());
+            rows.push(start().chain(point_fields(settings, point)).collect());
         }
         for (rate, &outage) in settings.rates.iter().zip(&point.outages) {
             rows.push(
                 start()
                     .chain([("rate".into(), json!(rate))])
                     .chain(with_interval("outage", outage))
-                    .chain(point_fields(point))
+                    .chain(point_fields(settings, point))
                     .collect(),
             );
         }
@@ -58,62 +61,15 @@ fn text(value: Option<&Value>) -> String {
     }
 }
 
-fn with_ends(statistic: Statistic) -> String {
-    let digits = |number: f64| significant(format!("{number:.3e}").parse().unwrap_or(number));
-    format!("{} [{}, {}]", digits(statistic.value), digits(statistic.low), digits(statistic.high))
-}
-
-fn table(settings: &Settings, described: &Fields, curves: &[Curve]) -> Vec<u8> {
-    let shown = described
-        .iter()
-        .filter(|(name, _)| !matches!(name.as_str(), "powers" | "rates" | "curves"));
-    let mut blocks = vec![
-        shown
-            .map(|(name, value)| vec![name.replace('_', " "), text(Some(value))])
-            .collect::<Vec<_>>(),
-    ];
-    blocks[0].push(vec!["intervals".into(), "95% confidence; rates and losses are in bits".into()]);
-    if settings.experiment == Experiment::Outage {
-        let header = ["rate".to_owned()]
-            .into_iter()
-            .chain(curves.iter().map(|curve| format!("{} outage", curve.name)))
-            .collect();
-        let line = |(index, &rate): (usize, &f64)| {
-            [significant(rate)]
-                .into_iter()
-                .chain(curves.iter().map(|curve| with_ends(curve.points[0].outages[index])))
-                .collect()
-        };
-        blocks.push(
-            [header].into_iter().chain(settings.rates.iter().enumerate().map(line)).collect(),
-        );
-    }
-    let names = curves[0].points[0].statistics.iter().map(|(name, _)| name.replace('_', " "));
-    let mut lines =
-        vec![["curve", "SNR (dB)", "trials"].map(String::from).into_iter().chain(names).collect()];
-    for (curve, point) in
-        curves.iter().flat_map(|curve| curve.points.iter().map(move |point| (curve, point)))
-    {
-        let place = [curve.name.clone(), significant(snr_db(point)), point.trials.to_string()];
-        lines.push(
-            place
-                .into_iter()
-                .chain(point.statistics.iter().map(|entry| with_ends(entry.1)))
-                .collect(),
-        );
-    }
-    blocks.push(lines);
-    blocks.iter().map(|block| aligned(block)).collect::<Vec<_>>().join(&b'\n')
-}
-
-/// Each curve's statistics: numbers for an outage curve, and otherwise lists along the SNR.
+/// Each curve's statistics: numbers for an outage curve at one SNR, and otherwise lists along the SNR.
 fn summary(settings: &Settings, described: Fields, curves: &[Curve]) -> Fields {
     let of_curve = |curve: &Curve| {
-        let points: Vec<Fields> = curve.points.iter().map(point_fields).collect();
+        let points: Vec<Fields> =
+            curve.points.iter().map(|point| point_fields(settings, point)).collect();
         let along = |name: &String| {
             (name.clone(), points.iter().map(|point| point[name].clone()).collect())
         };
-        let fields = if settings.experiment == Experiment::Outage {
+        let fields = if settings.experiment == Experiment::Outage && settings.powers.len() == 1 {
             points[0].clone()
         } else {
             points[0].keys().map(along).collect()
@@ -140,6 +96,12 @@ fn describe(settings: &Settings, trials: Range<u64>) -> Fields {
     described
 }
 
+/// The rows of a table already hold the settings that are lists.
+fn without_lists(mut described: Fields) -> Fields {
+    described.retain(|name, _| !matches!(name.as_str(), "powers" | "rates" | "curves"));
+    described
+}
+
 fn version() -> (String, Value) {
     ("format_version".to_owned(), json!(FORMAT_VERSION))
 }
@@ -155,7 +117,12 @@ pub fn json_lines(settings: &Settings, trials: Range<u64>, curves: &[Curve]) -> 
 
 /// The settings and the curves, for people. At least one trial must have been run.
 pub fn readable(settings: &Settings, trials: Range<u64>, curves: &[Curve]) -> Vec<u8> {
-    table(settings, &describe(settings, trials), curves)
+    let described = without_lists(describe(settings, trials));
+    table(
+        settings,
+        described.iter().map(|(name, value)| (name.as_str(), text(Some(value)))),
+        curves,
+    )
 }
 
 /// At least one trial must have been run.
@@ -167,9 +134,8 @@ pub fn write(
 ) -> Outcome {
     let bytes = match destination.format {
         Format::Csv => {
-            let (mut described, mut rows) = (describe(settings, trials), rows(settings, curves));
-            // The rows already hold the settings that are lists.
-            described.retain(|name, _| !matches!(name.as_str(), "powers" | "rates" | "curves"));
+            let (described, mut rows) =
+                (without_lists(describe(settings, trials)), rows(settings, curves));
             rows.iter_mut()
                 .for_each(|row| row.extend(described.clone().into_iter().chain([version()])));
             let names: Vec<&str> = rows[0].keys().map(String::as_str).collect();

@@ -1,8 +1,9 @@
-//! The shortcuts that exact receivers are compared with.
+//! The usual ways of choosing one equation without a search.
 
-use super::channel::Channel;
+use super::super::channel::Channel;
+use super::energy;
 use crate::lattice::LowRank;
-use crate::numeric::{Field, Ldl, dot_conjugate, refill};
+use crate::numeric::Field;
 use crate::reduce::Basis;
 use crate::search::Objective;
 use crate::simd::Token;
@@ -53,7 +54,6 @@ impl EquationRivals {
             let Ok(()) =
                 self.basis.lll_with::<F, std::convert::Infallible>(delta, 0, h.columns, |_| Ok(()));
         }
-        let energy = |row: &[F]| dot_conjugate(row, row).re();
         let mut room = Vec::new();
         let strongest = F::view(h.view.packed_in(&mut room))
             .chunks(h.columns)
@@ -74,38 +74,5 @@ impl EquationRivals {
             lll_first: self.basis.gso.pivots[0],
             lll_shortest: shortest(&self.basis),
         })
-    }
-}
-
-/// Linear estimates of the transmitted points.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct LinearEqualizer {
-    normal: Ldl,
-    row: Vec<f64>,
-    estimates: Vec<f64>,
-}
-
-impl LinearEqualizer {
-    /// (HᴴH + NI)⁻¹Hᴴy for the noise power N, with each entry's bias divided out. A tiny N forces zeros.
-    pub fn estimate<F: Field>(&mut self, h: &[F], y: &[F], noise: f64) -> &[F] {
-        let n = h.len() / y.len();
-        self.normal.set_diagonal::<F>(std::iter::repeat_n(noise, n));
-        refill(&mut self.row, n * F::WIDTH, 0.0);
-        refill(&mut self.estimates, n * F::WIDTH, 0.0);
-        let (row, estimates) = (F::view_mut(&mut self.row), F::view_mut(&mut self.estimates));
-        for (gains, &y) in h.chunks(n).zip(y) {
-            for ((slot, sum), gain) in row.iter_mut().zip(estimates.iter_mut()).zip(gains) {
-                (*slot, *sum) = (gain.conj(), *sum + gain.conj() * y);
-            }
-            self.normal.add_outer_product(1.0, row);
-        }
-        self.normal.solve(estimates);
-        for (i, estimate) in estimates.iter_mut().enumerate() {
-            row.fill(F::ZERO);
-            row[i] = F::ONE;
-            *estimate =
-                estimate.scaled(1.0 / (1.0 - noise * self.normal.solve(row)).max(f64::EPSILON));
-        }
-        estimates
     }
 }

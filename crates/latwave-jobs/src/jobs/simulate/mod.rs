@@ -1,0 +1,247 @@
+//! Monte Carlo simulations. The command and Python run them in their own ways, with checkpoints, from the
+//! [`Setup`] that is made here.
+
+mod columns;
+mod setup;
+
+pub use columns::{ebn0_db, snr_db};
+pub use setup::{Setup, remarks};
+
+use super::channels::{self, CHANNEL, MIMO};
+use super::prime::PRIME;
+use crate::parameter::word_of;
+use crate::search::{RING, THREADS};
+use crate::{Axes, Columns, Error, Fallback, Job, Kind, Pace, Parameter, Place, Problems};
+use crate::{Range, Rule, Run, Search};
+use latwave::Constellation;
+use latwave::simulate::{Experiment, Receiver};
+
+const WHOLE: Kind = Kind::Whole(Range::WHOLE);
+const NUMBER: Kind = Kind::Number(Range::ANY);
+const FADING: &str = "Channels";
+
+/// Which curves are made. In the command it is a subcommand.
+pub static EXPERIMENT: Parameter =
+    Parameter::new("experiment", "", word_of!(Experiment), "Which curves are made").required();
+static USERS: Parameter = Parameter::new("users", "N", WHOLE, "Transmitters");
+static ANTENNAS: Parameter = Parameter::new(
+    "antennas",
+    "N",
+    WHOLE,
+    "Receive antennas [default: 1 for cof and at each relay, and otherwise as many as users]",
+);
+static RELAYS: Parameter =
+    Parameter::new("relays", "N", WHOLE, "A network's relays [default: as many as users]");
+static POWER: Parameter = Parameter::new(
+    "power",
+    "RANGE",
+    Kind::Numbers,
+    "Each transmitter's power over the noise's at each antenna",
+);
+static SNR_DB: Parameter =
+    Parameter::new("snr_db", "RANGE", Kind::Numbers, "The same in decibels, as in 0:5:30");
+static EBN0_DB: Parameter = Parameter::new(
+    "ebn0_db",
+    "RANGE",
+    Kind::Numbers,
+    "The same as Eb/N0 in decibels, for one user at one antenna. Real noise has the variance N0/2",
+);
+/// The command's help goes on with [`rivals_help`].
+pub static RIVALS: Parameter = Parameter::new(
+    "rivals",
+    "NAMES",
+    Kind::Text,
+    "The curves beside the exact one, between commas, or all, or none",
+);
+static TRIALS: Parameter =
+    Parameter::new("trials", "N", WHOLE, "The most trials at each point, from 1 to 1e12")
+        .or(Fallback::Number(1e4));
+static ERRORS: Parameter = Parameter::new(
+    "errors",
+    "N",
+    WHOLE,
+    "Stop a point once the exact solver has this many vector errors, or outages at the lowest rate",
+);
+static TIME_LIMIT: Parameter = Parameter::new(
+    "time_limit",
+    "S",
+    Kind::Seconds,
+    "Stop each trial's search after S seconds, go on with its best result, and count such trials",
+);
+static SEED: Parameter =
+    Parameter::new("seed", "SEED", WHOLE, "Trial i depends only on this and on i")
+        .or(Fallback::Number(0.0));
+static FIRST_TRIAL: Parameter = Parameter::new(
+    "first_trial",
+    "I",
+    WHOLE,
+    "The index of the first trial, for running ranges apart",
+)
+.or(Fallback::Number(0.0))
+.under("Long runs");
+
+static RECEIVER: Parameter =
+    Parameter::new("receiver", "RECEIVER", word_of!(Receiver), "Whose rate is measured")
+        .or(Fallback::Word("cof"));
+static LLL_DELTA: Parameter =
+    Parameter::new("lll_delta", "DELTA", NUMBER, "δ of the rivals whose names start with lll_")
+        .or(Fallback::Number(0.75));
+static RATES: Parameter = Parameter::new(
+    "rates",
+    "RANGE",
+    Kind::Numbers,
+    "The rates, as in 0.05:0.01:0.4 [default at one SNR: chosen from the first trials]",
+);
+static OUTAGE: Parameter =
+    Parameter::new("outage", "EPSILON", NUMBER, "The probability with which the rate is missed")
+        .or(Fallback::Number(0.01));
+static CONSTELLATION: Parameter =
+    Parameter::new("constellation", "NAME", word_of!(Constellation), "The points that are sent")
+        .or(Fallback::Word("qam16"));
+static RANKS: Parameter =
+    Parameter::new("ranks", "RANGE", Kind::Numbers, "Also detect at these ranks, as in 0:2")
+        .also(&["rank"]);
+static BOUNDS: Parameter = Parameter::flag(
+    "bounds",
+    "The bounds on the error rate, which cost a shortest vector for each trial",
+)
+.or(Fallback::Flag(true));
+
+static COMPLEX: Parameter =
+    Parameter::flag("complex", "Complex gains and noise, which is Rayleigh fading. QAM and the complex rings always have them; otherwise gains are real Gaussian")
+        .under(FADING);
+static RICIAN: Parameter =
+    Parameter::new("rician", "K", NUMBER, "Add a direct path with K times the scattered power")
+        .under(FADING);
+static AWGN: Parameter = Parameter::flag("awgn", "No fading: H is the identity").under(FADING);
+static CHANNELS: Parameter = Parameter::array(
+    "channels",
+    Axes { place: Place::Flag, arrange: channels::vectors_or_matrices, ..CHANNEL },
+    "Draw from these measured channels, read as cof reads them",
+)
+.also(&["H", "h"])
+.under(FADING);
+static CORRELATION: Parameter = Parameter::new(
+    "correlation",
+    "RHO",
+    NUMBER,
+    "The correlation of neighbouring users' gains, from 0 to below 1",
+)
+.or(Fallback::Number(0.0))
+.under(FADING);
+static ANTENNA_CORRELATION: Parameter =
+    Parameter::new("antenna_correlation", "RHO", NUMBER, "The same for neighbouring antennas")
+        .or(Fallback::Number(0.0))
+        .under(FADING);
+
+/// The declaration.
+pub static SIMULATE: Job = Job {
+    name: "simulate",
+    summary: "Monte Carlo curves of outage, rates and errors, beside the usual rivals",
+    item: "channel",
+    parameters: &[
+        &[&EXPERIMENT, &USERS, &ANTENNAS, &POWER, &SNR_DB, &EBN0_DB, &RATES, &OUTAGE],
+        &[&RECEIVER, &RELAYS, &RING, &PRIME, &CONSTELLATION, &RANKS, &BOUNDS],
+        &[&RIVALS, &LLL_DELTA, &TRIALS, &ERRORS, &TIME_LIMIT, &SEED],
+        &[&COMPLEX, &RICIAN, &AWGN, &CHANNELS, &MIMO, &CORRELATION, &ANTENNA_CORRELATION],
+        &[&FIRST_TRIAL, &THREADS],
+    ],
+    rules: &[Rule::OneOf(&[&POWER, &SNR_DB, &EBN0_DB]), Rule::Needs(&MIMO, &[&CHANNELS])],
+    results: &[&[
+        ("snr_db", "each transmitter's power over the noise's at each antenna"),
+        ("ebn0_db", "the same as Eb/N0, if it was given so"),
+        ("trials", "the trials that were run at each SNR"),
+        ("limited_trials", "with a time limit, those in which a search reached it"),
+        ("rate", "the rates along which the outage is measured"),
+        ("outage", "the share of trials below each rate"),
+        ("outage_rate", "the rate that is missed with the outage probability"),
+        ("unsolvable_alone", "the share of networks whose relays' own choices lack full rank"),
+        ("mean_rate", "in bits for each channel use"),
+        ("mean_loss", "the mean shortfall from the exact rate"),
+        ("optimal_share", "how often it did as well as the exact solver"),
+        ("vector_error_rate", "the share of vectors with an error"),
+        ("symbol_error_rate", "the share of wrong symbols"),
+        ("bit_error_rate", "the share of wrong bits"),
+        ("bound", "the mean bound on the vector error rate"),
+    ]],
+    reading: |problems| problems.array(&CHANNELS).map(channels::describe).unwrap_or_default(),
+    pace: |_, _| Pace::Long,
+    run: Run::Whole(simulate),
+    plot: None,
+};
+
+/// One line for the help.
+pub fn summary(experiment: Experiment) -> &'static str {
+    match experiment {
+        Experiment::Outage => {
+            "The probability of outage against the rate, or at given rates against the SNR"
+        }
+        Experiment::OutageRate => {
+            "The rate that is missed with a given probability, against the SNR"
+        }
+        Experiment::Detection => "The rates of vector, symbol and bit errors against the SNR",
+        _ => "The mean rate against the SNR",
+    }
+}
+
+/// The rivals of an experiment, for the help.
+pub fn rivals_help(experiment: Experiment) -> &'static str {
+    match experiment {
+        Experiment::Detection => {
+            "\
+mmse, zf: linear equalizers [the default]
+mmse_sic: MMSE with successive cancellation
+lll_zf, lll_mmse, lll_sic: the same three in an LLL-reduced basis"
+        }
+        _ => {
+            "\
+For cof [default: these four, or for outage the first two]:
+  lll_first, lll_shortest: that vector of an LLL-reduced basis
+  rounding: the gains, rounded
+  single_user: the best unit vector
+For integer-forcing [default: the first five]:
+  capacity: the sum capacity
+  successive, lll: integer forcing with cancellation, or from LLL alone
+  mmse, zf: linear equalizers
+  mmse_sic: MMSE with successive cancellation
+  joint: joint decoding at equal rates
+For network [the default]:
+  alone: each relay keeps its own best equation
+For any of them:
+  large_prime: the exact solver without --prime
+  gaussian, eisenstein: the exact solver on the other complex ring"
+        }
+    }
+}
+
+/// What an experiment has error rates of: `bit` stands for the field `bit_error_rate`.
+pub fn error_kinds(experiment: Experiment) -> &'static [&'static str] {
+    match experiment {
+        Experiment::Detection => &["vector", "symbol", "bit"],
+        _ => &[],
+    }
+}
+
+/// Whether an option has a meaning in an experiment.
+pub fn applies(parameter: &Parameter, experiment: Experiment) -> bool {
+    let detection = experiment == Experiment::Detection;
+    match parameter {
+        _ if [&RECEIVER, &RELAYS, &RING, &PRIME].contains(&parameter) => !detection,
+        _ if [&CONSTELLATION, &RANKS, &BOUNDS, &EBN0_DB].contains(&parameter) => detection,
+        _ if parameter == &ERRORS => experiment != Experiment::OutageRate,
+        _ if parameter == &RATES => experiment == Experiment::Outage,
+        _ if parameter == &OUTAGE => experiment == Experiment::OutageRate,
+        _ => true,
+    }
+}
+
+fn simulate(request: &Problems, search: &Search) -> Result<Columns, Error> {
+    let Setup { simulation, trials } = Setup::new(request)?;
+    if simulation.settings().ranks.len() > 200 {
+        return Err(Error::setting(RANKS.name, "there may be at most 200 here"));
+    }
+    let mut tally = simulation.start_at(trials.start);
+    simulation.run(&mut tally, trials.end, &search.options(search.thread_count()), |_| true)?;
+    search.go_on()?;
+    Ok(columns::columns(simulation.settings(), &simulation.results(&tally)?))
+}
