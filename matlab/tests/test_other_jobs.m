@@ -58,12 +58,13 @@ for field = setdiff(fieldnames(r).', {'curve'})
     expected = str2double(cells(2:end, find(strcmp(cells(1, :), field{1}), 1)));
     assert(isequaln(r.(field{1})(:), expected), '%s differs', field{1});
 end
-r = latwave.simulate('outage', 'channels', scattered(9, 3), 'power', 9, 'rates', [0.5 1 2], 'rivals', {});
+h = scattered(9, 3);
+r = latwave.simulate('outage', 'channels', h, 'power', 9, 'rates', [0.5 1 2], 'rivals', {});
 assert(isequal(r.curve, {'exact'}) && isequal(r.rate, [0.5; 1; 2]) && issorted(r.outage));
-along = latwave.simulate('outage', 'channels', scattered(9, 3), 'power', [3 9], 'rates', [0.5 1 2]);
+along = latwave.simulate('outage', 'channels', h, 'power', [3 9], 'rates', [0.5 1 2]);
 assert(isequal(size(along.outage_low), [3 2 3]) && isequal(along.outage(:, 2, 1), r.outage));
 r = latwave.simulate('outage-rate', 'receiver', 'network', 'users', 2, 'prime', 2, 'snr_db', [10 20], ...
     'outage', 0.1, 'trials', 300, 'rivals', 'all', 'time_limit', 1000);
 assert(isequal(r.curve, {'exact', 'alone', 'large_prime'}) && ~any(r.limited_trials(:)));
-assert(all(r.outage_rate(:, 1) < r.outage_rate(:, 3)) && all(r.unsolvable_alone(:) > 0));
+assert(all(r.outage_rate(:, 1) > r.outage_rate(:, 2)) && all(r.unsolvable_alone(:) > 0.1));
 end

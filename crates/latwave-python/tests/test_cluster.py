@@ -98,6 +98,8 @@ class Dies(WorkerPlugin):
         ("outage", {"users": 2, "power": 99, "rates": [0.5, 1], "errors": 150, "trials": 1e9}),
         ("detection", DETECTION | {"snr_db": [0, 15, 20, 22], "errors": 40, "trials": 1e9}),
         ("detection", DETECTION | {"snr_db": [15, 60], "errors": 40, "trials": 30_001}),
+        ("detection", DETECTION | {"ebn0_db": [3, 9], "time_limit": 1000, "trials": 5000}),
+        ("outage-rate", {"users": 2, "snr_db": [9, 20], "receiver": "network", "prime": 2}),
     ],
 )
 def test_a_cluster_gives_one_machines_result(client, tmp_path, experiment, options):
@@ -107,9 +109,10 @@ def test_a_cluster_gives_one_machines_result(client, tmp_path, experiment, optio
     assert (tmp_path / "spread").read_text() == (tmp_path / "alone").read_text()
 
 
-def test_a_cluster_resumes_a_checkpoint(client, tmp_path):
+def test_a_cluster_resumes_a_checkpoint_with_another_snr(client, tmp_path):
     options = DETECTION | {"snr_db": [15, 22], "errors": 40}
     latwave.simulate("detection", **options, trials=1500, checkpoint=tmp_path / "kept")
+    options["snr_db"] = [15, 20, 22]
     resumed = latwave.simulate(
         "detection", **options, trials=1e9, checkpoint=tmp_path / "kept", client=client
     )

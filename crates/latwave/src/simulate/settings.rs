@@ -2,6 +2,7 @@
 
 use super::{Fading, Rival};
 use crate::names::named_variants;
+use crate::wireless::Grid;
 use crate::{Constellation, Options, Prime, Ring};
 use std::time::Duration;
 
@@ -133,6 +134,14 @@ impl Settings {
             time_limit: None,
             seed: 0,
         }
+    }
+
+    /// Whether the received points lie on a lattice, as [`ranks`](Self::ranks) and [`bounds`](Self::bounds)
+    /// need: in detection of PAM or square QAM, with no fewer antennas than users.
+    pub fn has_lattice(&self) -> bool {
+        self.experiment == Experiment::Detection
+            && self.antennas >= self.users
+            && Grid::of(self.constellation).is_some()
     }
 
     /// The power at which Eb/N0 is 1, if bits are sent: those in a symbol, or twice as many in real noise,

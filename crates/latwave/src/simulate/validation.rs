@@ -8,6 +8,8 @@ use crate::wireless::{Grid, JointDecoding};
 const MOST_STREAMS: usize = 4096;
 const MOST_POINTS: usize = 1000;
 
+const OFF_GRID: &str = "points that are not PAM or square QAM";
+
 fn require(holds: bool, name: &'static str, value: f64, valid: &str) -> Result<(), Error> {
     holds.then_some(()).ok_or_else(|| Error::out_of_range(name, value, valid))
 }
@@ -85,6 +87,7 @@ impl Settings {
         exclude(!detection && lattice_decoding, "ranks and bounds", "anything but detection")?;
         let wide = self.antennas < self.users;
         exclude(lattice_decoding && wide, "ranks and bounds", "fewer antennas than users")?;
+        exclude(lattice_decoding && !self.has_lattice(), "ranks and bounds", OFF_GRID)?;
         let complex_points = detection && self.constellation.is_complex();
         exclude(complex_points && !self.ring.is_complex(), "QAM or PSK", "real channels")?;
         let per_bit = self.snr_scale == SnrScale::EbN0;
@@ -103,7 +106,7 @@ impl Settings {
         let has = |rival| self.rivals.contains(&rival);
         if self.experiment == Experiment::Detection {
             let no_lattice = self.uses_lll() && Grid::of(self.constellation).is_none();
-            exclude(no_lattice, "LLL-aided detection", "points that are not PAM or square QAM")?;
+            exclude(no_lattice, "LLL-aided detection", OFF_GRID)?;
         }
         let prime = self.prime.is_some();
         exclude(

@@ -61,7 +61,7 @@ fn settings(request: &Request) -> Result<Settings, Error> {
     let antennas = request.size(&ANTENNAS).or(measured.map(|channels| channels.lengths()[1]));
     settings.antennas = antennas.unwrap_or(if square { users } else { settings.antennas });
     let detection = experiment == Experiment::Detection;
-    settings.bounds = detection && request.flag(&BOUNDS) && settings.antennas >= users;
+    settings.bounds = request.flag(&BOUNDS) && settings.has_lattice();
     let complex = request.flag(&COMPLEX)
         || measured.is_some_and(|channels| channels.complex)
         || (detection && settings.constellation.is_complex());
