@@ -9,6 +9,7 @@ from support import ROOT, as_json, command_records, gaussian, problem, run_comma
 BASIS = gaussian(1, 6, 5)
 GRAM = BASIS.T @ BASIS
 V = 0.2 * gaussian(2, 9, 2)
+CODE = [[1, 0, 2, 1], [0, 1, 1, 3]]
 
 JOBS = [
     ("cof", {"H": gaussian(3, 9000, 4)}, {"snr_db": 20}),
@@ -26,6 +27,13 @@ JOBS = [
     ("integer_forcing", {"gram": np.stack([GRAM, GRAM + 1])}, {"prime": 7, "successive": True}),
     ("integer_forcing", {"covariance": GRAM}, {"ring": "eisenstein", "prime": "3+w"}),
     ("network", {"H": gaussian(25, 20, 4, 3, complex=True)}, {"snr_db": 15, "prime": 2 + 1j}),
+    ("encode", {"message": [[3, 1j], [2, -4]], "generator": CODE}, {"prime": "2+i"}),
+    ("decode", {"y": gaussian(26, 2000, 4), "generator": CODE}, {"prime": 7}),
+    (
+        "decode",
+        {"y": gaussian(27, 4), "generator": CODE, "dither": gaussian(28, 3, 4, complex=True)},
+        {"prime": 2, "ring": "eisenstein"},
+    ),
     ("network", {"H": gaussian(11, 200, 4, 3)}, {"snr_db": 15}),
     ("network", {"H": gaussian(12, 3, 2, 4, complex=True)}, {"snr_db": 15, "mimo": True}),
     (

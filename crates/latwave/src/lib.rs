@@ -3,6 +3,7 @@
 //! - [`ComputeAndForward`] finds the best integer equation of each channel in a batch.
 //! - [`IntegerForcing`] and [`RelayNetwork`] find full-rank sets of equations, and a [`Detector`]
 //!   finds the constellation points that were sent.
+//! - A [`NestedLatticeCode`] encodes messages so that such equations of them can be decoded.
 //! - [`Lattice`] finds shortest and closest vectors. On a Gram matrix that is diagonal minus low rank
 //!   it takes polynomial time, and on any other it is still exact. A [`Solver`] is its workspace.
 //!   [`Options`] can trade time for a proved factor, or ask for a proof in exact arithmetic.
@@ -67,6 +68,7 @@ pub use wireless::{
     Assignment, Baseline, IntegerForcing, IntegerMatrices, IntegerMatrix, RelayNetwork, Stream,
 };
 pub use wireless::{Channels, ComputeAndForward, Equation, Equations};
+pub use wireless::{CodeDecoder, Decoded, NestedLatticeCode};
 pub use wireless::{Constellation, Detection, Detections, Detector, ErrorBounds};
 
 /// Runs the README's Rust example among the tests.

@@ -203,6 +203,12 @@ impl Prime {
         (self.characteristic as u128).pow(if self.generator.is_some() { 1 } else { 2 })
     }
 
+    /// The elements of its field, numbered from 0.
+    pub(crate) fn symbol(self, index: u64) -> Residue {
+        let characteristic = self.characteristic as u64;
+        [index % characteristic, index / characteristic].map(|part| part as i64)
+    }
+
     /// The residue of a ring element, which is one integer or two.
     #[inline]
     pub(crate) fn residue(self, element: &[i64]) -> Residue {

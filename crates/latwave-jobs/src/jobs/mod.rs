@@ -3,6 +3,7 @@
 mod ambiguities;
 mod analyze;
 mod channels;
+mod codes;
 mod cof;
 mod detect;
 mod forcing;
@@ -22,6 +23,8 @@ pub static ALL: &[&crate::Job] = &[
     &cof::COF,
     &forcing::INTEGER_FORCING,
     &network::NETWORK,
+    &codes::ENCODE,
+    &codes::DECODE,
     &detect::DETECT,
     &vectors::SVP,
     &vectors::CVP,

@@ -19,7 +19,7 @@ pub fn ring_element(ring: Ring, [re, im]: [f64; 2]) -> Option<[i64; 2]> {
     let hexagonal = ring == Ring::Eisenstein && im != 0.0;
     let q = if hexagonal { im / 0.75f64.sqrt() } else { im };
     let p = if hexagonal { re + 0.5 * q } else { re };
-    let slack = if hexagonal { (ROUNDING * re.hypot(im)).min(0.01) } else { 0.0 };
+    let slack = if hexagonal { (ROUNDING * re.hypot(im)).clamp(ROUNDING, 0.01) } else { 0.0 };
     // From 2⁵³ on, a double may have rounded the number that was meant.
     let is_whole = |x: f64| (x - x.round()).abs() <= slack && x.abs() < 9e15;
     (is_whole(p) && is_whole(q)).then(|| [p.round() as i64, q.round() as i64])

@@ -10,6 +10,7 @@ array([[ 2,  1],
 
 from . import results
 from ._ambiguities import ambiguities
+from ._codes import decode, encode
 from ._files import load
 from ._lattices import Lattice, analyze, cvp, reduce, svp
 from ._native import VERSION as _VERSION
@@ -25,7 +26,9 @@ __all__ = [
     "analyze",
     "cof",
     "cvp",
+    "decode",
     "detect",
+    "encode",
     "integer_forcing",
     "load",
     "network",

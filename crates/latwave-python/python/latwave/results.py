@@ -34,10 +34,12 @@ __all__ = [
     "Fits",
     "FixedSolutions",
     "IntegerMatrices",
+    "Messages",
     "Reduction",
     "Result",
     "Row",
     "Rows",
+    "Signals",
     "Vectors",
 ]
 
@@ -186,6 +188,22 @@ class Assignments(_Searched):
     solvable_alone = Field[Flags]("whether the relays' own best equations have full rank")
     inverse = Field[Integers]("with a prime, transmitters by relays: it solves the equations")
     equations = _List("each relay's equation")
+
+
+class Signals(Result):
+    """The result of :func:`latwave.encode`."""
+
+    x = Field[Numbers]("the signal, whose mean power over uniform dithers is 1")
+    codeword = Field[Integers]("the message times the generator, modulo the prime")
+    power = Field[Reals]("the mean square of x")
+    rate = Field[Reals]("the code's bits for each channel use")
+
+
+class Messages(_Searched):
+    """The result of :func:`latwave.decode`."""
+
+    message = Field[Integers]("its symbols, modulo the prime")
+    objective = Field[Reals]("the squared distance from the fine lattice")
 
 
 class Detections(_Searched):

@@ -2,6 +2,7 @@
 
 mod channel;
 mod channels;
+mod codes;
 mod cof;
 mod detection;
 mod equations;
@@ -12,6 +13,7 @@ mod settings;
 mod transmitters;
 
 pub use channels::Channels;
+pub use codes::{CodeDecoder, Decoded, NestedLatticeCode};
 pub use cof::ComputeAndForward;
 pub use detection::{Constellation, Detection, Detections, Detector, ErrorBounds};
 pub use equations::{Equation, Equations};

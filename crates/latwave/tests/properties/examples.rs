@@ -8,8 +8,12 @@ mod analyze;
 mod cof;
 #[path = "../../examples/cvp.rs"]
 mod cvp;
+#[path = "../../examples/decode.rs"]
+mod decode;
 #[path = "../../examples/detect.rs"]
 mod detect;
+#[path = "../../examples/encode.rs"]
+mod encode;
 #[path = "../../examples/integer_forcing.rs"]
 mod integer_forcing;
 #[path = "../../examples/network.rs"]
@@ -30,7 +34,9 @@ fn every_example_runs() {
         analyze::main,
         cof::main,
         cvp::main,
+        decode::main,
         detect::main,
+        encode::main,
         integer_forcing::main,
         network::main,
         reduce::main,

@@ -2,6 +2,7 @@
 
 mod ambiguities;
 mod approximate;
+mod codes;
 mod cof;
 mod detection;
 mod examples;
