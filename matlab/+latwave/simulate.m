@@ -1,8 +1,8 @@
 function result = simulate(varargin)
 %SIMULATE Monte Carlo curves of the exact solver and its usual rivals.
 %   R = latwave.simulate(EXPERIMENT, 'users', N, 'snr_db', DB), or with 'power', P,
-%   runs the experiment 'outage', 'outage-rate', 'rate' or 'detection' along a
-%   vector of SNRs. The draws and the results are the command's.
+%   runs the experiment 'outage', 'outage-rate', 'rate', 'detection' or 'link' along
+%   a vector of SNRs. The draws and the results are the command's.
 %
 %   More options, as name-value pairs:
 %     antennas    by default 1 for 'cof' and at each relay, and otherwise N
@@ -29,12 +29,16 @@ function result = simulate(varargin)
 %     constellation   'qam16' by default
 %     ranks       also detect at these ranks
 %     bounds      false: leave out the bounds on the error rate
+%   For link, with receiver ('network' by default), relays, ring, prime and ebn0_db:
+%     generator   the code's, as in latwave.encode; by default a good one is found
+%     code_length, code_dimension   those of the one that is found; 8 and 2 by default
 %   The gains are real Gaussian, or complex for QAM and complex rings, unless
 %   these say otherwise:
 %     complex     true: complex gains and noise, which is Rayleigh fading
 %     rician      add a direct path with this many times the scattered power
 %     awgn        true: H is the identity
 %     channels    draw from these, with mimo and batch_axis as in latwave.cof
+%     networks    draw from these whole networks, shaped as in latwave.network
 %     correlation, antenna_correlation   of neighbours, from 0 to below 1
 %
 %   R.curve names the curves, the exact one first. Each other field has a column
@@ -43,7 +47,8 @@ function result = simulate(varargin)
 %   Where they apply there are also ebn0_db, limited_trials, outage_rate and
 %   unsolvable_alone. The field outage runs along rate instead; with several SNRs it
 %   is rates x SNRs x curves. Each statistic has its 95% interval in fields that end
-%   in _low and _high, and is NaN where a curve has none.
+%   in _low and _high, and is NaN where a curve has none. A link has mean_rate,
+%   message_error_rate, equation_error_rate, frame_error_rate and outage_share.
 %
 %   Example:
 %     r = latwave.simulate('rate', 'users', 4, 'snr_db', [10 20], 'trials', 2000);

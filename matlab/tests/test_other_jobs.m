@@ -58,6 +58,9 @@ for field = setdiff(fieldnames(r).', {'curve'})
     expected = str2double(cells(2:end, find(strcmp(cells(1, :), field{1}), 1)));
     assert(isequaln(r.(field{1})(:), expected), '%s differs', field{1});
 end
+r = latwave.simulate('link', 'networks', [1 1.1; 1.9 -1], 'generator', [1 0 2 1; 0 1 1 3], 'prime', 5, ...
+    'snr_db', [0 200], 'trials', 50, 'rivals', {});
+assert(r.message_error_rate(1) > 0.5 && r.message_error_rate(2) == 0 && isequal(r.outage_share, [1; 0]));
 h = scattered(9, 3);
 r = latwave.simulate('outage', 'channels', h, 'power', 9, 'rates', [0.5 1 2], 'rivals', {});
 assert(isequal(r.curve, {'exact'}) && isequal(r.rate, [0.5; 1; 2]) && issorted(r.outage));

@@ -58,3 +58,20 @@ def test_a_network_delivers_every_message(ring, unit, prime):
 def test_bad_codes_are_named(error, words, arguments):
     with pytest.raises(error, match=words):
         latwave.encode(**{"message": [1], "generator": [1, 2], "prime": 7} | arguments)
+
+
+def test_a_simulated_link_errs_as_often_as_one_built_from_the_jobs():
+    rng, trials, power = np.random.default_rng(1), 4000, 50.0
+    code = {"generator": [[1, 0, 2, 1], [0, 1, 1, 3]], "prime": 5}
+    H, w = rng.normal(size=(trials, 2, 2)), rng.integers(5, size=(trials, 2, 2))
+    d, z = rng.random((trials, 2, 4)), rng.normal(size=(trials, 2, 4))
+    y = H @ latwave.encode(w, dither=d, **code).x + z / np.sqrt(power)
+    network = latwave.network(H, power=power, prime=5)
+    a, b = network.equations.a, network.equations.equalizer
+    u = latwave.decode(b * y, dither=a @ d, **code).message
+    link = latwave.simulate("link", users=2, power=power, trials=trials, **code).exact
+    for found, sent, simulated in [
+        (u, a @ w, link.equation_error_rate),
+        (network.inverse @ u, w, link.message_error_rate),
+    ]:
+        assert 0.05 < simulated[0] == pytest.approx(((found - sent) % 5).any(-1).mean(), abs=0.025)

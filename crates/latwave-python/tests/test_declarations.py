@@ -61,7 +61,9 @@ def test_a_lattice_has_each_option(job):
 
 @each_job
 def test_the_command_has_each_option(job):
-    experiments = [["outage"], ["outage-rate"], ["detection"]] if job == "simulate" else [[]]
+    experiments = [[]]
+    if job == "simulate":
+        experiments = [["outage"], ["outage-rate"], ["detection"], ["link"]]
     runs = [run_command(job.replace("_", "-"), *more, "--help") for more in experiments]
     assert all(run.returncode == 0 for run in runs)
     found = words(

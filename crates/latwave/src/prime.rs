@@ -74,7 +74,7 @@ fn is_ordinary_prime(n: i64) -> bool {
 }
 
 /// "7", "2+i", "1-2ω".
-fn spelt(ring: Ring, [p, q]: [i64; 2]) -> String {
+pub(crate) fn spelt(ring: Ring, [p, q]: [i64; 2]) -> String {
     let symbol = if ring == Ring::Eisenstein { 'ω' } else { 'i' };
     let first = if p == 0 && q != 0 { String::new() } else { p.to_string() };
     let sign = match q {

@@ -11,9 +11,13 @@ use crate::{Arrangement, Array, Axes, Chunk, Error, Job, List, Parameter, Plan, 
 use crate::{Record, Recorder, Request, Run, Search, Value};
 use latwave::{Assignment, RelayNetwork, Ring};
 
+/// One network, and the job's main array.
+pub const RELAYS: Axes =
+    Axes { names: &["relays", "antennas", "transmitters"], arrange, ..CHANNEL };
+
 static H: Parameter = Parameter::array(
     "H",
-    Axes { names: &["relays", "antennas", "transmitters"], arrange, ..CHANNEL },
+    RELAYS,
     "The channels H: a matrix with one relay in each row, or a batch of such matrices",
 )
 .also(&["h"])
@@ -63,7 +67,8 @@ pub static NETWORK: Job = Job {
 };
 
 fn arrange(array: &Array, _: usize, request: &Request) -> Result<Arrangement, Error> {
-    let (mimo, matlab) = (request.flag(&MIMO), array.dialect.batch_last);
+    let mimo = request.flag(&MIMO) || request.flag(&channels::MIMO);
+    let matlab = array.dialect.batch_last;
     let own = 2 + usize::from(mimo);
     if array.shape.len() < own + usize::from(request.batch_axis.is_some()) {
         let axes = match (mimo, matlab) {
@@ -85,13 +90,16 @@ fn arrange(array: &Array, _: usize, request: &Request) -> Result<Arrangement, Er
 }
 
 fn reading(problems: &Problems) -> String {
-    let h = problems.required(&H);
+    describe(problems.required(&H)) + &transmitters::describe(problems)
+}
+
+/// "2 real networks of 3 relays, each 1 antenna × 3 transmitters".
+pub fn describe(h: &Array) -> String {
     format!(
-        "{} of {}, each {}{}",
+        "{} of {}, each {}",
         counted(h.count(), &format!("{} network", field_name(h.complex))),
         counted(h.lengths()[0], "relay"),
         channels::describe_one(h),
-        transmitters::describe(problems)
     )
 }
 

@@ -45,10 +45,14 @@ def simulate(
     constellation: str | None = None,
     ranks: ArrayLike | None = None,
     bounds: bool = True,
+    generator: ArrayLike | None = None,
+    code_length: int | None = None,
+    code_dimension: int | None = None,
     complex: bool = False,
     rician: float | None = None,
     awgn: bool = False,
     channels: ArrayLike | None = None,
+    networks: ArrayLike | None = None,
     mimo: bool | None = None,
     correlation: float = 0.0,
     antenna_correlation: float = 0.0,
@@ -61,14 +65,14 @@ def simulate(
     """Curves of the exact solver and its usual rivals, on the same random channels.
 
     Args:
-        experiment: "outage" along the rate or the SNR, or "outage-rate", "rate" or "detection"
-            along the SNR.
+        experiment: "outage" along the rate or the SNR, or "outage-rate", "rate", "detection" or
+            "link" along the SNR.
         users: Transmitters. Measured channels bring their own number.
         antennas: By default 1 for "cof" and at each relay, and otherwise as many as users.
         relays: A network's relays, by default as many as users.
         power: Each transmitter's power over the noise's at each antenna, for each point.
         snr_db: The same in decibels.
-        ebn0_db: For detection, the same as Eb/N0 in decibels. Give one of the three.
+        ebn0_db: For detection and links, the same as Eb/N0 in decibels. Give one of the three.
         rivals: The names of the curves beside the exact one, or "all". The defaults are starred.
 
             - For "cof": lll_first*, lll_shortest*, and except in outage rounding*, single_user*.
@@ -78,14 +82,16 @@ def simulate(
             - For those three: large_prime ignores the prime, and gaussian or eisenstein is the
               exact solver on the other complex ring.
             - For detection: mmse*, zf*, mmse_sic, and the LLL-aided lll_zf, lll_mmse, lll_sic.
+            - For a link through a network: alone*.
         trials: The most trials at each point. It may be written as 1e9.
-        errors: Stop a point once the exact solver has this many vector errors, or outages at the
-            lowest positive rate.
+        errors: Stop a point once the exact solver has this many vector or frame errors, or outages
+            at the lowest positive rate.
         time_limit: Stop each trial's search after this many seconds, and go on with its best
             result. The field limited_trials counts such trials.
         seed: Trial i depends only on this and on i.
-        receiver: For rates and outage, "cof" (the default), "integer-forcing" or "network".
-        ring: For rates and outage, as in :func:`cof`.
+        receiver: For rates and outage, "cof" (the default), "integer-forcing" or "network". For a
+            link, "network" (the default) or "integer-forcing".
+        ring: Except for detection, as in :func:`cof`.
         prime: For "integer-forcing" and "network", as in :func:`network`.
         lll_delta: δ of the rivals whose names start with "lll_", 0.75 by default.
         rates: For outage, in ascending order. At one SNR they are by default chosen from the first
@@ -94,12 +100,17 @@ def simulate(
         constellation: For detection, "qam16" by default.
         ranks: For detection, also detect at these ranks.
         bounds: For detection, average the bounds on the error rate, where there are any.
+        generator: For a link, the code's generator matrix modulo the prime, as in :func:`encode`.
+            By default a good one is found, modulo the prime or else 11, 3+2i or 4+w.
+        code_length: The channel uses of the code that is found, 8 by default.
+        code_dimension: The symbols in its messages, by default a quarter of that, rounded up.
         complex: Complex gains and noise, which is Rayleigh fading. QAM and the complex rings always
             have them. Otherwise the gains are real Gaussian, and fade deeply far more often.
         rician: Add a direct path with this many times the scattered power.
         awgn: No fading: H is the identity.
         channels: Draw from these measured channels, which are shaped as in :func:`cof`.
-        mimo: As in :func:`cof`, for those channels.
+        networks: Or from these whole networks, which are shaped as in :func:`network`.
+        mimo: As in those functions, for those channels or networks.
         correlation: That of neighbouring users' gains, from 0 to below 1.
         antenna_correlation: The same for neighbouring antennas.
         checkpoint: Save progress in this file, and resume from it if it exists, also with more

@@ -339,6 +339,18 @@ class Curve(Result):
     bound = Field[Reals]("the mean bound on the vector error rate")
     bound_low = Field[Reals](_LOW)
     bound_high = Field[Reals](_HIGH)
+    message_error_rate = Field[Reals]("in a link, the share of wrong messages")
+    message_error_rate_low = Field[Reals](_LOW)
+    message_error_rate_high = Field[Reals](_HIGH)
+    equation_error_rate = Field[Reals]("the share of equations that are decoded wrongly")
+    equation_error_rate_low = Field[Reals](_LOW)
+    equation_error_rate_high = Field[Reals](_HIGH)
+    frame_error_rate = Field[Reals]("the share of trials with a wrong message")
+    frame_error_rate_low = Field[Reals](_LOW)
+    frame_error_rate_high = Field[Reals](_HIGH)
+    outage_share = Field[Reals]("how often the computation rate is below the code's rate")
+    outage_share_low = Field[Reals](_LOW)
+    outage_share_high = Field[Reals](_HIGH)
 
 
 class Curves:
@@ -388,7 +400,7 @@ class Curves:
         Args:
             ax: By default, those of a new figure that is as wide as a journal's column.
             errors: For detection, any of "vector", "symbol" and "bit". By default the first, or
-                along Eb/N0 the last.
+                along Eb/N0 the last. For a link, any of "message", "equation" and "frame".
         """
         from ._plot import draw
 

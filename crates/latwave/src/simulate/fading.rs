@@ -31,6 +31,8 @@ pub struct Measured {
     shape: [usize; 3],
     complex: bool,
     checksum: u64,
+    /// So many consecutive channels are drawn together.
+    relays: usize,
 }
 
 impl Measured {
@@ -55,7 +57,29 @@ impl Measured {
             shape: [channels.len(), first.rows, first.columns],
             complex: first.complex,
             checksum,
+            relays: 1,
         })
+    }
+
+    /// Whole networks, each of so many consecutive channels. A trial draws one network, where it would
+    /// otherwise draw a channel for each relay.
+    pub fn of_networks(channels: Channels<'_>, relays: usize) -> Result<Self, Error> {
+        let measured = Self::new(channels)?;
+        if !channels.len().is_multiple_of(relays) {
+            let valid = format!("a divisor of {}, the number of channels", channels.len());
+            return Err(Error::out_of_range("the number of relays", relays as f64, valid));
+        }
+        Ok(Self { relays, ..measured })
+    }
+
+    /// Writes one channel or network, in a field of this width.
+    fn draw(&self, trial: &mut Trial, width: usize, h: &mut [f64]) {
+        let count = self.shape[0] / self.relays;
+        let length = self.values.len() / count;
+        let drawn = &self.values[trial.below(count) * length..][..length];
+        h.fill(0.0);
+        let slots = h.iter_mut().step_by(if self.complex { 1 } else { width });
+        slots.zip(drawn).for_each(|(slot, &gain)| *slot = gain);
     }
 }
 
@@ -65,6 +89,11 @@ impl Fading {
             Self::Rayleigh => "rayleigh".into(),
             Self::Rician(ratio) => format!("rician K={ratio}"),
             Self::Awgn => "awgn".into(),
+            Self::Measured(Measured { shape, checksum, relays: relays @ 2.., .. }) => {
+                let (count, plural) =
+                    (shape[0] / relays, if shape[0] > *relays { "s" } else { "" });
+                format!("{count} measured network{plural} with checksum {checksum:016x}")
+            }
             Self::Measured(measured) => format!(
                 "{} measured channels with checksum {:016x}",
                 measured.shape[0], measured.checksum
@@ -91,6 +120,10 @@ impl Fading {
                 Err(Error::ComplexOverIntegers { array: "H" })
             }
             Self::Measured(measured) => {
+                if measured.relays > 1 {
+                    let relays = ("the number of relays", settings.relay_count());
+                    require_size(relays, ("that of the measured networks", measured.relays))?;
+                }
                 require_size(antennas, ("that of the measured channels", measured.shape[1]))?;
                 require_size(users, ("that of the measured channels", measured.shape[2]))
             }
@@ -114,6 +147,11 @@ impl Trial {
         ((u128::from(self.0.next_u64()) * limit as u128) >> 64) as usize
     }
 
+    /// A number from 0 to below 1.
+    pub fn uniform(&mut self) -> f64 {
+        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
     /// Gaussian elements of the ring's field, of mean square 1.
     #[inline(always)]
     pub fn fill(&mut self, ring: Ring, out: &mut [f64]) {
@@ -125,9 +163,12 @@ impl Trial {
         self.0 = generator;
     }
 
-    /// Writes the channel of each relay. They are independent of each other.
+    /// Writes the channel of each relay. They are independent of each other, except in measured networks.
     #[inline(always)]
     pub fn channels(&mut self, settings: &Settings, mut relays: &mut [f64]) {
+        if let Fading::Measured(networks @ Measured { relays: 2.., .. }) = &settings.fading {
+            return networks.draw(self, settings.ring.width(), relays);
+        }
         while let Some((h, later)) = relays.split_at_mut_checked(settings.channel_length()) {
             self.channel(settings, h);
             relays = later;
@@ -143,15 +184,7 @@ impl Trial {
                 h.fill(0.0);
                 h.iter_mut().step_by(row + width).for_each(|gain| *gain = 1.0);
             }
-            Fading::Measured(measured) => {
-                let length = measured.values.len() / measured.shape[0];
-                let drawn = &measured.values[self.below(measured.shape[0]) * length..][..length];
-                h.fill(0.0);
-                h.iter_mut()
-                    .step_by(if measured.complex { 1 } else { width })
-                    .zip(drawn)
-                    .for_each(|(slot, &gain)| *slot = gain);
-            }
+            Fading::Measured(measured) => measured.draw(self, width, h),
             Fading::Rayleigh | Fading::Rician(_) => {
                 self.fill(settings.ring, h);
                 if settings.is_correlated() {

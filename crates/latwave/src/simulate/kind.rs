@@ -2,7 +2,7 @@
 //! the same for all kinds.
 
 use super::tally::Cell;
-use super::{Experiment, Point, Settings, detection_trials, rate_trials};
+use super::{Experiment, Point, Settings, detection_trials, link_trials, rate_trials};
 use crate::{Error, Options};
 use std::ops::Range;
 
@@ -36,6 +36,7 @@ impl Experiment {
         match self {
             Self::Outage | Self::OutageRate | Self::Rate => &rate_trials::KIND,
             Self::Detection => &detection_trials::KIND,
+            Self::Link => &link_trials::KIND,
         }
     }
 }

@@ -19,6 +19,7 @@ mod detection_trials;
 mod fading;
 mod histogram;
 mod kind;
+mod link_trials;
 mod rate_trials;
 mod receiver_rates;
 mod results;

@@ -15,7 +15,7 @@ use std::ops::Range;
 pub(super) const GROUP: u64 = 16;
 
 /// Rates are counted in this part of a bit. The squares of 2⁴⁰ rates still fit in 128 bits.
-const RATE_UNIT: f64 = 1.0 / (1u64 << 26) as f64;
+pub(super) const RATE_UNIT: f64 = 1.0 / (1u64 << 26) as f64;
 /// A rival within this many bits of the exact rate has found an optimum.
 const SAME_RATE: f64 = 1e-8;
 /// The trials from which the rates of an outage curve are chosen, and about how many rates.
@@ -75,6 +75,11 @@ impl Trials for RateTrials {
     }
 }
 
+#[inline]
+pub(super) fn in_rate_units(rate: f64) -> u64 {
+    (rate / RATE_UNIT + 0.5) as i64 as u64
+}
+
 fn count(
     settings: &Settings,
     curve: &Outcomes,
@@ -82,16 +87,15 @@ fn count(
     wanted: Range<usize>,
     cell: &mut Cell,
 ) {
-    let units = |rate: f64| (rate / RATE_UNIT + 0.5) as i64 as u64;
     let rates = &curve.rates[wanted.clone()];
     // These stay in registers, as the cell's own sums would not.
     let (mut sums, mut optimal) = ([0u128; 4], 0u64);
     for (&rate, &exact) in rates.iter().zip(&exact[wanted.clone()]) {
-        add_with_square(&mut sums, 0, units(rate));
+        add_with_square(&mut sums, 0, in_rate_units(rate));
         if rate >= exact - SAME_RATE {
             optimal += 1;
         } else {
-            add_with_square(&mut sums, 2, units(exact - rate));
+            add_with_square(&mut sums, 2, in_rate_units(exact - rate));
         }
     }
     cell.sums[TRIALS] = rates.len() as u128;
@@ -107,7 +111,7 @@ fn count(
     unsolvable.fill(curve.unsolvable_alone.into());
     cell.limited = curve.limited.iter().filter(|trial| wanted.contains(trial)).count() as u64;
     if settings.experiment == Experiment::OutageRate {
-        cell.rates = Histogram::of(rates.iter().map(|&rate| units(rate)));
+        cell.rates = Histogram::of(rates.iter().map(|&rate| in_rate_units(rate)));
     }
 }
 

@@ -32,7 +32,8 @@ pub struct Point {
     pub limited_trials: Option<u64>,
     /// For rates: `outage_rate` in that experiment, `mean_rate`, `optimal_share`, `mean_loss`, and for
     /// networks `unsolvable_alone`. For detection: `vector_error_rate`, `symbol_error_rate`,
-    /// `bit_error_rate`, `optimal_share`, and `bound` where there is one.
+    /// `bit_error_rate`, `optimal_share`, and `bound` where there is one. For a link: `message_error_rate`,
+    /// `equation_error_rate`, `frame_error_rate`, `outage_share` and `mean_rate`.
     pub statistics: Vec<(&'static str, Statistic)>,
     /// The probability of a rate below each of [`Settings::rates`].
     pub outages: Vec<Statistic>,

@@ -67,6 +67,7 @@ impl Settings {
     pub fn possible_rivals(&self) -> &'static [Rival] {
         match (self.experiment, self.receiver) {
             (Experiment::Detection, _) => &[Rival::Mmse, Rival::ZeroForcing],
+            (Experiment::Link, Receiver::IntegerForcing) => &[],
             (_, Receiver::ComputeAndForward) => {
                 &[Rival::LllFirst, Rival::LllShortest, Rival::Rounding, Rival::SingleUser]
             }
@@ -85,6 +86,9 @@ impl Settings {
             if Grid::of(self.constellation).is_some() {
                 rivals.extend(Rival::ALL.iter().filter(|rival| rival.is_lll_aided()));
             }
+            return rivals;
+        }
+        if self.experiment == Experiment::Link {
             return rivals;
         }
         if self.receiver == Receiver::IntegerForcing {

@@ -3,7 +3,7 @@
 use super::{Fading, Rival};
 use crate::names::named_variants;
 use crate::wireless::Grid;
-use crate::{Constellation, Options, Prime, Ring};
+use crate::{Constellation, Error, NestedLatticeCode, Options, Prime, Ring};
 use std::time::Duration;
 
 /// What is measured.
@@ -18,10 +18,13 @@ pub enum Experiment {
     Detection,
     /// The rate that is missed with the probability [`Settings::outage`], at each power.
     OutageRate,
+    /// The rates of message and equation errors at each power, when messages are sent in [`Settings::code`].
+    Link,
 }
 
 named_variants!(Experiment, "experiment", {
     Outage => "outage", Rate => "rate", Detection => "detection", OutageRate => "outage-rate",
+    Link => "link",
 });
 
 /// Whose rate is measured.
@@ -74,6 +77,8 @@ pub struct Settings {
     pub ring: Ring,
     /// The prime of that ring modulo which the equations must have full rank. Without one it is large.
     pub prime: Option<Prime>,
+    /// The code of a link. It sets the [`prime`](Self::prime), and must be over the [`ring`](Self::ring).
+    pub code: Option<NestedLatticeCode>,
     /// The correlation ρ of neighbouring users' gains; users j apart have ρʲ.
     pub user_correlation: f64,
     /// The same along the antennas.
@@ -95,7 +100,7 @@ pub struct Settings {
     pub ranks: Vec<usize>,
     /// Whether to average the [`ErrorBounds`](crate::ErrorBounds) on the probability of a vector error.
     pub bounds: bool,
-    /// Stops each point soon after the exact solver has made this many vector errors, or has had this
+    /// Stops each point soon after the exact solver has made this many vector or frame errors, or has had this
     /// many outages at the lowest positive rate.
     pub errors: Option<u64>,
     /// Ends each search after this long. The trial then counts with the best result found, and in
@@ -107,7 +112,7 @@ pub struct Settings {
 
 impl Settings {
     /// Gaussian gains, with no rivals. Rates are of compute-and-forward on one real antenna; detection is
-    /// of 16-QAM on as many complex antennas as users.
+    /// of 16-QAM on as many complex antennas as users. A link is a real network, and still needs its code.
     pub fn new(experiment: Experiment, users: usize, powers: Vec<f64>) -> Self {
         let detection = experiment == Experiment::Detection;
         Self {
@@ -118,11 +123,15 @@ impl Settings {
             powers,
             snr_scale: SnrScale::Power,
             prime: None,
+            code: None,
             fading: Fading::Rayleigh,
             ring: if detection { Ring::Gaussian } else { Ring::Integers },
             user_correlation: 0.0,
             antenna_correlation: 0.0,
-            receiver: Receiver::ComputeAndForward,
+            receiver: match experiment {
+                Experiment::Link => Receiver::Network,
+                _ => Receiver::ComputeAndForward,
+            },
             rivals: Vec::new(),
             lll_delta: 0.75,
             rates: Vec::new(),
@@ -144,11 +153,18 @@ impl Settings {
             && Grid::of(self.constellation).is_some()
     }
 
-    /// The power at which Eb/N0 is 1, if bits are sent: those in a symbol, or twice as many in real noise,
+    /// The power at which Eb/N0 is 1, if bits are sent: those in a channel use, or twice as many in real noise,
     /// whose variance is N0/2. Eb is one user's, at one antenna.
     pub fn power_per_ebn0(&self) -> Option<f64> {
-        let bits = (self.experiment == Experiment::Detection).then(|| self.constellation.bits())?;
-        Some(2.0 * bits as f64 / self.ring.width() as f64)
+        let bits = match self.experiment {
+            Experiment::Detection => self.constellation.bits() as f64,
+            _ => self.code.as_ref()?.rate(),
+        };
+        Some(2.0 * bits / self.ring.width() as f64)
+    }
+
+    pub(super) fn link_code(&self) -> Result<&NestedLatticeCode, Error> {
+        self.code.as_ref().ok_or(Error::Empty { array: "the link's code" })
     }
 
     /// A power on the [`snr_scale`](Self::snr_scale). Decibels are rounded to nine places, which gives back
@@ -232,6 +248,7 @@ impl Settings {
         entries.extend(self.errors.map(|errors| ("errors", errors.to_string())));
         entries.extend(self.is_network().then(|| ("relays", self.relay_count().to_string())));
         entries.extend(self.prime.map(|prime| ("prime", prime.to_string())));
+        entries.extend(self.code.iter().flat_map(super::link_trials::describe));
         let is_quantile = self.experiment == Experiment::OutageRate;
         entries.extend(is_quantile.then(|| ("outage", self.outage.to_string())));
         entries

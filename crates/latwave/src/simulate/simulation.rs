@@ -4,7 +4,7 @@ use super::kind::Trials;
 use super::rate_trials::{GROUP, choose_rates};
 use super::results::{Curve, curves};
 use super::{Experiment, Settings, Tally};
-use crate::{Error, Options};
+use crate::{Error, NestedLatticeCode, Options};
 use std::ops::Range;
 use std::sync::Mutex;
 
@@ -24,6 +24,7 @@ pub struct Simulation {
 impl Simulation {
     /// Checks the settings, and chooses the rates of an outage curve if there are none.
     pub fn new(mut settings: Settings) -> Result<Self, Error> {
+        settings.prime = settings.prime.or(settings.code.as_ref().map(NestedLatticeCode::prime));
         settings.validate()?;
         if settings.experiment == Experiment::Outage && settings.rates.is_empty() {
             settings.rates = choose_rates(&settings)?;
@@ -186,7 +187,8 @@ impl Simulation {
     pub fn chunk_length(&self) -> u64 {
         let Settings { users, antennas, ring, .. } = self.settings;
         let at_relay = users * antennas * antennas * ring.width().pow(3);
-        let work = (self.settings.relay_count() * at_relay) as u64;
+        let uses = self.settings.code.as_ref().map_or(1, NestedLatticeCode::length);
+        let work = (self.settings.relay_count() * at_relay) as u64 * uses.pow(2) as u64;
         (32_768 / work).clamp(1, 4096).next_multiple_of(GROUP)
     }
 

@@ -26,6 +26,7 @@ impl Settings {
     pub(super) fn validate(&self) -> Result<(), Error> {
         self.validate_sizes()?;
         self.validate_numbers()?;
+        self.validate_link()?;
         self.validate_combinations()?;
         self.validate_rivals()?;
         self.fading.validate(self)
@@ -75,6 +76,28 @@ impl Settings {
         let valid = "above 0 and below 1";
         require(outage > 0.0 && outage < 1.0, "the outage probability", outage, valid)?;
         require(self.errors != Some(0), "the number of errors", 0.0, "at least 1")
+    }
+
+    fn validate_link(&self) -> Result<(), Error> {
+        if self.experiment != Experiment::Link {
+            return exclude(self.code.is_some(), "a code", "anything but a link");
+        }
+        exclude(
+            self.prime != Some(self.link_code()?.prime()),
+            "a code",
+            "another prime than its own",
+        )?;
+        let one_equation = self.receiver == Receiver::ComputeAndForward;
+        exclude(one_equation, "a link", "the receiver cof, which decodes only one equation")?;
+        let relays = self.relay_count();
+        let valid =
+            format!("at least {}, the number of users, to determine their messages", self.users);
+        require(
+            !self.is_network() || relays >= self.users,
+            "the number of relays",
+            relays as f64,
+            &valid,
+        )
     }
 
     fn validate_combinations(&self) -> Result<(), Error> {

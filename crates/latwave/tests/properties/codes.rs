@@ -122,7 +122,7 @@ fn a_dither_gives_any_message_the_power_one() {
 #[test]
 fn without_noise_the_destination_recovers_every_message() {
     let large =
-        [(Ring::Integers, "2147483647"), (Ring::Gaussian, "65519"), (Ring::Eisenstein, "300+7w")];
+        [(Ring::Integers, "2147483647"), (Ring::Gaussian, "65519"), (Ring::Eisenstein, "300+13w")];
     for seed in seeds(90) {
         let mut random = Random::new(seed);
         let (ring, large) = large[seed as usize % 3];

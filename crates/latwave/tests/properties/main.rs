@@ -12,6 +12,7 @@ mod hard;
 mod known;
 mod lattice;
 mod limits;
+mod link;
 mod oracle;
 mod paper;
 mod planning;

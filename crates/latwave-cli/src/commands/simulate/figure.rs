@@ -89,7 +89,11 @@ fn title(settings: &Settings) -> String {
         Fading::Awgn => "no fading".into(),
         _ => "measured channels".into(),
     });
-    format!("{scheme}: {}, {antennas}, {fading}", counted(settings.users, "user"))
+    let code = settings.code.as_ref().map(|code| {
+        format!(", [{},{}] code at {:.3} bits", code.length(), code.dimension(), code.rate())
+    });
+    let users = counted(settings.users, "user");
+    format!("{scheme}: {users}, {antennas}, {fading}{}", code.unwrap_or_default())
 }
 
 /// Collects the series of one figure.
@@ -160,11 +164,22 @@ impl Drawing<'_> {
         }
     }
 
+    /// How often the exact choice's computation rate is below the code's, which is when a long code fails.
+    fn link_outage(&mut self) {
+        let series = self.along_snr(&self.curves[0], |point| point.get("outage_share"));
+        if !series.points.is_empty() {
+            self.figure.series.push(Series { label: "computation rate too low".into(), ..series });
+        }
+    }
+
     fn errors(&mut self, kinds: &[&str]) {
         self.figure.y_label = match kinds {
             ["vector"] => "vector error rate",
             ["symbol"] => "symbol error rate",
             ["bit"] => "bit error rate",
+            ["message"] => "message error rate",
+            ["equation"] => "equation error rate",
+            ["frame"] => "frame error rate",
             _ => "error rate",
         };
         let variants: Vec<String> = kinds.iter().map(|kind| format!("{kind}s")).collect();
@@ -194,6 +209,10 @@ pub fn figure(settings: &Settings, curves: &[Curve], errors: &[&str]) -> Figure 
         }
         _ if kinds.is_empty() => drawing.rates("mean_rate", "mean rate (bits per channel use)"),
         _ if !errors.is_empty() => drawing.errors(errors),
+        Experiment::Link => {
+            drawing.errors(&kinds[..1]);
+            drawing.link_outage();
+        }
         _ if per_bit && kinds.contains(&"bit") => drawing.errors(&["bit"]),
         _ => drawing.errors(&kinds[..1]),
     }

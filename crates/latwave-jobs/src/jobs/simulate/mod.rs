@@ -2,13 +2,14 @@
 //! [`Setup`] that is made here.
 
 mod columns;
+mod link;
 mod setup;
 
 pub use columns::{ebn0_db, snr_db};
 pub use setup::{Setup, remarks};
 
 use super::channels::{self, CHANNEL, MIMO};
-use super::prime::PRIME;
+use super::network;
 use crate::parameter::word_of;
 use crate::search::{RING, THREADS};
 use crate::{Axes, Columns, Error, Fallback, Job, Kind, Pace, Parameter, Place, Problems};
@@ -60,7 +61,7 @@ static ERRORS: Parameter = Parameter::new(
     "errors",
     "N",
     WHOLE,
-    "Stop a point once the exact solver has this many vector errors, or outages at the lowest rate",
+    "Stop a point once the exact solver has this many vector or frame errors, or outages at the lowest rate",
 );
 static TIME_LIMIT: Parameter = Parameter::new(
     "time_limit",
@@ -80,9 +81,19 @@ static FIRST_TRIAL: Parameter = Parameter::new(
 .or(Fallback::Number(0.0))
 .under("Long runs");
 
-static RECEIVER: Parameter =
-    Parameter::new("receiver", "RECEIVER", word_of!(Receiver), "Whose rate is measured")
-        .or(Fallback::Word("cof"));
+static RECEIVER: Parameter = Parameter::new(
+    "receiver",
+    "RECEIVER",
+    word_of!(Receiver),
+    "Who decodes [default: cof, or in a link network]",
+);
+static PRIME: Parameter = Parameter::new(
+    "prime",
+    "P",
+    Kind::RingElement,
+    "The prime of the ring, such as 7, 2+i or 3+w, modulo which the equations must have full rank \
+     [default: a large one; for a link's code 11, 3+2i or 4+w]",
+);
 static LLL_DELTA: Parameter =
     Parameter::new("lll_delta", "DELTA", NUMBER, "δ of the rivals whose names start with lll_")
         .or(Fallback::Number(0.75));
@@ -121,6 +132,12 @@ static CHANNELS: Parameter = Parameter::array(
 )
 .also(&["H", "h"])
 .under(FADING);
+static NETWORKS: Parameter = Parameter::array(
+    "networks",
+    Axes { place: Place::Flag, ..network::RELAYS },
+    "Draw from these whole networks, read as network reads them. One network is a fixed one",
+)
+.under(FADING);
 static CORRELATION: Parameter = Parameter::new(
     "correlation",
     "RHO",
@@ -142,11 +159,25 @@ pub static SIMULATE: Job = Job {
     parameters: &[
         &[&EXPERIMENT, &USERS, &ANTENNAS, &POWER, &SNR_DB, &EBN0_DB, &RATES, &OUTAGE],
         &[&RECEIVER, &RELAYS, &RING, &PRIME, &CONSTELLATION, &RANKS, &BOUNDS],
+        link::CODE,
         &[&RIVALS, &LLL_DELTA, &TRIALS, &ERRORS, &TIME_LIMIT, &SEED],
-        &[&COMPLEX, &RICIAN, &AWGN, &CHANNELS, &MIMO, &CORRELATION, &ANTENNA_CORRELATION],
+        &[
+            &COMPLEX,
+            &RICIAN,
+            &AWGN,
+            &CHANNELS,
+            &NETWORKS,
+            &MIMO,
+            &CORRELATION,
+            &ANTENNA_CORRELATION,
+        ],
         &[&FIRST_TRIAL, &THREADS],
     ],
-    rules: &[Rule::OneOf(&[&POWER, &SNR_DB, &EBN0_DB]), Rule::Needs(&MIMO, &[&CHANNELS])],
+    rules: &[
+        Rule::OneOf(&[&POWER, &SNR_DB, &EBN0_DB]),
+        Rule::Excludes(&CHANNELS, &[&NETWORKS]),
+        Rule::Needs(&MIMO, &[&CHANNELS, &NETWORKS]),
+    ],
     results: &[&[
         ("snr_db", "each transmitter's power over the noise's at each antenna"),
         ("ebn0_db", "the same as Eb/N0, if it was given so"),
@@ -163,8 +194,15 @@ pub static SIMULATE: Job = Job {
         ("symbol_error_rate", "the share of wrong symbols"),
         ("bit_error_rate", "the share of wrong bits"),
         ("bound", "the mean bound on the vector error rate"),
+        ("message_error_rate", "in a link, the share of messages that the destination gets wrong"),
+        ("equation_error_rate", "the share of equations that are decoded wrongly"),
+        ("frame_error_rate", "the share of trials with a wrong message"),
+        ("outage_share", "the share of trials whose computation rate is below the code's rate"),
     ]],
-    reading: |problems| problems.array(&CHANNELS).map(channels::describe).unwrap_or_default(),
+    reading: |problems| {
+        let networks = problems.array(&NETWORKS).map(network::describe);
+        problems.array(&CHANNELS).map(channels::describe).or(networks).unwrap_or_default()
+    },
     pace: |_, _| Pace::Long,
     run: Run::Whole(simulate),
     plot: None,
@@ -180,6 +218,9 @@ pub fn summary(experiment: Experiment) -> &'static str {
             "The rate that is missed with a given probability, against the SNR"
         }
         Experiment::Detection => "The rates of vector, symbol and bit errors against the SNR",
+        Experiment::Link => {
+            "The rates of message and equation errors of a nested lattice code, from end to end"
+        }
         _ => "The mean rate against the SNR",
     }
 }
@@ -192,6 +233,9 @@ pub fn rivals_help(experiment: Experiment) -> &'static str {
 mmse, zf: linear equalizers [the default]
 mmse_sic: MMSE with successive cancellation
 lll_zf, lll_mmse, lll_sic: the same three in an LLL-reduced basis"
+        }
+        Experiment::Link => {
+            "alone: each relay of a network keeps its own best equation [the default]"
         }
         _ => {
             "\
@@ -218,16 +262,20 @@ For any of them:
 pub fn error_kinds(experiment: Experiment) -> &'static [&'static str] {
     match experiment {
         Experiment::Detection => &["vector", "symbol", "bit"],
+        Experiment::Link => &["message", "equation", "frame"],
         _ => &[],
     }
 }
 
 /// Whether an option has a meaning in an experiment.
 pub fn applies(parameter: &Parameter, experiment: Experiment) -> bool {
-    let detection = experiment == Experiment::Detection;
+    let (detection, link) = (experiment == Experiment::Detection, experiment == Experiment::Link);
     match parameter {
-        _ if [&RECEIVER, &RELAYS, &RING, &PRIME].contains(&parameter) => !detection,
-        _ if [&CONSTELLATION, &RANKS, &BOUNDS, &EBN0_DB].contains(&parameter) => detection,
+        _ if link::CODE.contains(&parameter) => link,
+        _ if parameter == &EBN0_DB => detection || link,
+        _ if parameter == &LLL_DELTA => !link,
+        _ if [&RECEIVER, &RELAYS, &RING, &PRIME, &NETWORKS].contains(&parameter) => !detection,
+        _ if [&CONSTELLATION, &RANKS, &BOUNDS].contains(&parameter) => detection,
         _ if parameter == &ERRORS => experiment != Experiment::OutageRate,
         _ if parameter == &RATES => experiment == Experiment::Outage,
         _ if parameter == &OUTAGE => experiment == Experiment::OutageRate,

@@ -1,7 +1,7 @@
 //! From a request's options to the library's settings.
 
 use super::*;
-use crate::jobs::prime::prime;
+use crate::jobs::prime::given_prime;
 use crate::search::ring_for;
 use crate::{Items, Request};
 use latwave::simulate::{Fading, Measured, Rival, Settings, Simulation, SnrScale};
@@ -38,7 +38,8 @@ fn settings(request: &Request) -> Result<Settings, Error> {
         let cause = format!("it does not apply to a simulation of {experiment}");
         return Err(Error::setting(slip.name, cause));
     }
-    let measured = request.array(&CHANNELS);
+    let networks = request.array(&NETWORKS);
+    let measured = request.array(&CHANNELS).or(networks);
     let users = request.size(&USERS).or(measured.map(|channels| channels.lengths()[2]));
     let users = users.ok_or_else(|| Error::setting("users", "give it, or measured channels"))?;
     let number = |parameter| request.number(parameter).unwrap_or_default();
@@ -46,13 +47,14 @@ fn settings(request: &Request) -> Result<Settings, Error> {
     settings.seed = request.whole(&SEED).unwrap_or_default();
     settings.errors = request.whole(&ERRORS);
     settings.time_limit = request.seconds(&TIME_LIMIT);
-    settings.relays = request.size(&RELAYS);
+    settings.relays = request.size(&RELAYS).or(networks.map(|networks| networks.lengths()[0]));
     settings.outage = number(&OUTAGE);
     settings.fading = fading(request)?;
     settings.user_correlation = number(&CORRELATION);
     settings.antenna_correlation = number(&ANTENNA_CORRELATION);
     settings.lll_delta = number(&LLL_DELTA);
-    settings.receiver = request.word(&RECEIVER).unwrap_or(settings.receiver);
+    let receiver = request.word(&RECEIVER).or(networks.map(|_| Receiver::Network));
+    settings.receiver = receiver.unwrap_or(settings.receiver);
     settings.constellation = request.word(&CONSTELLATION).unwrap_or(settings.constellation);
     settings.rates = request.numbers(&RATES).unwrap_or_default().to_vec();
     settings.ranks = ranks(request.numbers(&RANKS).unwrap_or_default())?;
@@ -64,9 +66,13 @@ fn settings(request: &Request) -> Result<Settings, Error> {
     settings.bounds = request.flag(&BOUNDS) && settings.has_lattice();
     let complex = request.flag(&COMPLEX)
         || measured.is_some_and(|channels| channels.complex)
+        || link::is_complex(request)
         || (detection && settings.constellation.is_complex());
     settings.ring = ring_for(request.word(&RING), complex)?;
-    settings.prime = prime(request, settings.ring)?;
+    settings.prime = given_prime(request, &PRIME, settings.ring)?;
+    if experiment == Experiment::Link {
+        settings.code = Some(link::code(request, settings.ring, settings.prime)?);
+    }
     settings.rivals = rivals(request.text(&RIVALS), &settings)?;
     (settings.snr_scale, settings.powers) = powers(request, &settings)?;
     Ok(settings)
@@ -108,18 +114,18 @@ pub fn remarks(request: &Request, setup: &Setup) -> Vec<String> {
 }
 
 fn fading(request: &Request) -> Result<Fading, Error> {
-    match (request.number(&RICIAN), request.flag(&AWGN), request.array(&CHANNELS)) {
+    let given = request.chosen(&[&CHANNELS, &NETWORKS]).unwrap_or(&CHANNELS);
+    match (request.number(&RICIAN), request.flag(&AWGN), request.array(given)) {
         (None, false, None) => Ok(Fading::Rayleigh),
         (Some(ratio), false, None) => Ok(Fading::Rician(ratio)),
         (None, true, None) => Ok(Fading::Awgn),
         (None, false, Some(array)) => {
-            let measured =
-                channels::channels(Items::of(array), array.values()).and_then(Measured::new);
-            measured.map(Fading::Measured).map_err(|error| Error::setting(CHANNELS.name, error))
+            let measured = channels::channels(Items::of(array), array.values())
+                .and_then(|channels| Measured::of_networks(channels, array.lengths()[0]));
+            measured.map(Fading::Measured).map_err(|error| Error::setting(given.name, error))
         }
         _ => {
-            let [rician, awgn, channels] =
-                [&RICIAN, &AWGN, &CHANNELS].map(|p| request.spell(p.name));
+            let [rician, awgn, channels] = [&RICIAN, &AWGN, given].map(|p| request.spell(p.name));
             Err(Error::input(format!("give at most one of {rician}, {awgn} and {channels}")))
         }
     }
