@@ -8,6 +8,7 @@ use crate::{Arrangement, Array, Axes, Chunk, Error, Fallback, Field, Job, Kind, 
 use crate::{Plan, Problems, Range, Recorder, Request, Rule, Run, Search, Value};
 use latwave::{AmbiguityResolver, Estimator, FixedSolution, FloatSolution, Limit, Matrix, Method};
 use latwave::{Ring, Status};
+use std::borrow::Cow;
 
 const fn matrix(names: &'static [&'static str]) -> Axes {
     Axes { real: true, arrange: arrange_matrices, ..Axes::of(names) }
@@ -157,7 +158,10 @@ fn is_slow(request: &Request) -> bool {
 
 fn reading(problems: &Problems) -> String {
     let covariance = problems.required(&COVARIANCE);
-    let ambiguities = counted(covariance.lengths()[2], "float ambiguity").replace("tys", "ties");
+    let ambiguities = match covariance.lengths()[2] {
+        1 => "1 float ambiguity".into(),
+        n => format!("{n} float ambiguities"),
+    };
     let used = OTHER_UNKNOWNS.iter().filter(|array| problems.has(array)).map(|array| array.name);
     let with = match &used.collect::<Vec<_>>()[..] {
         [] => String::new(),
@@ -168,9 +172,7 @@ fn reading(problems: &Problems) -> String {
 }
 
 fn plan<'a>(problems: &'a Problems, search: &'a Search) -> Result<Plan<'a>, Error> {
-    let [_, rows, n] = problems.required(&COVARIANCE).lengths();
-    let p = problems.array(&PARAMETERS).map_or(0, |parameters| parameters.lengths()[2]);
-    debug_assert_eq!(rows, n, "the center has the length of both axes");
+    let n = problems.required(&CENTER).lengths()[2];
     let resolver =
         AmbiguityResolver::new().estimator(problems.word(&ESTIMATOR).unwrap_or_default());
     let resolver =
@@ -181,38 +183,11 @@ fn plan<'a>(problems: &'a Problems, search: &'a Search) -> Result<Plan<'a>, Erro
     Ok(Plan::new(chunk_length, n, move |options| {
         let mut resolver = resolver.clone().options(options);
         move |chunk: &Chunk, out: &mut dyn Recorder| {
-            let [center, covariance] = [&CENTER, &COVARIANCE].map(|a| chunk.items(problems, a));
-            let [parameters, cross, own] = [&PARAMETERS, &CROSS_COVARIANCE, &PARAMETER_COVARIANCE]
-                .map(|array| chunk.optional(problems, array));
-            let mut solve = |epoch: usize, one_triangle: bool| {
-                let whole = |given: &[f64], size| {
-                    let mirrored = one_triangle.then(|| mirrored(given, size, 1));
-                    mirrored.flatten().unwrap_or_else(|| given.to_vec())
-                };
-                let covariance = whole(covariance.get(epoch), n);
-                let own = own.map(|own| whole(own.get(epoch), p));
-                let mut float =
-                    FloatSolution::new(center.get(epoch), Matrix::real(n, n, &covariance)?);
-                if let Some((parameters, cross)) = parameters.zip(cross) {
-                    let cross = Matrix::real(p, n, cross.get(epoch))?;
-                    float = float.parameters(parameters.get(epoch), cross);
-                }
-                if let Some(own) = &own {
-                    float = float.parameter_covariance(Matrix::real(p, p, own)?);
-                }
-                resolver.solve(float)
-            };
             for epoch in chunk.range.clone() {
                 search.go_on()?;
-                let fixed = solve(epoch, problems.flag(&ONE_TRIANGLE)).map_err(|error| {
-                    let (given, size) = match (&error, own) {
-                        (latwave::Error::NotSymmetric { array: "covariance", .. }, _) => {
-                            (covariance, n)
-                        }
-                        (latwave::Error::NotSymmetric { .. }, Some(own)) => (own, p),
-                        _ => return refusal(problems, epoch, error, false),
-                    };
-                    refusal(problems, epoch, error, mirrored(given.get(epoch), size, 1).is_some())
+                let array = |array: &Parameter| Some(chunk.optional(problems, array)?.get(epoch));
+                let fixed = solve(&mut resolver, array, problems).map_err(|error| {
+                    if problems.count() > 1 { error.at("epoch", epoch) } else { error }
                 })?;
                 record(&fixed, search, out);
             }
@@ -221,13 +196,35 @@ fn plan<'a>(problems: &'a Problems, search: &'a Search) -> Result<Plan<'a>, Erro
     }))
 }
 
-fn refusal(problems: &Problems, epoch: usize, error: latwave::Error, is_triangle: bool) -> Error {
-    let flag = problems.spell(ONE_TRIANGLE.name);
-    let error = match is_triangle {
-        true => Error::input(format!("{error}; if only one triangle is filled, add {flag}")),
-        false => error.into(),
-    };
-    if problems.count() > 1 { error.at("epoch", epoch) } else { error }
+/// One epoch, whose values `array` gives.
+fn solve<'a>(
+    resolver: &mut AmbiguityResolver,
+    array: impl Fn(&Parameter) -> Option<&'a [f64]>,
+    request: &Request,
+) -> Result<FixedSolution, Error> {
+    let from_triangle =
+        |name: &Parameter| array(name).and_then(|given| mirrored(given, given.len().isqrt(), 1));
+    let [covariance, own] = [&COVARIANCE, &PARAMETER_COVARIANCE].map(|name| {
+        let whole = request.flag(&ONE_TRIANGLE).then(|| from_triangle(name)).flatten();
+        whole.map(Cow::Owned).or(array(name).map(Cow::Borrowed)).unwrap_or_default()
+    });
+    let [center, parameters] = [&CENTER, &PARAMETERS].map(|name| array(name).unwrap_or_default());
+    let (n, p) = (center.len(), parameters.len());
+    let mut float = FloatSolution::new(center, Matrix::real(n, n, &covariance)?);
+    if let Some(cross) = array(&CROSS_COVARIANCE) {
+        float = float.parameters(parameters, Matrix::real(p, n, cross)?);
+    }
+    if !own.is_empty() {
+        float = float.parameter_covariance(Matrix::real(p, p, &own)?);
+    }
+    let is_triangle = |name| request.job.parameter(name).ok().and_then(from_triangle).is_some();
+    resolver.solve(float).map_err(|error| match error {
+        latwave::Error::NotSymmetric { array, .. } if is_triangle(array) => {
+            let flag = request.spell(ONE_TRIANGLE.name);
+            Error::input(format!("{error}; if only one triangle is filled, add {flag}"))
+        }
+        error => error.into(),
+    })
 }
 
 impl Searched for FixedSolution {
