@@ -205,6 +205,44 @@ pub enum Error {
         /// The upper bound.
         upper: f64,
     },
+    /// No integer lies within a coefficient's [`Bounds`](crate::Bounds).
+    #[error("coefficient {}: no integer lies between lower, {lower}, and upper, {upper}", index + 1)]
+    #[non_exhaustive]
+    EmptyBounds {
+        /// The coefficient's position.
+        index: usize,
+        /// The lower bound.
+        lower: f64,
+        /// The upper bound.
+        upper: f64,
+    },
+    /// A coefficient that lacks a bound has a vector that others of its kind, or real unknowns, can cancel.
+    #[error(
+        "basis vector {} is linearly dependent on others, or too nearly so for the precision, so its coefficient needs both bounds (lower and upper)",
+        vector + 1
+    )]
+    #[non_exhaustive]
+    NeedsBounds {
+        /// The vector's position.
+        vector: usize,
+    },
+    /// The vectors of the real unknowns do not determine them.
+    #[error(
+        "vector {} of real_basis is linearly dependent on those before it, or too nearly so for the precision",
+        vector + 1
+    )]
+    #[non_exhaustive]
+    DependentReal {
+        /// The first dependent vector.
+        vector: usize,
+    },
+    /// A text is no [`Rational`](crate::Rational).
+    #[error("'{text}' is neither an integer nor a fraction such as 1/3")]
+    #[non_exhaustive]
+    NotRational {
+        /// Its start.
+        text: String,
+    },
     /// Nothing limits a parameter, so ever larger values would fit wrapped phases ever better.
     #[error("parameter {} needs a prior (prior_sigma) or both bounds (lower and upper)", index + 1)]
     #[non_exhaustive]
@@ -218,6 +256,26 @@ impl Error {
     pub(crate) const ILL_CONDITIONED: Self = Self::Precision {
         cause: "the lattice is too ill-conditioned (for a channel, the SNR is too high)",
     };
+
+    pub(crate) const HUGE_COEFFICIENT: Self =
+        Self::Precision { cause: "a coefficient would exceed 2^50 (1.1e15)" };
+
+    pub(crate) const REAL_WITHOUT_BASIS: Self =
+        Self::Incompatible { first: "real_basis", second: "a lattice that has no basis" };
+    pub(crate) const REAL_WITH_CENTER: Self =
+        Self::Incompatible { first: "real_basis", second: "a center; give a target" };
+    pub(crate) const NOT_RATIONAL_RING: Self = Self::Incompatible {
+        first: "exact arithmetic",
+        second: "the Eisenstein integers, which are not rational",
+    };
+
+    /// For a refusal that counted real columns, of which each `width` make one vector.
+    pub(crate) fn counted_in(mut self, width: usize) -> Self {
+        if let Self::Dependent { vector } | Self::NeedsBounds { vector } = &mut self {
+            *vector /= width;
+        }
+        self
+    }
 
     pub(crate) fn out_of_range(name: &'static str, value: f64, valid: impl Into<String>) -> Self {
         Self::OutOfRange { name, value, valid: valid.into() }

@@ -8,6 +8,8 @@
 //!   it takes polynomial time, and on any other it is still exact. A [`Solver`] is its workspace.
 //!   [`Options`] can trade time for a proved factor, or ask for a proof in exact arithmetic.
 //! - An [`AmbiguityResolver`] fixes the ambiguities of GNSS, with success rates and the ratio test.
+//! - [`LeastSquares`] adds [`Bounds`] and real unknowns. An [`ExactLattice`] takes integers of any size,
+//!   fractions, and dependent generators.
 //! - An [`Unwrapper`] fits a few real parameters to wrapped [`Phases`], exactly.
 //! - [`simulate`] runs seeded Monte Carlo trials of the receivers.
 //!
@@ -22,6 +24,7 @@
 
 mod ambiguities;
 mod approximate;
+mod bounds;
 #[cfg(any(feature = "ndarray", feature = "nalgebra", feature = "faer"))]
 mod convert;
 mod error;
@@ -33,6 +36,7 @@ mod names;
 mod numeric;
 mod options;
 mod prime;
+mod rational;
 mod reduce;
 mod ring;
 mod search;
@@ -46,12 +50,14 @@ mod view;
 mod wireless;
 
 pub use ambiguities::{AmbiguityResolver, Estimator, FixedSolution, FloatSolution};
+pub use bounds::Bounds;
 pub use error::Error;
 pub use matrix::Matrix;
 pub use monitor::{Monitor, Progress};
 pub use num_complex::Complex64;
 pub use options::{Method, Options};
 pub use prime::Prime;
+pub use rational::{ExactMatrix, Rational};
 pub use ring::Ring;
 #[cfg(feature = "kernel-loops")]
 #[doc(hidden)]
@@ -61,6 +67,7 @@ pub use solution::{Candidate, Limit, Solution, Status};
 pub use solve::{
     Analysis, Class, Estimate, Lattice, RankAnalysis, Reduction, ReductionOptions, Solver,
 };
+pub use solve::{ExactCandidate, ExactLattice, ExactReduction, ExactSolution, LeastSquares};
 pub use step::Step;
 pub use unwrap::{Fit, Fits, Phases, Unwrapper};
 pub use view::{Entry, as_complex, as_doubles};

@@ -1,7 +1,7 @@
 //! What a search returns.
 
 use crate::names::named_variants;
-use crate::{Method, Step};
+use crate::{Error, Method, Step};
 
 /// How a search ended.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -81,6 +81,8 @@ pub struct Solution {
     pub(crate) listed: usize,
     pub(crate) lower_bound: f64,
     pub(crate) point: Vec<f64>,
+    /// The real unknowns of each vector, end to end.
+    pub(crate) reals: Vec<f64>,
     pub(crate) rank: Option<usize>,
     pub(crate) certified: bool,
     pub(crate) outcome: Outcome,
@@ -91,6 +93,15 @@ impl Solution {
     fn vector(&self, index: usize) -> &[i64] {
         let length = self.vectors.len() / self.objectives.len().max(1);
         &self.vectors[index * length..][..length]
+    }
+
+    pub(crate) fn require_finite(&self) -> Result<(), Error> {
+        match self.objectives.iter().chain(&self.point).chain(&self.reals).all(|x| x.is_finite()) {
+            true => Ok(()),
+            false => {
+                Err(Error::Precision { cause: "the objective is beyond the range of doubles" })
+            }
+        }
     }
 
     /// The best coefficients: one integer each, or `p, q` over a complex [`Ring`](crate::Ring).
@@ -149,6 +160,12 @@ impl Solution {
     /// The lattice point Aa, if the lattice was given by a basis A.
     pub fn point(&self) -> Option<&[f64]> {
         (!self.point.is_empty()).then_some(&self.point)
+    }
+
+    /// The real unknowns of a [`LeastSquares`](crate::LeastSquares) problem that go with the best vector,
+    /// and then those of each further candidate. Without any, it is empty.
+    pub fn reals(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.reals.chunks((self.reals.len() / self.objectives.len().max(1)).max(1))
     }
 
     /// The list that the options asked for, best first. It is empty if they asked for none, or if

@@ -53,13 +53,13 @@ pub(super) fn search(
     };
     let boxes = Boxes::new(problem, weights, columns).ok_or(Stop::Precision)?;
     let (n, rank) = (weights.len(), boxes.columns.len());
-    if problem.shortest {
+    if problem.is_shortest() {
         for i in 0..n {
             let length = Interval::point(weights[i])
                 - sum(boxes.columns.iter().map(|v| Interval::point(v[i]).square()));
             if length.low <= ranking.bound() {
                 clock.check()?;
-                ranking.offer((0..n).map(|j| i64::from(i == j)).collect())?;
+                ranking.offer((0..n).map(|j| u8::from(i == j).into()).collect())?;
             }
         }
     }
@@ -89,8 +89,11 @@ pub(super) fn search(
         let axis = axis.ok_or(Stop::Precision)?;
         half_widths[axis] /= 2.0;
         // Negating a shortest vector negates x, so half of the root is enough.
-        let sides =
-            if problem.shortest && x.iter().all(|&x| x == 0.0) { &[1.0][..] } else { &[1.0, -1.0] };
+        let sides = if problem.is_shortest() && x.iter().all(|&x| x == 0.0) {
+            &[1.0][..]
+        } else {
+            &[1.0, -1.0]
+        };
         for side in sides {
             let mut half = x.clone();
             half[axis] += side * half_widths[axis];
@@ -119,7 +122,7 @@ impl<'a> Boxes<'a> {
         let inner =
             (0..columns.len()).map(|j| (0..columns.len()).map(|l| entry(j, l)).collect()).collect();
         let (mut shift, mut fraction) = (Vec::new(), Vec::new());
-        for t in (0..weights.len()).map(|i| problem.center.entry(0, i)) {
+        for t in (0..weights.len()).map(|i| problem.center(i)) {
             let nearest = (&t + rational(0.5)).floor();
             shift.push(coefficient(&nearest)?);
             fraction.push(Interval::around(&(t - RBig::from(nearest))));
@@ -215,7 +218,10 @@ impl<'a> Boxes<'a> {
                 <= ranking.bound()
             {
                 ranking.offer(
-                    a.iter().zip(&self.shift).map(|(&a, shift)| a as i64 + shift).collect(),
+                    a.iter()
+                        .zip(&self.shift)
+                        .map(|(&a, shift)| (a as i64 + shift).into())
+                        .collect(),
                 )?;
             }
         }

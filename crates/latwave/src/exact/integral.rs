@@ -1,12 +1,18 @@
 //! LLL in integers alone (de Weger, 1987), which leaves the exact Gram–Schmidt form.
 
-use super::matrix::{Fractions, dot};
+use super::matrix::dot;
 use crate::search::{Clock, Stop};
-use dashu_int::IBig;
+use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+
+/// Lovász's original δ.
+pub(super) const LOOSE_DELTA: f64 = 0.75;
+/// δ is rounded up to a multiple of one over this.
+const DELTA_STEPS: u32 = 1 << 30;
 
 /// Basis vector j has the squared length minors[j + 1]/minors[j] beyond those before it, and
 /// μ_lj = lambda[l][j]/minors[j + 1].
+#[derive(Clone, Debug)]
 pub(super) struct IntegralBasis {
     /// Row l holds basis vector l's original coefficients.
     pub transform: Vec<Vec<IBig>>,
@@ -21,43 +27,53 @@ pub(super) fn nearest(numerator: &IBig, denominator: &IBig) -> IBig {
 }
 
 impl IntegralBasis {
-    /// Reduces the basis `transform` of the lattice whose Gram matrix has the numerators of `gram`.
-    pub fn reduced(
-        gram: &Fractions,
+    /// The Gram–Schmidt form of the vectors `transform`, up to the first that has no positive length left.
+    /// `image` multiplies by the Gram matrix, which has integer entries.
+    pub fn new(
+        image: &dyn Fn(&[IBig]) -> Vec<IBig>,
         transform: Vec<Vec<IBig>>,
         clock: &Clock<'_>,
     ) -> Result<Self, Stop> {
-        let n = transform.len();
-        let mut basis = Self { transform, minors: vec![IBig::ONE], lambda: Vec::new() };
-        for l in 0..n {
+        let mut basis = Self { transform: Vec::new(), minors: vec![IBig::ONE], lambda: Vec::new() };
+        for vector in transform {
             clock.check()?;
-            let image: Vec<IBig> =
-                gram.rows.iter().map(|row| dot(row, &basis.transform[l])).collect();
-            let mut row = basis.coordinates(&image);
-            let length = basis.eliminate(dot(&image, &basis.transform[l]), &row, &row);
+            let image = image(&vector);
+            let row = basis.coordinates(&image);
+            let length = basis.eliminate(dot(&image, &vector), &row, &row);
             if length <= IBig::ZERO {
-                return Err(Stop::Precision);
+                break;
             }
+            basis.transform.push(vector);
             basis.minors.push(length);
-            row.truncate(l);
             basis.lambda.push(row);
         }
-        let mut l = 1;
-        while l < n {
+        Ok(basis)
+    }
+
+    pub fn rank(&self) -> usize {
+        self.lambda.len()
+    }
+
+    /// The squared Gram–Schmidt lengths, for a Gram matrix with this denominator.
+    pub fn weights(&self, denominator: &UBig) -> Vec<RBig> {
+        (0..self.rank()).map(|j| self.over_minor(&self.minors[j + 1], j, denominator)).collect()
+    }
+
+    pub fn reduce(&mut self, delta: f64, clock: &Clock<'_>) -> Result<(), Stop> {
+        let (delta, mut l) = ((delta * f64::from(DELTA_STEPS)).ceil() as u32, 1);
+        while l < self.rank() {
             clock.check()?;
-            basis.shorten(l, l - 1);
-            // Lovász's condition with δ = ¾, which leaves a floating-point reduction as it is.
-            let swapped =
-                &basis.minors[l - 1] * &basis.minors[l + 1] + basis.lambda[l][l - 1].sqr();
-            if &swapped * 4 < IBig::from(basis.minors[l].sqr()) * 3 {
-                basis.swap(l, swapped);
+            self.shorten(l, l - 1);
+            let swapped = &self.minors[l - 1] * &self.minors[l + 1] + self.lambda[l][l - 1].sqr();
+            if &swapped * DELTA_STEPS < IBig::from(self.minors[l].sqr()) * delta {
+                self.swap(l, swapped);
                 l = (l - 1).max(1);
             } else {
-                (0..l - 1).rev().for_each(|j| basis.shorten(l, j));
+                (0..l - 1).rev().for_each(|j| self.shorten(l, j));
                 l += 1;
             }
         }
-        Ok(basis)
+        Ok(())
     }
 
     /// The row of λ of the vector x with Gx = `image`.
@@ -85,7 +101,8 @@ impl IntegralBasis {
         self.lambda[l][j] -= &q * &self.minors[j + 1];
         for rows in [&mut self.transform, &mut self.lambda] {
             let (earlier, later) = rows.split_at_mut(l);
-            later[0].iter_mut().zip(&earlier[j]).for_each(|(entry, source)| *entry -= &q * source);
+            let terms = later[0].iter_mut().zip(&earlier[j]).filter(|term| !term.1.is_zero());
+            terms.for_each(|(entry, source)| *entry -= &q * source);
         }
     }
 
@@ -104,7 +121,7 @@ impl IntegralBasis {
     }
 
     /// numerator ÷ (minors[index] × scale).
-    pub fn over_minor(&self, numerator: &IBig, index: usize, scale: &dashu_int::UBig) -> RBig {
+    pub fn over_minor(&self, numerator: &IBig, index: usize, scale: &UBig) -> RBig {
         RBig::from_parts_signed(numerator.clone(), &self.minors[index] * scale)
     }
 }

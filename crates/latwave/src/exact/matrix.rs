@@ -1,12 +1,19 @@
 //! Rational matrices, held as integers over one denominator.
 
-use dashu_base::Gcd;
+use crate::numeric::Wide;
+use dashu_base::{Gcd, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
 /// The exact value of a double that was checked to be finite.
-pub(super) fn rational(x: f64) -> RBig {
+pub(crate) fn rational(x: f64) -> RBig {
     RBig::try_from(x).unwrap_or_default()
+}
+
+/// The nearest double-double.
+pub(crate) fn wide(x: &RBig) -> Wide<f64> {
+    let hi = x.to_f64().value();
+    Wide { hi, lo: if hi.is_finite() { (x - rational(hi)).to_f64().value() } else { 0.0 } }
 }
 
 pub(super) fn dot<'a>(
@@ -20,7 +27,7 @@ pub(super) fn dot<'a>(
 }
 
 #[derive(Clone, Debug)]
-pub(super) struct Fractions {
+pub(crate) struct Fractions {
     pub rows: Vec<Vec<IBig>>,
     pub denominator: UBig,
 }
@@ -43,10 +50,63 @@ impl Fractions {
         RBig::from_parts(self.rows[i][j].clone(), self.denominator.clone())
     }
 
+    /// One row of integers.
+    pub fn integers(row: Vec<IBig>) -> Self {
+        Self { rows: vec![row], denominator: UBig::ONE }
+    }
+
+    /// The entries, row after row.
+    pub fn entries(&self) -> impl Iterator<Item = RBig> {
+        self.rows.iter().flatten().map(|x| RBig::from_parts(x.clone(), self.denominator.clone()))
+    }
+
+    pub fn in_lowest_terms(mut self) -> Self {
+        let nonzero = self.rows.iter().flatten().filter(|x| !x.is_zero());
+        let common =
+            nonzero.fold(self.denominator.clone(), |common, x| common.gcd(x.unsigned_abs()));
+        self.rows.iter_mut().flatten().for_each(|x| *x = &*x / &common);
+        self.denominator /= common;
+        self
+    }
+
+    pub fn transposed(&self) -> Self {
+        let column = |j: usize| self.rows.iter().map(|row| row[j].clone()).collect();
+        let rows = (0..self.rows.first().map_or(0, Vec::len)).map(column).collect();
+        Self { rows, denominator: self.denominator.clone() }
+    }
+
+    /// The inner product of each row of numerators with `x`.
+    pub fn products(&self, x: &[IBig]) -> Vec<IBig> {
+        self.rows.iter().map(|row| dot(row, x)).collect()
+    }
+
+    /// The sum of the rows of numerators, each times its entry of `x`.
+    pub fn combination(&self, x: &[IBig]) -> Vec<IBig> {
+        let entry = |j: usize| dot(x, self.rows.iter().map(|row| &row[j]));
+        (0..self.rows.first().map_or(0, Vec::len)).map(entry).collect()
+    }
+
+    pub fn minus(&self, other: &Self) -> Self {
+        let entry = |(x, y): (&IBig, &IBig)| x * &other.denominator - y * &self.denominator;
+        let row = |(x, y): (&Vec<IBig>, &Vec<IBig>)| x.iter().zip(y).map(entry).collect();
+        let rows = self.rows.iter().zip(&other.rows).map(row).collect();
+        Self { rows, denominator: &self.denominator * &other.denominator }
+    }
+
+    pub fn times(&self, other: &Self) -> Self {
+        let rows = self.rows.iter().map(|x| other.combination(x)).collect();
+        Self { rows, denominator: &self.denominator * &other.denominator }
+    }
+
+    /// Of a symmetric matrix. It fails as [`Fractions::solve`] does.
+    pub fn inverse(&self) -> Result<Self, usize> {
+        let n = self.rows.len();
+        self.solve(&Self::new(n, n, |i, j| RBig::from(u8::from(i == j))))
+    }
+
     /// This matrix times the transpose of `other`.
     pub fn times_transposed(&self, other: &Self) -> Self {
-        let rows =
-            self.rows.iter().map(|x| other.rows.iter().map(|y| dot(x, y)).collect()).collect();
+        let rows = self.rows.iter().map(|x| other.products(x)).collect();
         Self { rows, denominator: &self.denominator * &other.denominator }
     }
 

@@ -10,17 +10,23 @@ mod interval;
 mod matrix;
 mod quadratic;
 mod ranking;
+mod real_unknowns;
+mod reduced;
 mod tree;
 
-pub(crate) use quadratic::{Aim, Given, Quadratic};
+pub(crate) use matrix::{Fractions, rational, wide};
+pub(crate) use quadratic::{Aim, Entries, ExactAim, Given, Problem, Quadratic, coefficient};
+pub(crate) use ranking::Ranking;
+pub(crate) use real_unknowns::RealUnknowns;
+pub(crate) use reduced::Reduced;
+pub(crate) use tree::search;
 
 use crate::search::{Clock, Stop};
 use crate::solution::Outcome;
-use crate::{Error, Method, Options, Solution};
-use ranking::Ranking;
+use crate::{Error, Limit, Method, Options, Solution};
 
 /// The most real dimensions of an exact factor. Its numbers grow with n, so it takes about n⁵ steps.
-const MAX_EXACT_SIZE: usize = 128;
+pub(crate) const MAX_EXACT_SIZE: usize = 128;
 
 /// Replaces `solution` by the proved one. What it holds at first, if anything, is a hint.
 pub(crate) fn certify(
@@ -30,7 +36,7 @@ pub(crate) fn certify(
     clock: &Clock<'_>,
     solution: &mut Solution,
 ) -> Result<(), Error> {
-    let problem = quadratic.aimed(aim)?;
+    let problem = quadratic.aimed(aim.into())?;
     let mut ranking = Ranking::new(&problem, options);
     // A tree of the size that the floating-point search avoided would not end here either.
     let prefers_boxes = matches!(solution.method(), Method::March | Method::Sweep | Method::Cover)
@@ -46,14 +52,8 @@ pub(crate) fn certify(
         );
         return Err(Error::out_of_range("the real dimension", quadratic.size as f64, valid));
     }
-    if solution.vectors.is_empty() {
-        // So that a limit still leaves a vector.
-        solution.vectors = problem
-            .first_guess()
-            .ok_or(Error::Precision { cause: "a coefficient would exceed 2^50 (1.1e15)" })?;
-    }
-    let hinted =
-        solution.vectors.chunks_exact(quadratic.size).try_for_each(|a| ranking.offer(a.to_vec()));
+    let mut hints = solution.vectors.chunks_exact(quadratic.size);
+    let hinted = hints.try_for_each(|a| ranking.offer(a.iter().map(|&a| a.into()).collect()));
     let result = hinted.and_then(|()| {
         if by_boxes {
             boxes::search(&problem, &mut ranking, clock)
@@ -61,15 +61,7 @@ pub(crate) fn certify(
             tree::search(&problem, &mut ranking, clock)
         }
     });
-    let limit = match result {
-        Ok(()) => None,
-        Err(Stop::Limit(limit)) => Some(limit),
-        Err(_) => {
-            return Err(Error::Precision {
-                cause: "the proof needs more digits or larger coefficients than doubles have",
-            });
-        }
-    };
+    let limit = limit_of(result)?;
     let floor = solution.lower_bound;
     ranking.write(solution)?;
     solution.lower_bound =
@@ -78,4 +70,15 @@ pub(crate) fn certify(
     (solution.outcome, solution.certified) =
         (Outcome { method, limit, approximate: false }, limit.is_none());
     Ok(())
+}
+
+/// The limit that ended an exact search, if one did.
+pub(crate) fn limit_of(result: Result<(), Stop>) -> Result<Option<Limit>, Error> {
+    match result {
+        Ok(()) => Ok(None),
+        Err(Stop::Limit(limit)) => Ok(Some(limit)),
+        Err(_) => Err(Error::Precision {
+            cause: "the proof needs more digits or larger coefficients than doubles have",
+        }),
+    }
 }

@@ -2,19 +2,24 @@
 
 use super::MAX_EXACT_SIZE;
 use super::matrix::{Fractions, dot, rational};
+use super::reduced::Reduced;
 use crate::lattice::{DenseKind, Form};
 use crate::numeric::MAX_INTEGER;
 use crate::reduce::Transform;
 use crate::{Error, Ring};
-use dashu_int::IBig;
+use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+use std::sync::OnceLock;
+
+/// A matrix in the ring's field: `entry(row, column, part)`.
+pub(crate) type Entries<'a> = &'a dyn Fn(usize, usize, usize) -> RBig;
 
 /// The user's arrays, in the ring's field.
 pub(crate) enum Given<'a> {
     /// d, and V by rows.
     Difference(&'a [f64], &'a [f64]),
-    /// The number of rows, and each entry as a sum of two doubles: `entry(row, column, part)`.
-    Dense(DenseKind, usize, &'a dyn Fn(usize, usize, usize) -> [f64; 2]),
+    /// The number of rows, and the entries.
+    Dense(DenseKind, usize, Entries<'a>),
 }
 
 #[derive(Clone, Copy)]
@@ -22,9 +27,34 @@ pub(crate) enum Aim<'a> {
     Shortest,
     Center(&'a [f64]),
     Target(&'a [f64]),
+    /// A real target as a wide vector.
+    WideTarget(&'a [f64]),
 }
 
-#[derive(Debug)]
+/// An [`Aim`] as one row of rationals.
+#[derive(Clone)]
+pub(crate) enum ExactAim {
+    Shortest,
+    Center(Fractions),
+    Target(Fractions),
+}
+
+impl From<Aim<'_>> for ExactAim {
+    fn from(aim: Aim<'_>) -> Self {
+        let row = |values: &[f64], parts: usize| {
+            let sum = |x: &[f64]| x.iter().fold(RBig::ZERO, |sum, &part| sum + rational(part));
+            Fractions::new(1, values.len() / parts, |_, i| sum(&values[i * parts..][..parts]))
+        };
+        match aim {
+            Aim::Shortest => Self::Shortest,
+            Aim::Center(t) => Self::Center(row(t, 1)),
+            Aim::Target(y) => Self::Target(row(y, 1)),
+            Aim::WideTarget(y) => Self::Target(row(y, 2)),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
 pub(super) enum Shape {
     /// d as one row, and the columns of V as rows; then both in doubles, which they are exactly.
     Difference {
@@ -34,12 +64,12 @@ pub(super) enum Shape {
         columns: Vec<Vec<f64>>,
     },
     Gram(Fractions),
-    /// The basis vectors as rows, and their Gram matrix.
-    Basis(Fractions, Fractions),
+    /// The vectors as rows. They may be dependent.
+    Basis(Fractions),
 }
 
-/// A positive definite form on real coordinates.
-#[derive(Debug)]
+/// A form on real coordinates. It is positive definite, unless it is of dependent vectors.
+#[derive(Clone, Debug)]
 pub(crate) struct Quadratic {
     pub ring: Ring,
     /// Real dimensions.
@@ -47,6 +77,7 @@ pub(crate) struct Quadratic {
     pub(super) shape: Shape,
     /// A basis that floating point found to be reduced.
     pub(super) head_start: Option<Transform>,
+    pub(super) reduced: OnceLock<Reduced>,
 }
 
 /// Where entry (i, j) of a complex matrix as a real one comes from: its row, column, part and sign.
@@ -56,11 +87,9 @@ pub(super) fn embedded(ring: Ring, i: usize, j: usize) -> (usize, usize, usize, 
 }
 
 impl Quadratic {
-    /// Fails at the first real column with which a dense form is not positive definite.
+    /// Fails at the first real column with which a covariance is not positive definite.
     pub fn new(given: &Given<'_>, ring: Ring, n: usize) -> Result<Self, usize> {
         let (width, size) = (ring.width(), n * ring.width());
-        let identity =
-            |count: usize| Fractions::new(count, size, |i, j| RBig::from(u8::from(i == j)));
         let shape = match *given {
             Given::Difference(d, v) => {
                 let rank = v.len() / size;
@@ -82,34 +111,30 @@ impl Quadratic {
             Given::Dense(kind, rows, entry) => {
                 let exact = |i: usize, j: usize| {
                     let (row, column, part, sign) = embedded(ring, i, j);
-                    let [high, low] = entry(row, column, part);
-                    rational(sign * high) + rational(sign * low)
+                    if sign < 0.0 { -entry(row, column, part) } else { entry(row, column, part) }
                 };
                 let symmetric = || {
                     Fractions::new(size, size, |i, j| (exact(i, j) + exact(j, i)) / RBig::from(2))
                 };
                 match kind {
                     DenseKind::Gram => Shape::Gram(symmetric()),
-                    DenseKind::Covariance => Shape::Gram(symmetric().solve(&identity(size))?),
+                    DenseKind::Covariance => Shape::Gram(symmetric().inverse()?),
                     DenseKind::Basis => {
-                        let vectors = Fractions::new(size, rows * width, |j, i| exact(i, j));
-                        let gram = vectors.times_transposed(&vectors);
-                        Shape::Basis(vectors, gram)
+                        Shape::Basis(Fractions::new(size, rows * width, |j, i| exact(i, j)))
                     }
                 }
             }
         };
-        Ok(Self { ring, size, shape, head_start: None })
+        Ok(Self::of_shape(shape, ring, size))
+    }
+
+    pub(super) fn of_shape(shape: Shape, ring: Ring, size: usize) -> Self {
+        Self { ring, size, shape, head_start: None, reduced: OnceLock::new() }
     }
 
     /// Whether exact arithmetic can take a dense lattice of this kind at all.
     pub fn accepts(ring: Ring, n: usize) -> bool {
         ring != Ring::Eisenstein && n * ring.width() <= MAX_EXACT_SIZE
-    }
-
-    /// Fails at the first real column with which the form is not positive definite.
-    pub fn require_definite(&self) -> Result<(), usize> {
-        self.gram().solve(&Fractions::new(0, self.size, |_, _| RBig::ZERO)).map(|_| ())
     }
 
     /// The exact twin of a lattice that doubles can hold.
@@ -128,11 +153,13 @@ impl Quadratic {
             Form::Difference(difference) => {
                 Self::new(&Given::Difference(&difference.model.weights, &difference.v), ring, n)
             }
-            Form::Dense(dense) if Self::accepts(ring, n) => Self::new(
-                &Given::Dense(dense.kind, dense.rows, &|i, j, part| dense.stored(i, j, part)),
-                ring,
-                n,
-            ),
+            Form::Dense(dense) if Self::accepts(ring, n) => {
+                let entry = |i, j, part| {
+                    let [high, low] = dense.stored(i, j, part);
+                    rational(high) + rational(low)
+                };
+                Self::new(&Given::Dense(dense.kind, dense.rows, &entry), ring, n)
+            }
             Form::Dense(_) => {
                 let valid = format!("at most {MAX_EXACT_SIZE} for a proof on a dense matrix");
                 return Err(Error::out_of_range(
@@ -146,100 +173,118 @@ impl Quadratic {
         Ok(Self { head_start, ..quadratic.map_err(|_| Error::ILL_CONDITIONED)? })
     }
 
-    pub(super) fn gram(&self) -> Fractions {
+    /// The common denominator of G.
+    pub fn denominator(&self) -> UBig {
         match &self.shape {
-            Shape::Gram(gram) | Shape::Basis(_, gram) => gram.clone(),
-            Shape::Difference { d, v, .. } => Fractions::new(self.size, self.size, |i, j| {
-                let product = dot(
-                    v.rows.iter().map(|column| &column[i]),
-                    v.rows.iter().map(|column| &column[j]),
-                );
-                let diagonal = if i == j { d.entry(0, i) } else { RBig::ZERO };
-                diagonal - RBig::from_parts(product, v.denominator.sqr())
-            }),
+            Shape::Gram(gram) => gram.denominator.clone(),
+            Shape::Basis(vectors) => vectors.denominator.sqr(),
+            Shape::Difference { d, v, .. } => &d.denominator * v.denominator.sqr(),
         }
+    }
+
+    /// Gx, times that denominator.
+    pub fn image(&self, x: &[IBig]) -> Vec<IBig> {
+        match &self.shape {
+            Shape::Gram(gram) => gram.products(x),
+            Shape::Basis(vectors) => vectors.products(&vectors.combination(x)),
+            Shape::Difference { d, v, .. } => {
+                let (removed, scale) = (v.combination(&v.products(x)), v.denominator.sqr());
+                let entry = |i: usize| {
+                    let removed = removed.get(i).unwrap_or(&IBig::ZERO) * &d.denominator;
+                    &d.rows[0][i] * &x[i] * &scale - removed
+                };
+                (0..self.size).map(entry).collect()
+            }
+        }
+    }
+
+    /// The Gram matrix of the vectors that have these coefficients.
+    pub fn gram_of(&self, coefficients: &[Vec<IBig>]) -> Fractions {
+        let row = |x: &Vec<IBig>| {
+            let image = self.image(x);
+            coefficients.iter().map(|y| dot(y, &image)).collect()
+        };
+        Fractions { rows: coefficients.iter().map(row).collect(), denominator: self.denominator() }
+    }
+
+    /// The vectors as rows, if there is a basis.
+    pub fn vectors(&self) -> Option<&Fractions> {
+        if let Shape::Basis(vectors) = &self.shape { Some(vectors) } else { None }
     }
 
     /// The length of the basis vectors, in the ring's field, if there is a basis.
     pub fn basis_rows(&self) -> Option<usize> {
-        let Shape::Basis(vectors, _) = &self.shape else { return None };
-        Some(vectors.rows[0].len() / self.ring.width())
+        self.vectors().map(|vectors| vectors.rows[0].len() / self.ring.width())
     }
 
-    pub(super) fn aimed(&self, aim: Aim<'_>) -> Result<Problem<'_>, Error> {
-        let row = |values: &[f64]| Fractions::new(1, values.len(), |_, i| rational(values[i]));
-        let (center, offset) = match (aim, &self.shape) {
-            (Aim::Shortest, _) => (row(&vec![0.0; self.size]), RBig::ZERO),
-            (Aim::Center(t), _) => (row(t), RBig::ZERO),
-            (Aim::Target(y), Shape::Basis(vectors, gram)) => {
-                let (y, inner) = (row(y), row(y).times_transposed(vectors));
-                let center = gram.solve(&inner).map_err(|vector| Error::Dependent { vector })?;
-                let offset = y.times_transposed(&y).entry(0, 0)
-                    - center.times_transposed(&inner).entry(0, 0);
-                (center, offset)
-            }
-            (Aim::Target(_), _) => return Err(Error::TargetWithoutBasis),
-        };
-        Ok(Problem { quadratic: self, shortest: matches!(aim, Aim::Shortest), center, offset })
+    pub fn aimed(&self, aim: ExactAim) -> Result<Problem<'_>, Error> {
+        match (&aim, self.vectors()) {
+            (ExactAim::Target(_), None) => Err(Error::TargetWithoutBasis),
+            _ => Ok(Problem { quadratic: self, aim }),
+        }
     }
 }
 
-/// f(a) = (a − center)ᵀG(a − center) + offset.
-pub(super) struct Problem<'a> {
+/// f(a) = (a − t)ᵀG(a − t), or ‖Aa − y‖².
+pub(crate) struct Problem<'a> {
     pub quadratic: &'a Quadratic,
-    pub shortest: bool,
-    /// One row.
-    pub center: Fractions,
-    pub offset: RBig,
+    pub aim: ExactAim,
 }
 
 impl Problem<'_> {
-    /// f(a) less the offset.
+    pub fn is_shortest(&self) -> bool {
+        matches!(self.aim, ExactAim::Shortest)
+    }
+
+    /// An entry of t. It is zero without a center.
+    pub fn center(&self, i: usize) -> RBig {
+        if let ExactAim::Center(t) = &self.aim { t.entry(0, i) } else { RBig::ZERO }
+    }
+
     pub fn value(&self, a: &[i64]) -> RBig {
-        let scale = &self.center.denominator;
-        let row =
-            a.iter().zip(&self.center.rows[0]).map(|(&a, t)| IBig::from(a) * scale - t).collect();
-        let e = Fractions { rows: vec![row], denominator: scale.clone() };
-        match &self.quadratic.shape {
-            Shape::Gram(gram) | Shape::Basis(_, gram) => {
-                e.times_transposed(gram).times_transposed(&e).entry(0, 0)
+        self.value_of(&a.iter().map(|&a| a.into()).collect::<Vec<_>>())
+    }
+
+    pub fn value_of(&self, a: &[IBig]) -> RBig {
+        let a = Fractions::integers(a.to_vec());
+        let e = match (&self.aim, self.quadratic.vectors()) {
+            (ExactAim::Target(y), Some(vectors)) => {
+                let miss = a.times(vectors).minus(y);
+                return miss.times_transposed(&miss).entry(0, 0);
             }
-            Shape::Difference { d, v, .. } => {
-                let squares = Fractions {
-                    rows: vec![e.rows[0].iter().map(|e| e * e).collect()],
-                    denominator: scale.sqr(),
-                };
-                let projection = e.times_transposed(v);
-                squares.times_transposed(d).entry(0, 0)
-                    - projection.times_transposed(&projection).entry(0, 0)
+            (ExactAim::Center(t), _) => a.minus(t),
+            _ => a,
+        };
+        let numerator = dot(&e.rows[0], &self.quadratic.image(&e.rows[0]));
+        RBig::from_parts(numerator, self.quadratic.denominator() * e.denominator.sqr())
+    }
+
+    /// Gt or Aᵀy, times the denominator of G, as numerators and what is left of their denominator.
+    pub(super) fn image(&self) -> (Vec<IBig>, UBig) {
+        match (&self.aim, self.quadratic.vectors()) {
+            (ExactAim::Target(y), Some(vectors)) => {
+                let products = vectors.products(&y.rows[0]).into_iter();
+                (products.map(|x| x * &vectors.denominator).collect(), y.denominator.clone())
             }
+            (ExactAim::Center(t), _) => (self.quadratic.image(&t.rows[0]), t.denominator.clone()),
+            _ => (vec![IBig::ZERO; self.quadratic.size], UBig::ONE),
         }
     }
 
-    /// A unit vector, or the rounded center.
-    pub fn first_guess(&self) -> Option<Vec<i64>> {
-        let entry = |i: usize| {
-            if self.shortest {
-                Some(i64::from(i == 0))
-            } else {
-                coefficient(&self.center.entry(0, i).round())
-            }
+    /// For a search that a limit has left without a vector: the first of the given ones that is not zero,
+    /// or the rounded center.
+    pub(super) fn first_guess(&self) -> Vec<IBig> {
+        let vectors = self.quadratic.vectors().map_or(&[][..], |vectors| &vectors.rows);
+        let first = vectors.iter().position(|row| !row.iter().all(IBig::is_zero)).unwrap_or(0);
+        let entry = |i: usize| match self.is_shortest() {
+            true => u8::from(i == first).into(),
+            false => self.center(i).round(),
         };
         (0..self.quadratic.size).map(entry).collect()
-    }
-
-    /// Aa, or nothing without a basis.
-    pub fn point(&self, a: &[i64]) -> Vec<f64> {
-        let Shape::Basis(vectors, _) = &self.quadratic.shape else { return Vec::new() };
-        let a: Vec<IBig> = a.iter().map(|&a| a.into()).collect();
-        let coordinate = |i: usize| dot(&a, vectors.rows.iter().map(|vector| &vector[i]));
-        (0..vectors.rows[0].len())
-            .map(|i| RBig::from_parts(coordinate(i), vectors.denominator.clone()).to_f64().value())
-            .collect()
     }
 }
 
 /// An integer that is small enough to be a coefficient.
-pub(super) fn coefficient(x: &IBig) -> Option<i64> {
+pub(crate) fn coefficient(x: &IBig) -> Option<i64> {
     i64::try_from(x).ok().filter(|x| x.unsigned_abs() <= MAX_INTEGER as u64)
 }

@@ -1,60 +1,79 @@
 //! The best vectors so far, ordered exactly.
 
 use super::interval::Interval;
-use super::matrix::rational;
-use super::quadratic::Problem;
+use super::matrix::{Fractions, rational};
+use super::quadratic::{Problem, coefficient};
 use crate::search::Stop;
 use crate::{Error, Limit, Options, Solution};
+use dashu_int::IBig;
 use dashu_ratio::RBig;
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
-pub(super) struct Ranking<'a> {
+pub(crate) struct Ranking<'a> {
     problem: &'a Problem<'a>,
     options: &'a Options,
-    /// Less the offset, as all values here are.
     radius: Option<RBig>,
-    ranked: BTreeSet<(RBig, Reverse<Vec<i64>>)>,
+    ranked: BTreeSet<(RBig, Reverse<Vec<IBig>>)>,
+    /// The shortest Gaussian points that have been met. On generators, the coefficients of a point's unit
+    /// multiples need not be unit multiples.
+    points: BTreeSet<Vec<IBig>>,
     threshold: Option<RBig>,
-    /// The part of the value that all vectors still in question share.
+    /// The bound is the threshold less `shared`, in multiples of `unit`.
     shared: RBig,
+    unit: RBig,
     bound: f64,
+}
+
+/// As [`Ring::turn_to_first_sector`](crate::Ring::turn_to_first_sector), for real or Gaussian integers.
+fn turn_to_first_sector(a: &mut [IBig], width: usize) -> bool {
+    let Some(first) = a.iter().position(|x| !x.is_zero()) else { return false };
+    let first = first - first % width;
+    while !(a[first] > IBig::ZERO && a[first + width - 1] >= IBig::ZERO) {
+        // Times −1, or times i.
+        for element in a.chunks_exact_mut(width) {
+            element.reverse();
+            element[0] *= -1;
+        }
+    }
+    true
 }
 
 impl<'a> Ranking<'a> {
     pub fn new(problem: &'a Problem<'a>, options: &'a Options) -> Self {
-        let radius = options.within.map(|radius| rational(radius) - &problem.offset);
         Self {
             problem,
             options,
-            radius,
+            radius: options.within.map(rational),
             ranked: BTreeSet::new(),
+            points: BTreeSet::new(),
             threshold: None,
             shared: RBig::ZERO,
+            unit: RBig::ONE,
             bound: f64::INFINITY,
         }
     }
 
-    /// Whether no vector matters whose value is this far above the shared part.
-    pub fn excludes(&self, value: &RBig) -> bool {
-        self.threshold.as_ref().is_some_and(|threshold| value + &self.shared > *threshold)
+    /// Whether no vector of this value matters.
+    pub(super) fn excludes(&self, value: &RBig) -> bool {
+        self.threshold.as_ref().is_some_and(|threshold| value > threshold)
     }
 
-    /// Takes a part that all vectors pay out of the bound, where it would crowd out the digits of the rest.
-    pub fn share(&mut self, part: RBig) {
-        self.shared += part;
+    /// Takes a part that all vectors in question pay out of the bound, where it would crowd out the digits
+    /// of the rest. The unit keeps the rest within the range of doubles.
+    pub(super) fn measure_from(&mut self, shared: RBig, unit: RBig) {
+        (self.shared, self.unit) = (shared, unit);
         self.update_bound();
     }
 
     fn update_bound(&mut self) {
-        self.bound = self
-            .threshold
-            .as_ref()
-            .map_or(f64::INFINITY, |threshold| Interval::around(&(threshold - &self.shared)).high);
+        self.bound = self.threshold.as_ref().map_or(f64::INFINITY, |threshold| {
+            Interval::around(&((threshold - &self.shared) / &self.unit)).high
+        });
     }
 
-    /// No vector matters whose value, less the shared part, exceeds this double.
-    pub fn bound(&self) -> f64 {
+    /// No vector matters whose value, so measured, exceeds this double.
+    pub(super) fn bound(&self) -> f64 {
         self.bound
     }
 
@@ -68,12 +87,12 @@ impl<'a> Ranking<'a> {
         tied.into_iter().chain(&self.radius).min()
     }
 
-    pub fn offer(&mut self, mut a: Vec<i64>) -> Result<(), Stop> {
-        if self.problem.shortest && !self.problem.quadratic.ring.turn_to_first_sector(&mut a) {
+    pub fn offer(&mut self, mut a: Vec<IBig>) -> Result<(), Stop> {
+        if self.problem.is_shortest() && !self.is_new_up_to_units(&mut a) {
             return Ok(());
         }
         let length = a.len();
-        self.ranked.insert((self.problem.value(&a), Reverse(a)));
+        self.ranked.insert((self.problem.value_of(&a), Reverse(a)));
         let is_outside = |ranking: &Self| {
             ranking
                 .radius()
@@ -95,23 +114,37 @@ impl<'a> Ranking<'a> {
         }
     }
 
-    pub fn write(&self, solution: &mut Solution) -> Result<(), Error> {
-        let (best, Reverse(a)) = self.ranked.first().ok_or(Error::ILL_CONDITIONED)?;
-        let is_listed =
-            self.options.wants_list() && self.radius().is_none_or(|radius| best <= radius);
-        solution.listed = if is_listed { self.ranked.len() } else { 0 };
-        solution.vectors = self.ranked.iter().flat_map(|(_, Reverse(a))| a).copied().collect();
-        solution.objectives = self
-            .ranked
-            .iter()
-            .map(|(value, _)| (value + &self.problem.offset).to_f64().value())
-            .collect();
-        solution.point = self.problem.point(a);
-        match solution.objectives.iter().chain(&solution.point).all(|x| x.is_finite()) {
-            true => Ok(()),
-            false => {
-                Err(Error::Precision { cause: "the objective is beyond the range of doubles" })
-            }
+    fn is_new_up_to_units(&mut self, a: &mut [IBig]) -> bool {
+        let (quadratic, width) = (self.problem.quadratic, self.problem.quadratic.ring.width());
+        let point = quadratic.vectors().filter(|_| width > 1).map(|vectors| vectors.combination(a));
+        turn_to_first_sector(a, width)
+            && point.is_none_or(|mut point| {
+                turn_to_first_sector(&mut point, width) && self.points.insert(point)
+            })
+    }
+
+    /// The values and vectors, of which there is at least one, and how many of them belong to the list.
+    pub fn finish(mut self) -> (Vec<(RBig, Vec<IBig>)>, usize) {
+        if self.ranked.is_empty() {
+            let guess = self.problem.first_guess();
+            self.ranked.insert((self.problem.value_of(&guess), Reverse(guess)));
         }
+        let best = self.radius().zip(self.ranked.first());
+        let is_listed =
+            self.options.wants_list() && best.is_none_or(|(radius, best)| best.0 <= *radius);
+        let listed = if is_listed { self.ranked.len() } else { 0 };
+        (self.ranked.into_iter().map(|(value, Reverse(a))| (value, a)).collect(), listed)
+    }
+
+    pub(super) fn write(self, solution: &mut Solution) -> Result<(), Error> {
+        let (vectors, (ranked, listed)) = (self.problem.quadratic.vectors(), self.finish());
+        let integers = ranked.iter().flat_map(|(_, a)| a).map(coefficient);
+        solution.vectors = integers.collect::<Option<_>>().ok_or(Error::HUGE_COEFFICIENT)?;
+        solution.listed = listed;
+        solution.objectives = ranked.iter().map(|(value, _)| value.to_f64().value()).collect();
+        let point = vectors.map(|vectors| Fractions::integers(ranked[0].1.clone()).times(vectors));
+        solution.point =
+            point.iter().flat_map(Fractions::entries).map(|x| x.to_f64().value()).collect();
+        solution.require_finite()
     }
 }

@@ -1,119 +1,79 @@
 //! Schnorr–Euchner enumeration on an exact Gram–Schmidt form, with floors in interval arithmetic.
 
-use super::integral::{IntegralBasis, nearest};
 use super::interval::Interval;
-use super::matrix::dot;
-use super::quadratic::{Problem, coefficient, embedded};
+use super::quadratic::Problem;
 use super::ranking::Ranking;
+use super::reduced::{Reduced, Viewpoint};
 use crate::search::{Clock, Stop};
-use dashu_base::Abs;
-use dashu_int::{IBig, UBig};
+use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-pub(super) fn search(
+pub(crate) fn search(
     problem: &Problem<'_>,
     ranking: &mut Ranking<'_>,
     clock: &Clock<'_>,
 ) -> Result<(), Stop> {
-    let (gram, n) = (problem.quadratic.gram(), problem.quadratic.size);
-    let basis = IntegralBasis::reduced(&gram, first_basis(problem), clock)?;
-
-    // Rounding the center plane by plane leaves offsets that are small, and so accurate as doubles.
-    let image: Vec<IBig> = gram.rows.iter().map(|row| dot(row, &problem.center.rows[0])).collect();
-    let (mut offsets, scale) = (basis.coordinates(&image), &problem.center.denominator);
-    let mut base = vec![IBig::ZERO; n];
-    for l in (0..n).rev() {
-        let q = nearest(&offsets[l], &(&basis.minors[l + 1] * scale));
-        let row = basis.lambda[l].iter().chain([&basis.minors[l + 1]]);
-        offsets.iter_mut().zip(row).for_each(|(offset, lambda)| *offset -= &q * lambda * scale);
-        base.iter_mut().zip(&basis.transform[l]).for_each(|(sum, entry)| *sum += &q * entry);
-    }
-    let enclose = |numerator: &IBig, minor: usize, scale: &UBig| {
-        Interval::around(&basis.over_minor(numerator, minor, scale))
-    };
+    let reduced = problem.quadratic.reduced(clock)?;
+    let (viewpoint, offset) = reduced.view(problem);
+    let unit = reduced.weights.first().ok_or(Stop::Precision)?;
     let mut tree = Tree {
-        weights: (0..n).map(|j| enclose(&basis.minors[j + 1], j, &gram.denominator).low).collect(),
-        mu: basis
-            .lambda
-            .iter()
-            .map(|row| {
-                row.iter()
-                    .enumerate()
-                    .map(|(j, lambda)| enclose(lambda, j + 1, &UBig::ONE))
-                    .collect()
-            })
-            .collect(),
-        centers: vec![
-            offsets
-                .iter()
-                .enumerate()
-                .map(|(j, offset)| enclose(offset, j + 1, scale))
-                .collect();
-            n
-        ],
-        z: vec![0.0; n],
+        reduced,
+        weights: reduced.weights.iter().map(|w| Interval::around(&(w / unit)).low).collect(),
+        centers: Vec::new(),
+        z: vec![0.0; reduced.rank()],
         nodes: 0,
-        transform: &basis.transform,
-        base,
-        shortest: problem.shortest,
+        viewpoint: viewpoint.clone(),
+        shortest: problem.is_shortest(),
         ranking,
         clock,
     };
-    if !tree.weights.iter().all(|&weight| weight > 0.0) {
-        return Err(Stop::Precision);
-    }
-    // Levels at the top that allow only their nearest integer are settled exactly.
-    tree.offer()?;
-    let mut top = n - 1;
-    while top > 0 && !problem.shortest {
-        let weight = basis.over_minor(&basis.minors[top + 1], top, &gram.denominator);
-        let miss = basis.over_minor(&offsets[top], top + 1, scale).abs();
-        if !tree.ranking.excludes(&((RBig::ONE - &miss).sqr() * &weight)) {
-            break;
-        }
-        tree.ranking.share(miss.sqr() * weight);
-        top -= 1;
-    }
-    tree.descend(top, 0.0)
-}
-
-/// The floating-point reduction, if exact arithmetic confirms that it has an integer inverse.
-fn first_basis(problem: &Problem<'_>) -> Vec<Vec<IBig>> {
-    let (ring, n) = (problem.quadratic.ring, problem.quadratic.size);
-    let table = |entry: &dyn Fn(usize, usize) -> IBig| {
-        (0..n).map(|l| (0..n).map(|i| entry(l, i)).collect()).collect()
-    };
-    let identity: Vec<Vec<IBig>> = table(&|l, i| u8::from(l == i).into());
-    let Some(transform) = &problem.quadratic.head_start else { return identity };
-    let real = |matrix: &[f64], (row, column, part, sign): (usize, usize, usize, f64)| {
-        IBig::from((sign * matrix[row * n + column * ring.width() + part]) as i64)
-    };
-    // A basis vector multiplies its coefficient, so its block is transposed; a row of the inverse's is not.
-    let forward: Vec<Vec<IBig>> = table(&|l, i| {
-        let (column, row, part, sign) = embedded(ring, i, l);
-        real(&transform.forward, (row, column, part, sign))
-    });
-    let inverse: Vec<Vec<IBig>> = table(&|l, i| real(&transform.inverse, embedded(ring, l, i)));
-    if table(&|l, m| dot(&forward[l], &inverse[m])) == identity { forward } else { identity }
+    tree.descend_exactly(reduced.rank() - 1, viewpoint, offset)
 }
 
 struct Tree<'a, 'problem> {
-    /// Floors on the squared Gram–Schmidt lengths.
+    reduced: &'a Reduced,
+    /// Floors on the squared Gram–Schmidt lengths, over the first of them.
     weights: Vec<f64>,
-    mu: Vec<Vec<Interval>>,
     /// Row l holds the centers of the levels up to l, given the coefficients after l.
     centers: Vec<Vec<Interval>>,
     z: Vec<f64>,
     nodes: u64,
-    transform: &'a [Vec<IBig>],
-    /// The vector that z = 0 stands for.
-    base: Vec<IBig>,
+    /// Of the vector that z = 0 stands for. Rounding has left the centers small, and so accurate as doubles.
+    viewpoint: Viewpoint,
     shortest: bool,
     ranking: &'a mut Ranking<'problem>,
     clock: &'a Clock<'a>,
 }
 
 impl Tree<'_, '_> {
+    /// Walks in rationals the levels whose terms would crowd out the digits of the later ones. `fixed` is
+    /// the part of the objective that the coefficients after `level` fix. A shortest vector is too short to
+    /// pay such a term.
+    fn descend_exactly(&mut self, level: usize, from: Viewpoint, fixed: RBig) -> Result<(), Stop> {
+        let reduced = self.reduced;
+        if self.shortest || level < reduced.level_vectors {
+            let center = |j: usize| Interval::around(&reduced.miss(&from, j));
+            self.centers = vec![(0..=level).map(center).collect(); level + 1];
+            self.viewpoint = from;
+            self.ranking.measure_from(fixed, reduced.weights[0].clone());
+            return self.descend(level, 0.0);
+        }
+        let miss = reduced.miss(&from, level);
+        let side = if miss < RBig::ZERO { -1 } else { 1 };
+        for z in (0i64..).flat_map(|step| [-side * step, side * (step + 1)]) {
+            self.clock.check()?;
+            let fixed = &fixed + (&miss - RBig::from(z)).sqr() * &reduced.weights[level];
+            if self.ranking.excludes(&fixed) {
+                break;
+            }
+            let mut next = from.clone();
+            next.step(&reduced.basis, level, &IBig::from(z));
+            next.round(&reduced.basis, level);
+            self.descend_exactly(level - 1, next, fixed)?;
+        }
+        Ok(())
+    }
+
     /// `floor` is at most the part of the objective that the coefficients after `level` fix.
     fn descend(&mut self, level: usize, floor: f64) -> Result<(), Stop> {
         let center = self.centers[level][level];
@@ -144,7 +104,7 @@ impl Tree<'_, '_> {
                 continue;
             }
             self.nodes += 1;
-            if self.nodes.is_multiple_of(1024) {
+            if self.nodes.is_multiple_of(256) {
                 self.clock.check()?;
             }
             self.z[level] = z;
@@ -154,7 +114,7 @@ impl Tree<'_, '_> {
             }
             let (lower, upper) = self.centers.split_at_mut(level);
             for ((next, &center), &mu) in
-                lower[level - 1].iter_mut().zip(&upper[0]).zip(&self.mu[level])
+                lower[level - 1].iter_mut().zip(&upper[0]).zip(&self.reduced.mu[level])
             {
                 *next = if z == 0.0 { center } else { center - mu * z };
             }
@@ -163,10 +123,7 @@ impl Tree<'_, '_> {
     }
 
     fn offer(&mut self) -> Result<(), Stop> {
-        let z: Vec<IBig> = self.z.iter().map(|&z| IBig::from(z as i64)).collect();
-        let a = self.base.iter().enumerate().map(|(i, base)| {
-            coefficient(&(dot(&z, self.transform.iter().map(|row| &row[i])) + base))
-        });
-        self.ranking.offer(a.collect::<Option<_>>().ok_or(Stop::Precision)?)
+        let z = self.z.iter().map(|&z| z as i64);
+        self.ranking.offer(self.reduced.lift(&self.viewpoint, z))
     }
 }

@@ -25,7 +25,7 @@ impl Center {
         t: impl ExactSizeIterator<Item = Wide<F>> + Clone,
     ) -> Result<(), Error> {
         if !t.clone().all(|t| t.hi.norm_sqr() <= MAX_INTEGER * MAX_INTEGER) {
-            return Err(Error::Precision { cause: "a coefficient would exceed 2^50 (1.1e15)" });
+            return Err(Error::HUGE_COEFFICIENT);
         }
         self.shift.resize(t.len() * F::WIDTH, 0);
         self.fraction.resize(2 * self.shift.len(), 0.0);

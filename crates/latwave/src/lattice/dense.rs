@@ -12,12 +12,12 @@ use std::sync::OnceLock;
 pub(crate) const MAX_DENSE_SIZE: usize = 4096;
 
 /// Entries (i, j) and (j, i) may differ by this share of √(MᵢᵢMⱼⱼ). Single precision passes.
-const ASYMMETRY_TOLERANCE: f64 = 1e-6;
+pub(crate) const ASYMMETRY_TOLERANCE: f64 = 1e-6;
 
 /// With a pivot below this share of its diagonal entry, doubles cannot be trusted on its sign.
 const LEAST_DOUBLE_PIVOT: f64 = 1e-8;
 
-pub(super) fn require_dense_size(name: &'static str, size: usize) -> Result<(), Error> {
+pub(crate) fn require_dense_size(name: &'static str, size: usize) -> Result<(), Error> {
     if size <= MAX_DENSE_SIZE {
         return Ok(());
     }
@@ -39,7 +39,7 @@ impl DenseKind {
         }
     }
 
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         match self {
             Self::Gram => "gram",
             Self::Covariance => "covariance",
@@ -56,7 +56,7 @@ pub(crate) struct Dense {
     pub size: usize,
     /// The matrix, column after column. A square form is replaced by its Hermitian part.
     pub(super) columns: Vec<f64>,
-    /// What rounding that Hermitian part to doubles left over; empty if nothing.
+    /// What rounding the entries to doubles left over; empty if nothing.
     pub(super) tails: Vec<f64>,
     /// The factor of G⁻¹ for a covariance, and of G otherwise.
     pub factor: Ldl,
@@ -98,15 +98,38 @@ impl Dense {
         size: usize,
         entry: impl Fn(usize, usize) -> Wide<F>,
     ) -> Result<Self, Error> {
-        let mut dense = Self::without_entries(DenseKind::Gram, ring, size, size)?;
-        dense.columns = vec![0.0; size * size * F::WIDTH];
+        Self::from_wide(DenseKind::Gram, ring, (size, size), entry)
+    }
+
+    /// A real basis whose entries are.
+    pub fn from_wide_basis(
+        (rows, size): (usize, usize),
+        entry: impl Fn(usize, usize) -> Wide<f64>,
+    ) -> Result<Self, Error> {
+        if size > rows {
+            return Err(Error::Dependent { vector: rows });
+        }
+        Self::from_wide(DenseKind::Basis, Ring::Integers, (rows, size), entry)
+    }
+
+    fn from_wide<F: Field>(
+        kind: DenseKind,
+        ring: Ring,
+        (rows, size): (usize, usize),
+        entry: impl Fn(usize, usize) -> Wide<F>,
+    ) -> Result<Self, Error> {
+        let mut dense = Self::without_entries(kind, ring, rows, size)?;
+        dense.columns = vec![0.0; rows * size * F::WIDTH];
         dense.tails = dense.columns.clone();
         for (at, (head, tail)) in F::view_mut(&mut dense.columns)
             .iter_mut()
             .zip(F::view_mut(&mut dense.tails))
             .enumerate()
         {
-            Wide { hi: *head, lo: *tail } = entry(at % size, at / size);
+            Wide { hi: *head, lo: *tail } = entry(at % rows, at / rows);
+        }
+        if kind == DenseKind::Basis && dense.tails.iter().all(|&tail| tail == 0.0) {
+            dense.tails.clear();
         }
         vectorize!(Token::best(), _ => dense.factorise::<F>())?;
         Ok(dense)
@@ -239,6 +262,11 @@ impl Dense {
         &F::view(&self.columns)[j * self.rows..][..self.rows]
     }
 
+    #[inline(always)]
+    pub(super) fn tail<F: Field>(&self, j: usize) -> Option<&[F]> {
+        F::view(&self.tails).get(j * self.rows..(j + 1) * self.rows)
+    }
+
     /// Entry (i, j) of G⁻¹ for a covariance, and of G otherwise.
     #[inline(always)]
     pub fn entry<F: Field>(&self, i: usize, j: usize) -> F {
@@ -257,6 +285,9 @@ impl Dense {
         let mut sum = Wide::ZERO;
         for (x, &y) in self.column::<F>(i).iter().zip(self.column(j)) {
             sum = sum.add_product(x.conj(), y);
+        }
+        if let Some((left, right)) = self.tail::<F>(i).zip(self.tail(j)) {
+            sum.lo += dot_conjugate(left, self.column(j)) + dot_conjugate(self.column(i), right);
         }
         sum.normalised()
     }

@@ -2,7 +2,7 @@
 
 use super::{Center, Dense, DenseKind, require_moderate};
 use crate::Error;
-use crate::numeric::{Field, Wide, dot_conjugate, refill};
+use crate::numeric::{Field, Wide, refill};
 
 /// Up to this [`Dense::condition`], one round of refinement leaves an error below 1e-14.
 const WELL_CONDITIONED: f64 = 3e3;
@@ -116,45 +116,58 @@ impl Dense {
         }
     }
 
-    /// Sets `center` to the coefficients of the target's projection on the basis, by least squares
-    /// with iterative refinement.
+    /// Least squares with iterative refinement. The wide vector `miss` comes as −y, and is left as Ax − y,
+    /// with x in the wide vector `coefficients`. Returns the squared length of what still lies in the span.
     #[inline(always)]
-    pub fn project<F: Field>(
+    pub fn fit<F: Field>(
         &self,
-        target: &[F],
-        center: &mut Center,
+        miss: &mut [f64],
         [coefficients, step]: &mut [Vec<f64>; 2],
-    ) -> Result<(), Error> {
-        let mut miss = std::mem::take(&mut center.miss);
-        Wide::collect(&mut miss, target.iter().map(|&y| Wide::from(-y)));
+    ) -> Result<f64, Error> {
         refill(coefficients, 2 * self.size * F::WIDTH, 0.0);
         refill(step, self.size * F::WIDTH, 0.0);
         let step = F::view_mut(step);
-        let length = dot_conjugate(target, target).re();
+        let length: f64 = Wide::<F>::iter(miss).map(|entry| entry.hi.norm_sqr()).sum();
         require_moderate(length.max(1.0))?;
         let mut previous = f64::INFINITY;
-        let unexplained = loop {
+        loop {
             for (j, slot) in step.iter_mut().enumerate() {
                 let mut sum = Wide::ZERO;
-                for (entry, miss) in self.column::<F>(j).iter().zip(Wide::iter(&miss)) {
+                for (entry, miss) in self.column::<F>(j).iter().zip(Wide::iter(miss)) {
                     sum = sum.add_mixed_product(-entry.conj(), miss.normalised());
+                }
+                for (tail, miss) in self.tail::<F>(j).unwrap_or(&[]).iter().zip(Wide::iter(miss)) {
+                    sum.lo -= tail.conj() * miss.rounded();
                 }
                 *slot = sum.rounded();
             }
             let rest = self.factor.solve(step);
             if rest <= 1e-58 * length || !(..0.25 * previous).contains(&rest) {
-                break rest;
+                return Ok(rest);
             }
             previous = rest;
             Wide::add_multiple(coefficients, step, F::ONE.into());
-            self.add_image(step.iter().map(|&x| Wide::from(x)), &mut miss);
-        };
+            self.add_image(step.iter().map(|&x| Wide::from(x)), miss);
+        }
+    }
+
+    /// Sets `center` to the coefficients of the target's projection on the basis.
+    #[inline(always)]
+    pub fn project<F: Field>(
+        &self,
+        target: impl ExactSizeIterator<Item = Wide<F>> + Clone,
+        center: &mut Center,
+        scratch: &mut [Vec<f64>; 2],
+    ) -> Result<(), Error> {
+        let (mut miss, negated) = (std::mem::take(&mut center.miss), target.map(|y| -y));
+        Wide::collect(&mut miss, negated.clone());
+        let unexplained = self.fit::<F>(&mut miss, scratch)?;
         let mut offset = Wide::ZERO;
         for entry in Wide::<F>::iter(&miss) {
             offset = offset.add_norm_sqr(entry);
         }
-        center.set(self.ring, Wide::<F>::iter(coefficients).map(Wide::normalised))?;
-        Wide::collect(&mut miss, target.iter().map(|&y| Wide::from(-y)));
+        center.set(self.ring, Wide::<F>::iter(&scratch[0]).map(Wide::normalised))?;
+        Wide::collect(&mut miss, negated);
         self.add_image(self.values::<F>(&center.shift), &mut miss);
         (center.miss, center.offset) = (miss, offset.normalised());
         // The center must be exact to far less than the distances that are compared.

@@ -9,12 +9,14 @@ mod factor_analysis;
 mod form;
 mod low_rank;
 mod recovery;
+mod wide_matrix;
 
 pub(crate) use center::Center;
-pub(crate) use dense::{Dense, DenseKind, MAX_DENSE_SIZE};
+pub(crate) use dense::{ASYMMETRY_TOLERANCE, Dense, DenseKind, MAX_DENSE_SIZE, require_dense_size};
 pub(crate) use difference::Difference;
 pub(crate) use form::Form;
 pub(crate) use low_rank::LowRank;
+pub(crate) use wide_matrix::WideMatrix;
 
 use crate::Error;
 

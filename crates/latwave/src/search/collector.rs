@@ -184,6 +184,11 @@ impl Collector {
         value.max(0.0) * (1.0 + 2.0 * self.error) + 1e-28 * self.offset.hi
     }
 
+    /// Whether ties have become too many to hold.
+    pub fn is_strict(&self) -> bool {
+        self.strict
+    }
+
     pub fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }
@@ -199,7 +204,7 @@ impl Collector {
     }
 
     /// The value that a vector must reach to displace one that is wanted.
-    fn cutoff(&self) -> f64 {
+    pub fn cutoff(&self) -> f64 {
         match self.leaders.peek() {
             _ if self.goal.radius < self.best => self.best,
             Some(worst) if self.leaders.len() == self.goal.count => worst.0,

@@ -28,7 +28,7 @@ mod tree;
 mod turn;
 mod whitened;
 
-pub(crate) use bounded::{BoxProblem, BoxSearcher};
+pub(crate) use bounded::{BoxProblem, BoxSearcher, RankedProblem, RankedSearcher};
 pub(crate) use budget::Stop;
 pub(crate) use clock::Clock;
 pub(crate) use ellipsoid::Ellipsoid;

@@ -20,9 +20,12 @@ pub(super) fn place_center(
         (Aim::Shortest, _) => center.set(ring, std::iter::repeat_n(Wide::<F>::ZERO, form.size())),
         (Aim::Center(t), _) => center.set(ring, F::view(t).iter().map(|&t| Wide::from(t))),
         (Aim::Target(y), Form::Dense(basis)) => {
-            vectorize!(token, _ => basis.project(F::view(y), center, scratch))
+            vectorize!(token, _ => basis.project(F::view(y).iter().map(|&y| Wide::from(y)), center, scratch))
         }
-        (Aim::Target(_), _) => Err(Error::TargetWithoutBasis),
+        (Aim::WideTarget(y), Form::Dense(basis)) => {
+            vectorize!(token, _ => basis.project(Wide::<f64>::iter(y), center, scratch))
+        }
+        (Aim::Target(_) | Aim::WideTarget(_), _) => Err(Error::TargetWithoutBasis),
     })
 }
 

@@ -2,7 +2,7 @@
 
 use super::Solver;
 use crate::approximate::lll;
-use crate::exact::{Given, Quadratic};
+use crate::exact::{Given, Quadratic, rational};
 use crate::lattice::{Dense, DenseKind, Difference, Form};
 use crate::search::Clock;
 use crate::{Error, Matrix, Options, Ring, Solution};
@@ -11,9 +11,9 @@ use std::sync::{Arc, OnceLock};
 #[derive(Debug)]
 enum Arithmetic {
     /// The form, and its exact twin once that has been needed.
-    Doubles(Box<Form>, OnceLock<Result<Quadratic, Error>>),
+    Doubles(Box<Form>, OnceLock<Result<Box<Quadratic>, Error>>),
     /// A lattice that is beyond double-doubles.
-    Exact(Quadratic),
+    Exact(Box<Quadratic>),
 }
 
 /// The quadratic form f(a) = (a − t)ᴴ G (a − t) on vectors a over a [`Ring`].
@@ -33,6 +33,8 @@ enum Arithmetic {
 #[derive(Clone, Debug)]
 pub struct Lattice {
     arithmetic: Arc<Arithmetic>,
+    /// A diagonal-minus-low-rank form counts as a Gram matrix.
+    pub(super) kind: DenseKind,
 }
 
 impl Lattice {
@@ -60,8 +62,9 @@ impl Lattice {
         Self::dense(DenseKind::Basis, basis, ring)
     }
 
-    fn of(form: Form) -> Self {
-        Self { arithmetic: Arc::new(Arithmetic::Doubles(Box::new(form), OnceLock::new())) }
+    pub(super) fn of(form: Form) -> Self {
+        let kind = if let Form::Dense(dense) = &form { dense.kind } else { DenseKind::Gram };
+        Self { arithmetic: Arc::new(Arithmetic::Doubles(Box::new(form), OnceLock::new())), kind }
     }
 
     fn dense(kind: DenseKind, matrix: Matrix<'_>, ring: Ring) -> Result<Self, Error> {
@@ -84,15 +87,15 @@ impl Lattice {
         let mut values = Vec::new();
         matrix.copy_checked("the matrix", ring, &mut values)?;
         let entry = |i: usize, j: usize, part: usize| {
-            [values[(i * matrix.columns + j) * ring.width() + part], 0.0]
+            rational(values[(i * matrix.columns + j) * ring.width() + part])
         };
         let exact = Quadratic::new(&Given::Dense(kind, matrix.rows, &entry), ring, matrix.columns);
-        let exact = exact.and_then(|exact| exact.require_definite().map(|()| exact));
-        Ok(Self {
-            arithmetic: Arc::new(Arithmetic::Exact(
-                exact.map_err(|column| kind.singular_at(column / ring.width()))?,
-            )),
-        })
+        let exact = exact.and_then(|exact| match exact.first_dependent(&Clock::new(None, None)) {
+            Ok(Some(column)) => Err(column),
+            _ => Ok(Box::new(exact)),
+        });
+        let exact = exact.map_err(|column| kind.singular_at(column / ring.width()))?;
+        Ok(Self { arithmetic: Arc::new(Arithmetic::Exact(exact)), kind })
     }
 
     pub(super) fn is_same_as(&self, other: &Self) -> bool {
@@ -112,8 +115,8 @@ impl Lattice {
             Arithmetic::Doubles(form, exact) => {
                 let head_start = || lll(form.dense().ok()?, 0.99, &Clock::new(None, None)).ok();
                 exact
-                    .get_or_init(|| Quadratic::of_form(form, head_start))
-                    .as_ref()
+                    .get_or_init(|| Quadratic::of_form(form, head_start).map(Box::new))
+                    .as_deref()
                     .map_err(Error::clone)
             }
         }

@@ -2,6 +2,7 @@
 
 use super::Lattice;
 use crate::approximate::{Spectrum, Square, lll, lower_gamma, require_rank};
+use crate::lattice::Dense;
 use crate::reduce::Transform;
 use crate::ring::over_field;
 use crate::search::Clock;
@@ -13,10 +14,10 @@ use std::time::Duration;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct ReductionOptions {
-    delta: f64,
-    rank: Option<usize>,
+    pub(super) delta: f64,
+    pub(super) rank: Option<usize>,
     time_limit: Option<Duration>,
-    monitor: Option<Arc<Monitor>>,
+    pub(super) monitor: Option<Arc<Monitor>>,
 }
 
 impl Default for ReductionOptions {
@@ -46,6 +47,22 @@ impl ReductionOptions {
     pub fn monitor(self, monitor: Arc<Monitor>) -> Self {
         Self { monitor: Some(monitor), ..self }
     }
+
+    pub(super) fn validate(&self) -> Result<(), Error> {
+        match self.delta > 0.25 && self.delta <= 0.999_999 {
+            true => Ok(()),
+            false => {
+                Err(Error::out_of_range("delta", self.delta, "above 0.25 and at most 0.999999"))
+            }
+        }
+    }
+}
+
+/// γ at this rank, or else at rank 0. It is 1 if the eigenvalues are too far apart for doubles.
+pub(super) fn gamma(dense: &Dense, transform: &Transform, rank: Option<usize>) -> f64 {
+    let square = Square::new(dense, Some(transform));
+    let spectrum = Spectrum::of_square(&square, vec![1.0; dense.size], false);
+    spectrum.map_or(1.0, |spectrum| 1.0 - spectrum.flatness(rank.unwrap_or(0)))
 }
 
 /// A new basis of a lattice. Matrices are laid out as a [`Matrix`](crate::Matrix) is.
@@ -69,13 +86,7 @@ pub struct Reduction {
 impl Lattice {
     /// Finds a better basis. The solvers never need this: they reduce by themselves.
     pub fn reduce(&self, options: &ReductionOptions) -> Result<Reduction, Error> {
-        if !(options.delta > 0.25 && options.delta <= 0.999_999) {
-            return Err(Error::out_of_range(
-                "delta",
-                options.delta,
-                "above 0.25 and at most 0.999999",
-            ));
-        }
+        options.validate()?;
         let (dense, n, width) =
             (self.in_doubles()?.dense()?, self.dimension(), self.ring().width());
         let clock = Clock::new(options.rank.and(options.time_limit), options.monitor.as_deref());
@@ -84,11 +95,7 @@ impl Lattice {
             None => lll(dense, options.delta, &clock)?,
         };
         let limit = clock.limit();
-        let gamma = |transform: &Transform| {
-            let spectrum =
-                Spectrum::of_square(&Square::new(dense, Some(transform)), vec![1.0; n], false);
-            spectrum.map_or(1.0, |spectrum| 1.0 - spectrum.flatness(options.rank.unwrap_or(0)))
-        };
+        let gamma = |transform: &Transform| gamma(dense, transform, options.rank);
         let entry = |at: usize| &transform.forward[(at % n * n + at / n) * width..][..width];
         Ok(Reduction {
             matrix: over_field!(dense.ring, F => {

@@ -69,7 +69,7 @@ impl Solver {
 
     /// Searches in doubles. Exact arithmetic follows if a proof is wanted, or takes over if doubles
     /// cannot decide.
-    fn solve(
+    pub(super) fn solve(
         &mut self,
         lattice: &Lattice,
         aim: Aim<'_>,
@@ -100,6 +100,21 @@ impl Solver {
             let proof = || Step::once(("exact arithmetic", "proofs"), exact.size, start);
             self.solution.steps.extend(options.stats.then(proof));
         }
+        Ok(&self.solution)
+    }
+
+    /// Searches in doubles alone, on a lattice that is itself a rounding.
+    pub(super) fn solve_rounded(
+        &mut self,
+        lattice: &Lattice,
+        aim: Aim<'_>,
+        options: &Options,
+    ) -> Result<&Solution, Error> {
+        options.validate_for_lattice(lattice.dimension())?;
+        let clock = Clock::new(options.time_limit, options.monitor.as_deref());
+        self.adopt(lattice);
+        let settings = (options, Token::new(options.simd)?);
+        self.solve_in_doubles(lattice.in_doubles()?, aim, settings, &clock)?;
         Ok(&self.solution)
     }
 
@@ -162,24 +177,33 @@ impl Solver {
     }
 }
 
-fn check_vector(
+pub(super) fn check_vector(
     (array, what): (&'static str, &'static str),
     values: &[f64],
     reference: (&'static str, usize),
     ring: Ring,
 ) -> Result<(), Error> {
-    if !values.len().is_multiple_of(ring.width()) {
-        return Err(Error::out_of_range(
-            what,
-            values.len() as f64,
-            "even: a complex entry is two doubles",
-        ));
-    }
-    require_size((what, values.len() / ring.width()), reference)?;
+    check_length((what, values.len()), reference, ring)?;
     match values.iter().position(|value| !value.is_finite()) {
         Some(i) => {
             Err(Error::NotFinite { array, row: 0, column: i / ring.width(), value: values[i] })
         }
         None => Ok(()),
     }
+}
+
+/// Checks the number of real `parts` of a vector.
+pub(super) fn check_length(
+    (what, parts): (&'static str, usize),
+    reference: (&'static str, usize),
+    ring: Ring,
+) -> Result<(), Error> {
+    if !parts.is_multiple_of(ring.width()) {
+        return Err(Error::out_of_range(
+            what,
+            parts as f64,
+            "even: a complex entry is two doubles",
+        ));
+    }
+    require_size((what, parts / ring.width()), reference)
 }

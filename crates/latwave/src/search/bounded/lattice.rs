@@ -3,7 +3,7 @@
 //! Reduction hides the box, so leaves outside it are met and passed over. But every point within the
 //! bound is met, and where A is nearly singular and the box wide, this tree is by far the smaller.
 
-use super::BoxProblem;
+use super::BoxModel;
 use super::nearest::Nearest;
 use super::qr::{SortedQr, rounding_unit};
 use crate::Ring;
@@ -46,7 +46,7 @@ fn radius(nearest: &Nearest<'_>, qr: &SortedQr) -> f64 {
 }
 
 struct Leaves<'a, 'best, 'clock> {
-    problem: &'a BoxProblem<'a>,
+    problem: &'a BoxModel<'a>,
     qr: &'a SortedQr,
     basis: &'a Basis,
     base: &'a [f64],
@@ -62,7 +62,7 @@ impl Visitor for Leaves<'_, '_, '_> {
     }
 
     fn leaf(&mut self, z: &[f64], _: f64) -> Result<(), Stop> {
-        let BoxProblem { intervals, origin, y, .. } = *self.problem;
+        let BoxModel { intervals, origin, y, .. } = *self.problem;
         copy_into(self.x, self.base);
         let terms = z.iter().rev().enumerate().filter(|term| *term.1 != 0.0);
         if terms.map(|(l, &z)| self.basis.add_row(self.x, z, l)).sum::<f64>() > MAX_INTEGER {
@@ -70,7 +70,7 @@ impl Visitor for Leaves<'_, '_, '_> {
         }
         let point = self.qr.order.iter().copied().zip(self.x.iter().copied());
         if point.clone().all(|(column, x)| intervals[column].contains(x - origin)) {
-            self.nearest.offer(point, None);
+            self.nearest.offer(point, None, self.budget);
             self.budget.charge((y.len() * z.len()) as f64);
         }
         self.budget.charge(costs::leaf(z.len()));
@@ -103,7 +103,7 @@ impl ReducedLattice {
     /// Goes on reducing, and then walking. `nearest` must hold a point.
     pub fn search(
         &mut self,
-        (problem, qr): (&BoxProblem<'_>, &SortedQr),
+        (problem, qr): (&BoxModel<'_>, &SortedQr),
         nearest: &mut Nearest<'_>,
         (budget, token): (&mut Budget<'_>, Token),
     ) -> Result<(), Stop> {

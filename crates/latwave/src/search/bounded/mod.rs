@@ -4,11 +4,16 @@
 //! Most searches end within a first short walk of the [tree]. One that does not has usually erred at an
 //! early level, or has a matrix that is nearly singular. So from then on it takes turns with a
 //! [regularised probe](probe) for a better point, and with a search of the [reduced lattice](lattice).
+//!
+//! A [`BoxSearcher`] finds one point in finite intervals. A [`RankedSearcher`] runs the same searches for lists
+//! and for any intervals.
 
 mod lattice;
 mod nearest;
 mod probe;
 mod qr;
+mod ranked;
+mod relaxation;
 mod tree;
 
 use super::budget::{Budget, Stop};
@@ -19,10 +24,12 @@ use crate::numeric::{copy_into, dot_conjugate};
 use crate::simd::{Token, vectorize};
 use crate::{Limit, Method, Options, Step};
 use lattice::ReducedLattice;
-use nearest::Nearest;
+use nearest::{Judge, Nearest};
 use probe::Probe;
 use qr::{SortedQr, rounding_unit};
 use tree::BoxTree;
+
+pub(crate) use ranked::{RankedProblem, RankedSearcher};
 
 /// After a time limit the probe goes on for a few factorisations' worth of work, but for at most this.
 const MOST_WORK_AFTER_LIMIT: f64 = 1e7;
@@ -37,6 +44,19 @@ pub(crate) struct BoxProblem<'a> {
     pub origin: f64,
     /// ‖y − Ax‖² on the input as given.
     pub objective: &'a dyn Fn(&[f64]) -> f64,
+}
+
+/// A problem as the searches see it.
+#[derive(Clone, Copy)]
+struct BoxModel<'a> {
+    columns: &'a [f64],
+    y: &'a [f64],
+    intervals: &'a [Interval],
+    origin: f64,
+    /// Whether one point may stand for all that differ only along columns that are equal or zero.
+    merges_equal_columns: bool,
+    /// The nearest real point of the box, if it is known.
+    relaxed: Option<&'a [f64]>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -86,6 +106,8 @@ impl BoxSearcher {
     ) -> (f64, Option<Limit>) {
         let Self { x, factored, qr, reordered, searches, narrowed, leaf, rival } = self;
         let BoxProblem { columns, y, intervals, origin, objective } = *problem;
+        let model =
+            BoxModel { columns, y, intervals, origin, merges_equal_columns: true, relaxed: None };
         let budget = &mut Budget::new(options);
         budget.progress.method = Method::Enumeration;
         let aim = |qr: &mut SortedQr, factor: bool, top: Option<usize>, budget: &mut Budget<'_>| {
@@ -107,8 +129,9 @@ impl BoxSearcher {
             qr.order.iter().zip(&qr.lengths).map(|(&j, length)| farthest(j) * length.sqrt()).sum();
         let error = 4.0 * rounding_unit(y.len()) * (reach + dot_conjugate(y, y).sqrt());
 
-        let mut nearest = Nearest { objective, error, best: f64::INFINITY, x, leaf };
-        let mut limit = searches.run((problem, qr, None), &mut nearest, (budget, token));
+        let mut nearest =
+            Nearest { judge: Judge::Best(objective), error, best: f64::INFINITY, x, leaf };
+        let mut limit = limit_of(searches.run((&model, qr, None), &mut nearest, (budget, token)));
         let best = objective(x);
         if let Some((rivals, label)) = rivals {
             rivals.fill(f64::INFINITY);
@@ -129,13 +152,14 @@ impl BoxSearcher {
                     rival.clear();
                     if limit.is_none() {
                         narrowed[column] = Interval::only(value - origin);
-                        let fixed = BoxProblem { intervals: narrowed, ..*problem };
-                        let mut nearest = Nearest { objective, error, best, x: rival, leaf };
-                        limit = searches.run(
+                        let fixed = BoxModel { intervals: narrowed, ..model };
+                        let mut nearest =
+                            Nearest { judge: Judge::Best(objective), error, best, x: rival, leaf };
+                        limit = limit_of(searches.run(
                             (&fixed, reordered, Some(column)),
                             &mut nearest,
                             (budget, token),
-                        );
+                        ));
                     } else if best.is_infinite() {
                         rival.extend_from_slice(x);
                         rival[column] = value;
@@ -152,29 +176,36 @@ impl BoxSearcher {
     }
 }
 
+/// In finite intervals, a search can neither fail nor be left unfinished without a limit.
+fn limit_of(result: Result<(), Stop>) -> Option<Limit> {
+    debug_assert!(matches!(result, Ok(()) | Err(Stop::Limit(_))));
+    if let Err(Stop::Limit(limit)) = result { Some(limit) } else { None }
+}
+
 impl Searches {
     /// Looks for a point nearer than `nearest` holds. The column `top`, if any, is fixed.
     fn run(
         &mut self,
-        (problem, qr, top): (&BoxProblem<'_>, &SortedQr, Option<usize>),
+        (problem, qr, top): (&BoxModel<'_>, &SortedQr, Option<usize>),
         nearest: &mut Nearest<'_>,
         (budget, token): (&mut Budget<'_>, Token),
-    ) -> Option<Limit> {
+    ) -> Result<(), Stop> {
         let (n, before) = (qr.size(), budget.spent());
         self.tree.start(qr, problem);
         self.probe.start();
         budget.begin(tree::LABEL, n);
-        // The first walk may take about as long as `BoxTree::sharpen` would.
+        // The first walk may take about as long as `BoxTree::sharpen` would. Whoever knows the relaxed
+        // point has walked already.
         budget.allow((2 * n * n) as f64 * costs::NODE_IN_BOUNDS);
-        let mut result = self.tree.search(qr, nearest, (budget, token));
+        let mut result = match problem.relaxed {
+            None => self.tree.search(qr, nearest, (budget, token)),
+            Some(_) => Err(Stop::Budget),
+        };
         if result == Err(Stop::Budget) {
             self.tree.sharpen(qr, problem, token);
             result = self.take_turns((problem, qr, top), nearest, before, (budget, token));
         }
-        // The tree's levels are bounded, so it can neither fail nor be left unfinished without a limit.
-        debug_assert!(matches!(result, Ok(()) | Err(Stop::Limit(_))));
-        let Err(Stop::Limit(limit)) = result else { return None };
-        if limit == Limit::Time && top.is_none() {
+        if result == Err(Stop::Limit(Limit::Time)) && top.is_none() {
             // The best point so far may be no more than a rounding that went wrong.
             let unlimited = Options::default();
             let extra = &mut Budget::new(&unlimited);
@@ -184,13 +215,13 @@ impl Searches {
             let _ = self.probe.search((problem, top), nearest, (extra, token));
             budget.add_count(extra.count());
         }
-        Some(limit)
+        result
     }
 
     /// `before` is what the budget had spent when this search began.
     fn take_turns(
         &mut self,
-        (problem, qr, top): (&BoxProblem<'_>, &SortedQr, Option<usize>),
+        (problem, qr, top): (&BoxModel<'_>, &SortedQr, Option<usize>),
         nearest: &mut Nearest<'_>,
         before: f64,
         (budget, token): (&mut Budget<'_>, Token),
@@ -222,6 +253,11 @@ impl Searches {
                 (prospect.estimate, prospect.share) = (f64::INFINITY, 0.0);
             }
             let start = budget.spent();
+            // The tie rule is not worth a long search.
+            if start > costs::GRACE && matches!(&nearest.judge, Judge::Ranked(r) if r.is_perfect())
+            {
+                return Ok(());
+            }
             let Turn { step, allowance } =
                 next_turn(&prospects, start - before, 0.0).ok_or(Stop::Precision)?;
             budget.allow(allowance);

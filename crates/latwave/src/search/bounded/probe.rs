@@ -5,7 +5,7 @@
 //! α the noise's variance over that of an xᵢ, rounding on it is MMSE detection with successive
 //! cancellation. The noise is not known, so the best distance so far stands in for it.
 
-use super::BoxProblem;
+use super::BoxModel;
 use super::nearest::Nearest;
 use super::qr::SortedQr;
 use super::tree::{BoxTree, OnFactor, point};
@@ -36,7 +36,7 @@ pub(super) struct Probe {
 }
 
 struct Leaves<'a, 'best, 'clock> {
-    problem: &'a BoxProblem<'a>,
+    problem: &'a BoxModel<'a>,
     qr: &'a SortedQr,
     alpha: f64,
     /// What is added to the best distance to give the bound on the tree.
@@ -47,8 +47,9 @@ struct Leaves<'a, 'best, 'clock> {
     budget: &'a mut Budget<'clock>,
 }
 
-fn middle(interval: Interval, origin: f64) -> f64 {
-    origin + 0.5 * (interval.least + interval.most)
+/// An infinite interval has none, and its coordinate is not regularised.
+fn middle(interval: Interval, origin: f64) -> Option<f64> {
+    interval.is_finite().then_some(origin + 0.5 * (interval.least + interval.most))
 }
 
 impl Visitor for Leaves<'_, '_, '_> {
@@ -56,17 +57,18 @@ impl Visitor for Leaves<'_, '_, '_> {
         match self.rounding {
             Some(true) => f64::INFINITY,
             Some(false) => -1.0,
-            None => self.nearest.best + self.room,
+            None if self.nearest.bound() < 0.0 => -1.0,
+            None => self.nearest.wanted() + self.room,
         }
     }
 
     fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
-        let BoxProblem { intervals, origin, y, .. } = *self.problem;
+        let BoxModel { intervals, origin, y, .. } = *self.problem;
         let penalty: f64 = point(self.qr, origin, z)
-            .map(|(j, x)| (x - middle(intervals[j], origin)).powi(2))
+            .filter_map(|(j, x)| Some((x - middle(intervals[j], origin)?).powi(2)))
             .sum();
-        if self.qr.offset + value - self.alpha * penalty < self.nearest.best {
-            self.nearest.offer(point(self.qr, origin, z), None);
+        if self.qr.offset + value - self.alpha * penalty < self.nearest.wanted() {
+            self.nearest.offer(point(self.qr, origin, z), None, self.budget);
             self.budget.charge((y.len() * z.len()) as f64);
         }
         self.rounding = self.rounding.map(|_| false);
@@ -87,7 +89,7 @@ impl Probe {
     /// Regularises and rounds, for as long as that halves the best distance. No limit interrupts it.
     pub fn round(
         &mut self,
-        (problem, top): (&BoxProblem<'_>, Option<usize>),
+        (problem, top): (&BoxModel<'_>, Option<usize>),
         nearest: &mut Nearest<'_>,
         (budget, token): (&mut Budget<'_>, Token),
     ) {
@@ -114,7 +116,7 @@ impl Probe {
     /// Goes on with ever less pruned walks, and ends when they would be as long as the search itself.
     pub fn search(
         &mut self,
-        (problem, top): (&BoxProblem<'_>, Option<usize>),
+        (problem, top): (&BoxModel<'_>, Option<usize>),
         nearest: &mut Nearest<'_>,
         (budget, token): (&mut Budget<'_>, Token),
     ) -> Result<(), Stop> {
@@ -133,22 +135,23 @@ impl Probe {
 
     fn regularise(
         &mut self,
-        (problem, top): (&BoxProblem<'_>, Option<usize>),
+        (problem, top): (&BoxModel<'_>, Option<usize>),
         noise: f64,
         token: Token,
     ) {
         let (rows, n) = (problem.y.len(), problem.intervals.len());
         let variance =
             |interval: &Interval| ((interval.most - interval.least + 1.0).powi(2) - 1.0) / 12.0;
-        (self.noise, self.spread) =
-            (noise, problem.intervals.iter().map(variance).sum::<f64>().max(0.25));
-        self.alpha = (noise / rows as f64) / (self.spread / n as f64);
+        let finite = problem.intervals.iter().filter(|interval| interval.is_finite());
+        (self.noise, self.spread) = (noise, finite.clone().map(variance).sum::<f64>().max(0.25));
+        self.alpha = (noise / rows as f64) / (self.spread / finite.count() as f64);
         refill(&mut self.columns, (rows + n) * n, 0.0);
         copy_into(&mut self.y, problem.y);
         for (j, column) in self.columns.chunks_exact_mut(rows + n).enumerate() {
             column[..rows].copy_from_slice(&problem.columns[j * rows..][..rows]);
-            column[rows + j] = self.alpha.sqrt();
-            self.y.push(self.alpha.sqrt() * middle(problem.intervals[j], problem.origin));
+            let middle = middle(problem.intervals[j], problem.origin);
+            column[rows + j] = middle.map_or(0.0, |_| self.alpha.sqrt());
+            self.y.push(column[rows + j] * middle.unwrap_or(0.0));
         }
         vectorize!(token, _ => {
             self.qr.factor(&self.columns, rows + n, top);

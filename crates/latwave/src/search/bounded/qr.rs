@@ -20,6 +20,10 @@ pub(super) struct SortedQr {
     /// Qᵀy, and the squared length of what is left of y.
     pub target: Vec<f64>,
     pub offset: f64,
+    /// This many of the first columns of A keep the first positions.
+    pub leading: usize,
+    /// If not empty, what is added to each column's squared pivot when the weakest is chosen.
+    pub bias: Vec<f64>,
 }
 
 /// The relative rounding of a sum along a column, with room to spare.
@@ -60,6 +64,7 @@ impl SortedQr {
             *length = dot_conjugate(column, column);
         }
         copy_into(&mut self.remaining, &self.lengths);
+        self.remaining.iter_mut().zip(&self.bias).for_each(|(length, bias)| *length += bias);
         if let Some(top) = top {
             self.remaining[top] = f64::INFINITY;
         }
@@ -68,7 +73,7 @@ impl SortedQr {
             let weaker = |best: usize, j: usize| {
                 if self.remaining[j] < self.remaining[best] { j } else { best }
             };
-            let weakest = (i + 1..n).fold(i, weaker);
+            let weakest = (i + 1..if i < self.leading { self.leading } else { n }).fold(i, weaker);
             if weakest != i {
                 self.order.swap(i, weakest);
                 self.lengths.swap(i, weakest);
@@ -103,5 +108,38 @@ impl SortedQr {
             self.target.push(project_out(direction, &mut self.rest));
         }
         self.offset = dot_conjugate(&self.rest, &self.rest);
+    }
+
+    /// Solves Rx = Qᵀy from the last position up, with x in the order of A's columns. `settle` gets each column
+    /// with its real value, which is zero for a dependent one, and chooses the value that is kept.
+    pub fn substitute(&mut self, x: &mut Vec<f64>, settle: impl Fn(usize, f64) -> f64) {
+        let mut rest = std::mem::take(&mut self.rest);
+        copy_into(&mut rest, &self.target);
+        refill(x, self.size(), 0.0);
+        for (i, &column) in self.order.iter().enumerate().rev() {
+            let pivot = self.column(i)[i];
+            x[column] = settle(column, if pivot > 0.0 { rest[i] / pivot } else { 0.0 });
+            rest.iter_mut().zip(self.column(i)).for_each(|(entry, r)| *entry -= x[column] * r);
+        }
+        self.rest = rest;
+    }
+
+    /// A bound on Σ |xⱼ| ‖Aⱼ‖ over ‖Ax‖, for the first `count` positions. It is infinite if they are dependent.
+    pub fn condition(&self, count: usize) -> f64 {
+        if (0..count).any(|i| self.column(i)[i] == 0.0) {
+            return f64::INFINITY;
+        }
+        // The squared lengths of the rows of R⁻¹, gathered column by column.
+        let (mut rows, mut inverse) = (vec![0.0; count], Vec::new());
+        for last in 0..count {
+            refill(&mut inverse, last + 1, 0.0);
+            inverse[last] = 1.0;
+            for i in (0..=last).rev() {
+                let entry = inverse[i] / self.column(i)[i];
+                inverse.iter_mut().zip(self.column(i)).for_each(|(rest, r)| *rest -= entry * r);
+                rows[i] += entry * entry;
+            }
+        }
+        rows.iter().zip(&self.lengths).map(|(row, length)| (row * length).sqrt()).sum()
     }
 }

@@ -11,7 +11,7 @@
 //!
 //! That holds for any p, and moves the distance that no x can avoid into the offset.
 
-use super::BoxProblem;
+use super::BoxModel;
 use super::nearest::Nearest;
 use super::qr::SortedQr;
 use crate::numeric::{copy_into, dot_conjugate, refill};
@@ -19,6 +19,9 @@ use crate::search::budget::{Budget, Label, Stop};
 use crate::search::costs::NODE_IN_BOUNDS;
 use crate::search::tree::{Domain, Interval, Tree, Visitor, Walk};
 use crate::simd::{Token, vectorize};
+
+/// Across a wider interval, what is left of the slope at p would spoil the offset.
+const NARROW: f64 = 64.0;
 
 pub(super) const LABEL: Label = ("enumeration in the box", "nodes");
 
@@ -123,6 +126,8 @@ pub(super) struct BoxTree {
     pub walk: Walk,
     point: Vec<f64>,
     residual: Vec<f64>,
+    /// gᵢ and eᵢ.
+    tangents: Vec<(f64, f64)>,
 }
 
 /// Each column with its value, from the levels' integers.
@@ -151,7 +156,7 @@ impl Visitor for Leaves<'_, '_, '_> {
 
     #[inline(always)]
     fn leaf(&mut self, z: &[f64], value: f64) -> Result<(), Stop> {
-        self.nearest.offer(point(self.qr, self.origin, z), Some(self.offset + value));
+        self.nearest.offer(point(self.qr, self.origin, z), Some(self.offset + value), self.budget);
         Ok(())
     }
 
@@ -163,7 +168,7 @@ impl Visitor for Leaves<'_, '_, '_> {
 
 impl BoxTree {
     /// `qr` must have its target set.
-    pub fn start(&mut self, qr: &SortedQr, problem: &BoxProblem<'_>) {
+    pub fn start(&mut self, qr: &SortedQr, problem: &BoxModel<'_>) {
         let (n, terms, domain) = (qr.size(), &mut self.terms, &mut self.domain);
         terms.levels.clear();
         terms.levels.extend((0..n).rev().map(|i| {
@@ -181,7 +186,8 @@ impl BoxTree {
             |(&column, &length)| {
                 let interval = problem.intervals[column];
                 // A silent transmitter's values all tie.
-                if length == 0.0 { Interval::only(interval.clamp(0.0)) } else { interval }
+                let is_silent = length == 0.0 && problem.merges_equal_columns;
+                if is_silent { Interval::only(interval.clamp(0.0)) } else { interval }
             },
         ));
         self.walk.start(&[]);
@@ -201,15 +207,15 @@ impl BoxTree {
 
     /// Does for a long search what a short one has no time for. If that changes the tree, the walk
     /// starts over.
-    pub fn sharpen(&mut self, qr: &SortedQr, problem: &BoxProblem<'_>, token: Token) {
-        let expanded = vectorize!(token, _ => self.expand(qr));
-        if self.pair_twins(qr, problem) || expanded {
+    pub fn sharpen(&mut self, qr: &SortedQr, problem: &BoxModel<'_>, token: Token) {
+        let expanded = vectorize!(token, _ => self.expand(qr, problem.relaxed));
+        if (problem.merges_equal_columns && self.pair_twins(qr, problem)) || expanded {
             self.walk.start(&[]);
         }
     }
 
     /// Returns whether there are any.
-    fn pair_twins(&mut self, qr: &SortedQr, problem: &BoxProblem<'_>) -> bool {
+    fn pair_twins(&mut self, qr: &SortedQr, problem: &BoxModel<'_>) -> bool {
         let (n, rows, Levels { intervals, twins }) = (qr.size(), problem.y.len(), &mut self.domain);
         let column = |depth: usize| &problem.columns[qr.order[n - 1 - depth] * rows..][..rows];
         let length = |depth: usize| qr.lengths[n - 1 - depth];
@@ -224,6 +230,8 @@ impl BoxTree {
         twins.extend((0..n).map(|depth| {
             let equal = |&other: &usize| {
                 length(other) == length(depth)
+                    && intervals[other].is_finite()
+                    && intervals[depth].is_finite()
                     && column(depth)
                         .iter()
                         .zip(column(other))
@@ -235,10 +243,10 @@ impl BoxTree {
         twins.iter().any(Option::is_some)
     }
 
-    /// Finds p by coordinate descent, and expands about it if that raises the offset enough.
+    /// Expands about p if that raises the offset enough. Unless p is `known`, coordinate descent finds it.
     #[inline(always)]
-    fn expand(&mut self, qr: &SortedQr) -> bool {
-        let Self { terms, domain, point, residual, .. } = self;
+    fn expand(&mut self, qr: &SortedQr, known: Option<&[f64]>) -> bool {
+        let Self { terms, domain, point, residual, tangents, .. } = self;
         let (n, origin) = (qr.size(), terms.origin);
         let edges = |i: usize| {
             let Interval { least, most } = domain.intervals[n - 1 - i];
@@ -246,30 +254,39 @@ impl BoxTree {
         };
         copy_into(residual, &qr.target);
         refill(point, n, 0.0);
-        for _ in 0..2 * n + 8 {
+        for _ in 0..if known.is_some() { 1 } else { 2 * n + 8 } {
             for (i, p) in point.iter_mut().enumerate() {
                 let column = qr.column(i);
-                let moved = edges(i).clamp(*p + dot_conjugate(column, residual) / qr.lengths[i]);
+                let moved = match known {
+                    Some(known) => known[qr.order[i]],
+                    None => edges(i).clamp(*p + dot_conjugate(column, residual) / qr.lengths[i]),
+                };
                 residual.iter_mut().zip(column).for_each(|(entry, r)| *entry -= (moved - *p) * r);
                 *p = moved;
             }
         }
         let distance = dot_conjugate(residual, residual);
-        let tangent = |i: usize| {
-            let gradient = -2.0 * dot_conjugate(qr.column(i), residual);
-            (gradient, if gradient > 0.0 { edges(i).least } else { edges(i).most })
-        };
-        let slack = point.iter().enumerate().map(|(i, p)| {
-            let (gradient, edge) = tangent(i);
-            gradient * (p - edge)
-        });
-        let gain = distance - slack.sum::<f64>();
+        let mut gain = distance;
+        tangents.clear();
+        for (i, p) in point.iter().enumerate() {
+            let (column, gradient) = (qr.column(i), -2.0 * dot_conjugate(qr.column(i), residual));
+            let edge = if gradient > 0.0 { edges(i).least } else { edges(i).most };
+            if known.is_some() && (p - edge).abs() > NARROW && column[i] > 0.0 {
+                // Any residual makes an expansion. This change cancels the slope, and leaves the earlier ones.
+                let change = 0.5 * gradient / column[i];
+                (residual[i], gain) = (residual[i] + change, gain - change * change);
+                tangents.push((0.0, *p));
+            } else {
+                gain -= gradient * (p - edge);
+                tangents.push((gradient, edge));
+            }
+        }
         // This also keeps every term below twice the optimum, so that nothing cancels.
         let pays = gain > 0.5 * distance;
         if pays {
             terms.offset += gain;
             for (i, level) in terms.levels.iter_mut().rev().enumerate() {
-                let (gradient, edge) = tangent(i);
+                let (gradient, edge) = tangents[i];
                 (level.gradient, level.edge) = (gradient, edge - origin);
                 terms.targets[i] -= residual[i];
             }

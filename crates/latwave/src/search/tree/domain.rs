@@ -16,6 +16,10 @@ impl Interval {
         Self { least: z, most: z }
     }
 
+    pub fn is_finite(self) -> bool {
+        self.least.is_finite() && self.most.is_finite()
+    }
+
     #[inline(always)]
     pub fn contains(self, z: f64) -> bool {
         (self.least <= z) & (z <= self.most)
