@@ -153,17 +153,19 @@ static void set_array(latwave_job *job, const char *name, const mxArray *values,
 /* Returns the distinct texts, and gives each entry's place among them. A string for each entry would take
  * longer to make than a small channel takes to solve. */
 static mxArray *index_texts(const latwave_array *result, double *places) {
-    const char *words[MOST_WORDS];
+    const char **words = mxMalloc(result->size * sizeof *words);
     size_t count = 0, i, place;
     mxArray *cell;
     for (i = 0; i < result->size; i++) {
-        for (place = 0; place < count && strcmp(words[place], result->texts[i]) != 0;) place++;
-        require(place < MOST_WORDS, "fewer distinct words");
-        if (place == count) words[count++] = result->texts[i];
+        /* Large integers come as texts too, and are seldom alike. */
+        size_t known = count < MOST_WORDS ? count : MOST_WORDS;
+        for (place = 0; place < known && strcmp(words[place], result->texts[i]) != 0;) place++;
+        if (place == known) words[place = count++] = result->texts[i];
         places[i] = (double)(place + 1);
     }
     cell = mxCreateCellMatrix(1, (mwSize)count);
     for (i = 0; i < count; i++) mxSetCell(cell, (mwIndex)i, mxCreateString(words[i]));
+    mxFree(words);
     return cell;
 }
 

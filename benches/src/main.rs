@@ -11,8 +11,8 @@ use clap::Parser;
 use clap::builder::PossibleValuesParser;
 use latwave::{Options, SimdLevel};
 use tables::{
-    approximation, channels, command, detection, gnss, lattices, python, receivers, simulation,
-    tone_error, unfitted, unwrap, versus,
+    approximation, bounded, channels, command, detection, gnss, lattices, python, receivers,
+    simulation, tone_error, unfitted, unwrap, versus,
 };
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -47,6 +47,11 @@ const TABLES: &[Table] = &[
         "gnss",
         gnss::beside_rtklib,
         "One thread. Set-up is included on both sides; latwave reuses one `Solver`. RTKLIB is called from Python, and the time of a call that does nothing is taken off.",
+    ),
+    (
+        "bounded",
+        bounded::beside_scipy_and_scip,
+        "One thread. latwave's set-up is included. SciPy's time is that of one call from Python, and SCIP's leaves out building its model.",
     ),
     (
         "large",

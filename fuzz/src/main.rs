@@ -11,14 +11,16 @@ static FILE: LazyLock<NamedTempFile> = LazyLock::new(|| NamedTempFile::new().unw
 /// Reads along the last axis, which takes the longer way through every reader.
 fn read(array: ArrayReader) -> Result<(), Error> {
     let expected = array.shape().iter().product::<usize>() * (1 + usize::from(array.is_complex()));
-    let mut values = Vec::new();
+    let (mut values, marks) = (Vec::new(), array.exact_numbers().len());
+    let is_mark = |value: &f64| (1..=marks).contains(&(value.to_bits() as u32 as usize));
     match array.shape().len() {
         rank @ 2.. if expected % 2 == 0 => {
             _ = array.batches(rank - 1)?.read(usize::MAX, &mut values)?
         }
         _ => values = array.read_all()?.values,
     }
-    assert!(values.len() == expected && values.iter().all(|value| value.is_finite()));
+    assert!(values.len() == expected);
+    assert!(values.iter().all(|value| value.is_finite() || is_mark(value)));
     Ok(())
 }
 
@@ -33,6 +35,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         3 => options.delimiter = Some(' '),
         _ => {}
     }
+    options.exact = bytes.len() % 3 == 0;
     let outcomes = match Document::open(&Source::parse(FILE.path().as_os_str()), &options) {
         Ok(document) if document.names().is_empty() => vec![document.select(&[]).and_then(read)],
         Ok(document) => {

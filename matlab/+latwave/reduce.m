@@ -19,6 +19,8 @@ function result = reduce(varargin)
 %     delta, rank   as they were used
 %     gamma_before, gamma_after   the distance from that rank in each basis
 %     finished    whether the search ended within its time limit
+%   Of r independent vectors among dependent ones of integers, basis and
+%   transform have r columns.
 %
 %   Example:
 %     A = [5 4; 1 2];

@@ -4,7 +4,8 @@ function result = svp(varargin)
 %   FORM says what the matrix M is:
 %     'gram'        G
 %     'covariance'  inv(G)
-%     'basis'       A, whose columns are the basis vectors: G = A'*A
+%     'basis'       A, whose columns are the basis vectors: G = A'*A.
+%                   Dependent columns of integers are generators
 %     'V'           V of G = diag(d) - V*V'; the option d defaults to ones
 %   A third axis of M runs over lattices. They share d, or have a column each.
 %
@@ -31,6 +32,8 @@ function result = svp(varargin)
 %     candidates   the lists end to end, best first: a, objective, and of, the
 %                  number of the problem
 %     steps        with stats, as in latwave.cof
+%   An array with an integer beyond 2^53 is a cell array of text. The fields
+%   exact_objective and exact_point are for input that MATLAB does not have.
 %
 %   Example:
 %     A = [5 4; 1 2];

@@ -4,6 +4,7 @@ function test_other_jobs()
 networks_mean_what_the_help_says();
 a_reduced_basis_is_not_transposed();
 curves_are_the_commands();
+bounds_real_unknowns_and_generators();
 r = latwave.svp('basis', scattered(9, 9, 2), 'stats', true);
 assert(iscellstr(r.steps.name) && isequal(unique(r.steps.of), [1 2]) && sum(r.steps.work) > 0);
 H = scattered(2, 3, 4, 5);
@@ -70,4 +71,16 @@ r = latwave.simulate('outage-rate', 'receiver', 'network', 'users', 2, 'prime', 
     'outage', 0.1, 'trials', 300, 'rivals', 'all', 'time_limit', 1000);
 assert(isequal(r.curve, {'exact', 'alone', 'large_prime'}) && ~any(r.limited_trials(:)));
 assert(all(r.outage_rate(:, 1) > r.outage_rate(:, 2)) && all(r.unsolvable_alone(:) > 0.1));
+end
+
+function bounds_real_unknowns_and_generators()
+[A, C, Y] = deal(scattered(5, 3), [ones(5, 1), (1:5).'], 4 * scattered(5, 2));
+r = latwave.cvp('basis', A, 'real_basis', C, 'target', Y, 'batch_axis', 'last', ...
+    'lower', [1 NaN -Inf], 'upper', [Inf; -2; 0], 'top', 2);
+assert(all(r.a(1, :) >= 1 & r.a(2, :) <= -2 & r.a(3, :) <= 0));
+assert(norm(r.real - C \ (Y - A * r.a)) < 1e-12 && isequal(size(r.candidates.real), [2 4]));
+r = latwave.reduce('basis', [6 10 0; 0 0 3]);
+assert(isequal(abs(r.basis), [2 0; 0 3]) && isequal([6 10 0; 0 0 3] * r.transform, r.basis));
+r = latwave.cvp('basis', [3 6], 'target', 2^60);
+assert(isequal(r.point, {'1152921504606846975'}));
 end

@@ -54,6 +54,10 @@ impl Storage {
             let text = |&code| storage.vocabulary[usize::from(code)].as_ptr();
             storage.texts = words.codes.iter().map(text).collect();
         }
+        if let Data::Exact(numbers) = &storage.data {
+            storage.vocabulary = numbers.iter().map(|number| terminated(number)).collect();
+            storage.texts = storage.vocabulary.iter().map(|number| number.as_ptr()).collect();
+        }
         storage
     }
 
@@ -63,7 +67,7 @@ impl Storage {
             Data::Complex(all) => (Type::Complex, all.as_ptr(), null(), null()),
             Data::Integers(all) => (Type::Integer, null(), all.as_ptr(), null()),
             Data::Flags(all) => (Type::Flag, null(), all.as_ptr(), null()),
-            Data::Words(_) => (Type::Text, null(), null(), self.texts.as_ptr()),
+            Data::Words(_) | Data::Exact(_) => (Type::Text, null(), null(), self.texts.as_ptr()),
         };
         ResultArray {
             name: self.name.as_ptr(),

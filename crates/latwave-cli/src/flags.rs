@@ -181,9 +181,13 @@ pub fn request(job: &'static Job, matches: &ArgMatches) -> Outcome<(Request, Sou
                 let Some(&source) = sources.first() else { continue };
                 let typed = sources.iter().filter(|_| axes.inline).map(ToString::to_string);
                 let typed = typed.collect::<Vec<_>>().join(",");
-                match (typed.parse(), typed.parse()) {
+                let with_gaps = || {
+                    typed.split(',').map(|x| x.trim().parse().ok().filter(|_| axes.gaps)).collect()
+                };
+                let list = typed.parse().ok().map(|Numbers(list)| list).or_else(with_gaps);
+                match (typed.parse(), list) {
                     (Ok(number), _) => Given::Number(number),
-                    (_, Ok(Numbers(list))) => vector(list),
+                    (_, Some(list)) => vector(list),
                     _ if sources.len() > 1 => {
                         let cause = "it is given more than once, but not with numbers each time";
                         return Err(Error::setting(parameter.name, cause).into());

@@ -2,6 +2,7 @@
 
 use crate::element;
 use crate::error::{Error, Result, refuse};
+use crate::exact::is_mark;
 use crate::limits;
 
 /// A dense array of doubles.
@@ -99,18 +100,31 @@ pub(crate) fn unravel(mut position: usize, shape: &[usize]) -> Vec<usize> {
     index
 }
 
-/// Refuses integers that were rounded, and without `gaps` any value that is not finite. `index_of` turns
-/// a position in `values` into an index.
+/// Which values that are not finite an array may hold.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Allowed {
+    /// NaN and infinity, for entries that are absent.
+    pub gaps: bool,
+    /// The marks of exact numbers.
+    pub marks: bool,
+}
+
+/// Refuses integers that were rounded, and values that are neither finite nor allowed. `index_of` turns a
+/// position in `values` into an index.
 pub(crate) fn check_entries(
     values: &[f64],
-    gaps: bool,
+    allowed: Allowed,
     index_of: impl Fn(usize) -> Vec<usize>,
 ) -> Result<()> {
     // Without an early exit the loop vectorises.
     if values.iter().fold(true, |finite, value| finite & value.is_finite()) {
         return Ok(());
     }
-    let is_bad = |&value: &f64| if gaps { element::is_inexact(value) } else { !value.is_finite() };
+    let is_bad = |&value: &f64| {
+        let is_allowed =
+            (allowed.gaps && !element::is_inexact(value)) || (allowed.marks && is_mark(value));
+        !value.is_finite() && !is_allowed
+    };
     let Some(position) = values.iter().position(is_bad) else { return Ok(()) };
     let place = describe_index(&index_of(position));
     match values[position] {
@@ -118,7 +132,9 @@ pub(crate) fn check_entries(
             "{place} is an integer that double precision cannot hold exactly; rounding it would \
              change the problem"
         ),
-        value if value.is_nan() => refuse!("{place} is NaN; every entry must be a finite number"),
+        value if value.is_nan() => {
+            refuse!("{place} is NaN or absent; every entry must be a finite number")
+        }
         _ => refuse!("{place} is infinite; every entry must be a finite number"),
     }
 }

@@ -62,10 +62,10 @@ fn read_text(input: &Input, extension: &str, options: &ReadOptions) -> Result<(F
         return Ok((format, contents));
     }
     if head.trim_ascii_start().starts_with(octave::BANNER) {
-        return Ok((Format::Octave, octave::read(&encoding::load(input)?)?));
+        return Ok((Format::Octave, octave::read(&encoding::load(input)?, options)?));
     }
     if matrix_market::has_banner(&head) {
-        return Ok((Format::MatrixMarket, matrix_market::read(input)?));
+        return Ok((Format::MatrixMarket, matrix_market::read(input, options)?));
     }
     if extension == "mtx" {
         refuse!("a Matrix Market file must start with its %%MatrixMarket banner; add it");
@@ -74,8 +74,8 @@ fn read_text(input: &Input, extension: &str, options: &ReadOptions) -> Result<(F
     let mut scanner = Scanner::new(&head);
     scanner.skip_comments();
     let start = scanner.rest();
-    let json = || Ok((Format::Json, json::read(&encoding::load(input)?, options.gaps)?));
-    let brackets = || brackets::read(&encoding::load(input)?, options.gaps);
+    let json = || Ok((Format::Json, json::read(&encoding::load(input)?, options)?));
+    let brackets = || brackets::read(&encoding::load(input)?, options);
     let table = |options: &ReadOptions| Ok((Format::Text, text::read(input, options)?));
     match start {
         [b'{' | b'[', ..] if extension == "json" => json(),
@@ -85,7 +85,13 @@ fn read_text(input: &Input, extension: &str, options: &ReadOptions) -> Result<(F
         [b'[', b',', b'1', b']', ..] => {
             let (header, index_column, delimiter) = (Some(true), Some(true), Some(' '));
             let decimal_comma = options.decimal_comma.or(Some(false));
-            table(&ReadOptions { header, index_column, delimiter, decimal_comma, ..*options })
+            table(&ReadOptions {
+                header,
+                index_column,
+                delimiter,
+                decimal_comma,
+                ..options.clone()
+            })
         }
         [b'[', inside @ ..] if opens_data(inside) && !start.contains(&b',') => brackets(),
         // JSON's message is the better one only where the text has its quotes.

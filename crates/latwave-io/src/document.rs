@@ -5,6 +5,7 @@ use std::fmt;
 use crate::contents::{Contents, Loader};
 use crate::detect;
 use crate::error::Error;
+use crate::exact::ExactNumbers;
 use crate::format::Format;
 use crate::input::Input;
 use crate::options::ReadOptions;
@@ -17,7 +18,7 @@ pub struct Document {
     source: Source,
     format: Format,
     contents: Contents,
-    gaps: bool,
+    options: ReadOptions,
 }
 
 impl Document {
@@ -26,10 +27,12 @@ impl Document {
     /// A text table is checked in full here. In other formats a fault in an array's values is
     /// reported when that array is asked for or read.
     pub fn open(source: &Source, options: &ReadOptions) -> Result<Self, Error> {
+        let numbers = options.exact.then(ExactNumbers::default);
+        let options = ReadOptions { numbers, ..options.clone() };
         let (format, contents) = Input::open(source.path())
-            .and_then(|input| detect::read(&input, source.path(), options))
+            .and_then(|input| detect::read(&input, source.path(), &options))
             .map_err(|error| error.at(source.label()))?;
-        Ok(Self { source: source.clone(), format, contents, gaps: options.gaps })
+        Ok(Self { source: source.clone(), format, contents, options })
     }
 
     /// The format that the file was read as.
@@ -98,7 +101,9 @@ impl Document {
         let file = self.source.label();
         let place = name.map_or(file.clone(), |name| format!("{file}: array {name}"));
         let stored = load().map_err(|error| error.at(&place))?;
-        Ok(ArrayReader::new(stored, self.format.has_vectors(), place).with_gaps(self.gaps))
+        let ReadOptions { gaps, ref numbers, .. } = self.options;
+        Ok(ArrayReader::new(stored, self.format.has_vectors(), place, numbers.as_ref())
+            .with_gaps(gaps))
     }
 
     /// An error that goes on to say what the file does hold.

@@ -8,16 +8,20 @@ use std::collections::HashSet;
 use crate::array;
 use crate::contents::{Contents, field_name};
 use crate::error::{Error, Result, refuse};
+use crate::exact::ExactNumbers;
 use crate::limits;
 use crate::number::{self, Flaw};
+use crate::options::ReadOptions;
 use crate::scanner::Scanner;
 use crate::shown::{quote, to_str};
 use crate::stored::Stored;
+use crate::symbolic;
 
 const MIXED: &str = "numbers and lists are mixed; give every row the same form";
 
-pub(crate) fn read(text: &[u8], gaps: bool) -> Result<Contents> {
-    let mut parser = Parser { scanner: Scanner::new(text), members: 0, gaps };
+pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Contents> {
+    let (gaps, exact) = (options.gaps, options.numbers.as_ref());
+    let mut parser = Parser { scanner: Scanner::new(text), members: 0, gaps, exact };
     let root = parser.value(0)?;
     parser.scanner.skip_whitespace();
     if parser.scanner.peek().is_some() {
@@ -166,6 +170,7 @@ struct Parser<'a> {
     /// Members of objects that are held in memory.
     members: usize,
     gaps: bool,
+    exact: Option<&'a ExactNumbers>,
 }
 
 impl Parser<'_> {
@@ -185,7 +190,17 @@ impl Parser<'_> {
         let start = self.scanner.clone();
         match self.scanner.peek() {
             Some(b'[') => return self.list(numbers, depth),
-            Some(b'"') => drop(self.string()?),
+            Some(b'"') => {
+                let text = self.string()?;
+                // Outside a list, such a text may as well be a date.
+                if let Some(value) =
+                    self.fraction(text.as_bytes()).filter(|_| !numbers.index.is_empty())
+                {
+                    numbers.has_numbers = true;
+                    numbers.entry(&start, text.as_bytes(), value);
+                    return Ok(());
+                }
+            }
             Some(b'{') => {
                 let held = self.members;
                 self.object(depth)?;
@@ -197,7 +212,12 @@ impl Parser<'_> {
                 word => {
                     let value = match word {
                         b"null" => Err(Flaw::NotFinite),
-                        _ => number::parse_real(word),
+                        _ => match number::parse_real(word, self.exact) {
+                            Err(Flaw::Malformed) => {
+                                self.fraction(word).unwrap_or(Err(Flaw::Malformed))
+                            }
+                            value => value,
+                        },
                     };
                     let value =
                         value.or_else(|flaw| number::gap(word).filter(|_| self.gaps).ok_or(flaw));
@@ -220,6 +240,15 @@ impl Parser<'_> {
             format!("{place}: {} is not a JSON number; write numbers without quotes", quote(text))
         });
         Ok(())
+    }
+
+    /// The value of a text such as `-1/3`, where numbers stay exact.
+    fn fraction(&self, text: &[u8]) -> Option<std::result::Result<f64, Flaw>> {
+        let (sign, unsigned) = text.strip_prefix(b"-").map_or((1.0, text), |rest| (-1.0, rest));
+        let slash = memchr::memchr(b'/', unsigned)?;
+        let value =
+            symbolic::fraction([&unsigned[..slash], &unsigned[slash + 1..]], Some(self.exact?));
+        (value != Err(Flaw::Malformed)).then(|| value.map(|(size, _)| size.copysign(sign)))
     }
 
     fn list(&mut self, numbers: &mut Numbers, depth: usize) -> Result<()> {

@@ -2,7 +2,8 @@
 //!
 //! A [`Document`] is an opened file in any [`Format`]. It hands out an [`ArrayReader`] for each of
 //! its arrays, which is read whole or in [`Batches`]. Every value that comes out is finite, unless
-//! [`ReadOptions::gaps`] says otherwise, and an integer in the file is either held exactly or refused.
+//! [`ReadOptions::gaps`] or [`ReadOptions::exact`] says otherwise, and an integer in the file is either
+//! held exactly or refused.
 //!
 //! ```
 //! use latwave_io::{Document, ReadOptions, Source};
@@ -27,6 +28,7 @@ mod document;
 mod element;
 mod encoding;
 mod error;
+mod exact;
 mod fence;
 mod format;
 mod input;

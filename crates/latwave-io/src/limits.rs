@@ -30,3 +30,9 @@ pub(crate) const VARIABLES: usize = 1 << 16;
 
 /// Bytes in a variable's name, with the names of the structs around it.
 pub(crate) const NAME_BYTES: usize = 1024;
+
+/// Digits of an integer, a numerator or a denominator that is kept exact.
+pub(crate) const DIGITS: usize = 4000;
+
+/// Distinct numbers of one file that are kept exact.
+pub(crate) const EXACT_NUMBERS: u32 = 1 << 20;

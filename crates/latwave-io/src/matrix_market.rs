@@ -4,7 +4,8 @@ use crate::array;
 use crate::contents::Contents;
 use crate::error::{Error, Result, refuse};
 use crate::input::Input;
-use crate::number::{Number, NumberParser};
+use crate::number::{Number, NumberParser, ROUNDED_FRACTIONS};
+use crate::options::ReadOptions;
 use crate::shown::quote;
 use crate::sparse::Expansion;
 use crate::stored::Stored;
@@ -31,11 +32,12 @@ struct Banner {
     symmetry: Symmetry,
 }
 
-pub(crate) fn read(input: &Input) -> Result<Contents> {
+pub(crate) fn read(input: &Input, options: &ReadOptions) -> Result<Contents> {
     input.check_loadable()?;
     let mut lines = Lines::new(input)?;
     let banner = Banner::read(&mut lines)?;
-    let mut records = Records { lines, line: 0, numbers: NumberParser::default() };
+    let mut records =
+        Records { lines, line: 0, numbers: NumberParser::default().exact_as(options) };
     let Some(size) = records.next(2 + usize::from(banner.is_sparse))? else {
         refuse!("the matrix is empty: no size follows the banner");
     };
@@ -52,7 +54,9 @@ pub(crate) fn read(input: &Input) -> Result<Contents> {
     if records.advance()?.is_some() {
         return Err(records.error("there are more entries than the size line says; correct it"));
     }
-    Ok(Contents::single(Ok(stored)))
+    let mut contents = Contents::single(Ok(stored));
+    contents.notes.extend(records.numbers.has_rounded().then(|| ROUNDED_FRACTIONS.into()));
+    Ok(contents)
 }
 
 fn read_coordinates(

@@ -1,5 +1,8 @@
 //! Real and complex numbers as text.
 
+use crate::exact::{ExactNumbers, is_mark};
+use crate::limits;
+use crate::options::ReadOptions;
 use crate::shown::{quote, to_str};
 use crate::symbolic;
 
@@ -22,6 +25,8 @@ pub(crate) enum Flaw {
     Malformed,
     NotFinite,
     Inexact,
+    TooLong,
+    TooMany,
 }
 
 impl Flaw {
@@ -39,18 +44,26 @@ impl Flaw {
                 "double precision cannot hold the integer {shown} exactly; rounding it \
                  would change the problem"
             ),
+            Self::TooLong => format!("{shown} is over the limit of {} digits", limits::DIGITS),
+            Self::TooMany => format!(
+                "{shown} is over the limit of {} distinct large integers and fractions; split the file",
+                limits::EXACT_NUMBERS
+            ),
         }
     }
 }
 
-/// A real number in ASCII, correctly rounded.
-pub(crate) fn parse_real(text: &[u8]) -> Result<f64, Flaw> {
+/// A real number in ASCII, correctly rounded. With a table, a large integer becomes a mark.
+pub(crate) fn parse_real(text: &[u8], exact: Option<&ExactNumbers>) -> Result<f64, Flaw> {
     let value: f64 = fast_float2::parse(text).map_err(|_| Flaw::Malformed)?;
     if value.abs() < EXACT_INTEGERS {
         return Ok(value);
     }
-    match integer_digits(text) {
-        Some(digits) if format!("{:.0}", value.abs()).as_bytes() != digits => Err(Flaw::Inexact),
+    match (integer_digits(text), exact) {
+        (Some(digits), Some(exact)) => exact.mark(&[digits]).map(|mark| mark.copysign(value)),
+        (Some(digits), None) if format!("{:.0}", value.abs()).as_bytes() != digits => {
+            Err(Flaw::Inexact)
+        }
         _ if value.is_finite() => Ok(value),
         _ => Err(Flaw::NotFinite),
     }
@@ -79,7 +92,10 @@ pub(crate) struct NumberParser {
     lone_unit: bool,
     plain: Vec<u8>,
     /// Whether a fraction so far was no double.
-    pub has_rounded: bool,
+    pub has_fractions: bool,
+    exact: Option<ExactNumbers>,
+    /// Whether any number so far became a mark.
+    pub has_marks: bool,
 }
 
 impl NumberParser {
@@ -92,33 +108,46 @@ impl NumberParser {
         Self { gaps, ..self }
     }
 
+    /// Keeps large integers and fractions exact, if the options say so.
+    pub fn exact_as(self, options: &ReadOptions) -> Self {
+        Self { exact: options.numbers.clone(), ..self }
+    }
+
+    /// Whether a fraction so far was read as another number.
+    pub fn has_rounded(&self) -> bool {
+        self.has_fractions && self.exact.is_none()
+    }
+
     /// `I` and `I - 1` are numbers too. In a table they are headings.
     pub fn with_lone_unit(self) -> Self {
         Self { lone_unit: true, ..self }
     }
 
     pub fn parse(&mut self, text: &[u8]) -> Result<Number, Flaw> {
-        self.parse_finite(text).or_else(|flaw| match gap(text).filter(|_| self.gaps) {
-            Some(re) => Ok(Number { re, im: None }),
-            None => Err(flaw),
-        })
+        let number =
+            self.parse_finite(text).or_else(|flaw| match gap(text).filter(|_| self.gaps) {
+                Some(re) => Ok(Number { re, im: None }),
+                None => Err(flaw),
+            })?;
+        self.has_marks |= is_mark(number.re) || number.im.is_some_and(is_mark);
+        Ok(number)
     }
 
     fn parse_finite(&mut self, text: &[u8]) -> Result<Number, Flaw> {
         if !self.decimal_comma {
-            match parse_real(text) {
+            match parse_real(text, self.exact.as_ref()) {
                 Err(Flaw::Malformed) => {}
                 real => return real.map(|re| Number { re, im: None }),
             }
         }
         self.respell(text)?;
         let text = self.plain.trim_ascii();
-        match parse_plain(text) {
+        match parse_plain(text, self.exact.as_ref()) {
             Err(Flaw::Malformed)
                 if self.lone_unit || !text.first().is_some_and(u8::is_ascii_alphabetic) =>
             {
-                let (number, is_exact) = symbolic::parse(text)?;
-                self.has_rounded |= !is_exact;
+                let (number, is_exact) = symbolic::parse(text, self.exact.as_ref())?;
+                self.has_fractions |= !is_exact;
                 Ok(number)
             }
             number => number,
@@ -150,7 +179,8 @@ impl NumberParser {
 }
 
 /// `1.5`, `2j`, `1+2i`, `1 - i`, `(1+2j)`, `1 + 2*I` or `1 + 2im`.
-fn parse_plain(text: &[u8]) -> Result<Number, Flaw> {
+fn parse_plain(text: &[u8], exact: Option<&ExactNumbers>) -> Result<Number, Flaw> {
+    let parse_real = |text| parse_real(text, exact);
     let bracketed = text.strip_prefix(b"(").and_then(|rest| rest.strip_suffix(b")"));
     let text = bracketed.map_or(text, <[u8]>::trim_ascii);
     let Some(body) = strip_imaginary_unit(text) else {

@@ -7,6 +7,7 @@ use crate::contents::{Contents, field_name};
 use crate::error::Result;
 use crate::limits;
 use crate::number::{Flaw, Number, NumberParser};
+use crate::options::ReadOptions;
 use crate::scanner::Scanner;
 use crate::shown::{quote, to_str};
 use crate::sparse::{Expansion, index};
@@ -14,8 +15,8 @@ use crate::stored::Stored;
 
 pub(crate) const BANNER: &[u8] = b"# Created by Octave";
 
-pub(crate) fn read(text: &[u8]) -> Result<Contents> {
-    let mut parser = Parser { scanner: Scanner::new(text), contents: Contents::default() };
+pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Contents> {
+    let mut parser = Parser { scanner: Scanner::new(text), contents: Contents::default(), options };
     parser.scanner.skip_whitespace();
     while parser.scanner.peek().is_some() {
         // `save -append` repeats the banner.
@@ -32,6 +33,7 @@ pub(crate) fn read(text: &[u8]) -> Result<Contents> {
 struct Parser<'a> {
     scanner: Scanner<'a>,
     contents: Contents,
+    options: &'a ReadOptions,
 }
 
 impl Parser<'_> {
@@ -162,7 +164,7 @@ impl Parser<'_> {
         } else if is("matrix") || is("scalar") || is("bool") {
             let (shape, by_columns) =
                 if is("matrix") { self.shape()? } else { (vec![1, 1], false) };
-            self.numbers(product(&shape)).and_then(|mut read| {
+            self.entries(product(&shape), kind.contains("int")).and_then(|mut read| {
                 // The digits of a single tell it from other singles, but are not its value.
                 if is("float") {
                     read.values.iter_mut().for_each(|value| *value = f64::from(*value as f32));
@@ -181,9 +183,16 @@ impl Parser<'_> {
         Ok(stored)
     }
 
-    /// Entries that are not finite are let through, to be judged when the array is read.
     fn numbers(&mut self, count: usize) -> Result<Literal> {
+        self.entries(count, false)
+    }
+
+    /// Entries that are not finite are let through, to be judged when the array is read.
+    fn entries(&mut self, count: usize, are_integers: bool) -> Result<Literal> {
         let (mut read, mut parser) = (Literal::default(), NumberParser::default().with_gaps(true));
+        if are_integers {
+            parser = parser.exact_as(self.options);
+        }
         for _ in 0..count {
             self.scanner.skip_whitespace();
             let start = self.scanner.clone();

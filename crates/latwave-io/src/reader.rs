@@ -2,8 +2,9 @@
 
 use std::fmt;
 
-use crate::array::{self, Array};
+use crate::array::{self, Allowed, Array};
 use crate::error::{Error, Result, refuse};
+use crate::exact::ExactNumbers;
 use crate::stored::{Pass, Slicing, Stored};
 
 /// One array of a [`Document`](crate::Document), not yet read. It outlives the document.
@@ -11,13 +12,34 @@ pub struct ArrayReader {
     stored: Stored,
     has_vectors: bool,
     gaps: bool,
+    /// The file's table, if this array has marks.
+    exact: Option<ExactNumbers>,
     /// The file and the array, as error messages name them.
     place: String,
 }
 
 impl ArrayReader {
-    pub(crate) fn new(stored: Stored, has_vectors: bool, place: String) -> Self {
-        Self { stored, has_vectors, gaps: false, place }
+    pub(crate) fn new(
+        stored: Stored,
+        has_vectors: bool,
+        place: String,
+        exact: Option<&ExactNumbers>,
+    ) -> Self {
+        let exact = exact.filter(|exact| !exact.is_empty() && stored.values.has_marks()).cloned();
+        Self { stored, has_vectors, gaps: false, exact, place }
+    }
+
+    /// With [`ReadOptions::exact`](crate::ReadOptions::exact), the file's integers from 2⁵³ on and its fractions
+    /// that are no doubles, unsigned, as `123` or `1/3`. It is empty if this array has none.
+    ///
+    /// Among the values, such a number is a NaN whose low 32 bits are its place in this list, counted from 1,
+    /// and whose sign bit negates it.
+    pub fn exact_numbers(&self) -> Vec<String> {
+        self.exact.as_ref().map(ExactNumbers::texts).unwrap_or_default()
+    }
+
+    fn allowed(&self) -> Allowed {
+        Allowed { gaps: self.gaps, marks: self.exact.is_some() }
     }
 
     /// Lets entries that are not finite through, or refuses them. In text and JSON there are none unless
@@ -44,15 +66,17 @@ impl ArrayReader {
 
     /// Reads the whole array into memory.
     pub fn read_all(self) -> std::result::Result<Array, Error> {
-        read_all(self.stored, self.gaps).map_err(|error| error.at(&self.place))
+        let allowed = self.allowed();
+        read_all(self.stored, allowed).map_err(|error| error.at(&self.place))
     }
 
     /// Reads the array as a sequence of slices along `axis`, counted from zero.
     ///
     /// NumPy arrays along any axis, and text tables by rows, take memory for one batch only.
     pub fn batches(self, axis: usize) -> std::result::Result<Batches, Error> {
+        let allowed = self.allowed();
         let slices =
-            Slices::new(self.stored, axis, self.gaps).map_err(|error| error.at(&self.place))?;
+            Slices::new(self.stored, axis, allowed).map_err(|error| error.at(&self.place))?;
         Ok(Batches { slices, place: self.place, failure: None })
     }
 }
@@ -63,13 +87,13 @@ impl fmt::Debug for ArrayReader {
     }
 }
 
-fn read_all(mut stored: Stored, gaps: bool) -> Result<Array> {
+fn read_all(mut stored: Stored, allowed: Allowed) -> Result<Array> {
     let (shape, complex) = (stored.shape.clone(), stored.complex);
     if shape.is_empty() {
         stored.shape.push(1);
     }
     let mut values = Vec::new();
-    Slices::new(stored, 0, gaps)?.read(usize::MAX, &mut values)?;
+    Slices::new(stored, 0, allowed)?.read(usize::MAX, &mut values)?;
     Ok(Array { shape, values, complex })
 }
 
@@ -117,12 +141,16 @@ struct Slices {
 }
 
 impl Slices {
-    fn new(Stored { shape, complex, values }: Stored, axis: usize, gaps: bool) -> Result<Self> {
+    fn new(
+        Stored { shape, complex, values }: Stored,
+        axis: usize,
+        allowed: Allowed,
+    ) -> Result<Self> {
         if axis >= shape.len() {
             refuse!("there is no axis {axis} in an array of {} axes, counted from 0", shape.len());
         }
         let (count, numbers) = (shape[axis], array::count_numbers(&shape, complex)? / shape[axis]);
-        let pass = values.pass(Slicing { shape, complex, axis, gaps })?;
+        let pass = values.pass(Slicing { shape, complex, axis, allowed })?;
         Ok(Self { count, numbers, next: 0, pass })
     }
 

@@ -3,6 +3,7 @@
 use crate::array;
 use crate::element;
 use crate::error::{Error, Result, refuse};
+use crate::exact::is_mark;
 use crate::limits;
 use crate::number::EXACT_INTEGERS;
 use crate::stored::Stored;
@@ -68,11 +69,12 @@ impl Expansion {
     }
 }
 
-/// Marks a sum of two integers that had to be rounded.
+/// Marks a sum of two integers that had to be rounded, or of numbers that were to stay exact.
 fn checked_sum(a: f64, b: f64) -> f64 {
     let sum = a + b;
     let is_integral = sum.is_finite() && a.fract() == 0.0 && b.fract() == 0.0;
-    if is_integral && (sum - a != b || sum - b != a) { element::INEXACT } else { sum }
+    let is_rounded = is_integral && (sum - a != b || sum - b != a);
+    if is_rounded || is_mark(a) || is_mark(b) { element::INEXACT } else { sum }
 }
 
 /// An index or a length that was stored as a number.

@@ -3,8 +3,9 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::array;
+use crate::array::{self, Allowed};
 use crate::error::{Error, Result};
+use crate::exact::is_mark;
 
 #[derive(Clone)]
 pub(crate) struct Stored {
@@ -18,8 +19,7 @@ pub(crate) struct Slicing {
     pub shape: Vec<usize>,
     pub complex: bool,
     pub axis: usize,
-    /// Whether entries may be NaN or infinite.
-    pub gaps: bool,
+    pub allowed: Allowed,
 }
 
 /// Fills a buffer with these slices, each in C order. Ranges follow each other.
@@ -28,6 +28,11 @@ pub(crate) type Pass = Box<dyn FnMut(Range<usize>, &mut [f64]) -> Result<()> + S
 /// The values of an array, which can be read any number of times.
 pub(crate) trait Values: Send + Sync {
     fn pass(self: Arc<Self>, slicing: Slicing) -> Result<Pass>;
+
+    /// Whether any is the mark of an exact number, if the file has such.
+    fn has_marks(&self) -> bool {
+        false
+    }
 }
 
 pub(crate) struct InMemory {
@@ -51,8 +56,12 @@ impl Stored {
 }
 
 impl Values for InMemory {
-    fn pass(self: Arc<Self>, Slicing { shape, complex, axis, gaps }: Slicing) -> Result<Pass> {
-        array::check_entries(&self.values, gaps, |position| {
+    fn has_marks(&self) -> bool {
+        self.values.iter().copied().any(is_mark)
+    }
+
+    fn pass(self: Arc<Self>, Slicing { shape, complex, axis, allowed }: Slicing) -> Result<Pass> {
+        array::check_entries(&self.values, allowed, |position| {
             let entry = position / array::parts(complex);
             if !self.fortran_order {
                 return array::unravel(entry, &shape);

@@ -1,10 +1,11 @@
 //! Numbers as algebra systems write them: `1/2`, `2*I + 1`, `(3 I)/4`, `1.5 E-10` and `1.5*^-10`.
 
-use crate::number::{Flaw, Number, parse_real, strip_imaginary_unit};
+use crate::exact::ExactNumbers;
+use crate::number::{EXACT_INTEGERS, Flaw, Number, parse_real, strip_imaginary_unit};
 
 /// A real term, an imaginary one, or their sum in either order. Also tells whether each fraction in it is
 /// a double.
-pub(crate) fn parse(text: &[u8]) -> Result<(Number, bool), Flaw> {
+pub(crate) fn parse(text: &[u8], exact: Option<&ExactNumbers>) -> Result<(Number, bool), Flaw> {
     // NumPy prints the entries of a plain list with their type.
     let types: [&[u8]; 4] = [b"np.float", b"np.int", b"np.uint", b"np.complex"];
     let typed = types.iter().find_map(|name| {
@@ -15,8 +16,8 @@ pub(crate) fn parse(text: &[u8]) -> Result<(Number, bool), Flaw> {
     let text = typed.unwrap_or(text);
     let is_sign = |&at: &usize| b"+-".contains(&text[at]) && !b"eE^".contains(&text[at - 1]);
     let (first, second) = text.split_at((1..text.len()).find(is_sign).unwrap_or(text.len()));
-    let first = Term::parse(first)?;
-    let second = (!second.is_empty()).then(|| Term::parse(second)).transpose()?;
+    let first = Term::parse(first, exact)?;
+    let second = (!second.is_empty()).then(|| Term::parse(second, exact)).transpose()?;
     let is_exact = first.is_exact && second.as_ref().is_none_or(|term| term.is_exact);
     let (re, im) = match (first.is_imaginary, second) {
         (false, None) => (first.value, None),
@@ -35,7 +36,7 @@ struct Term {
 }
 
 impl Term {
-    fn parse(text: &[u8]) -> Result<Self, Flaw> {
+    fn parse(text: &[u8], exact: Option<&ExactNumbers>) -> Result<Self, Flaw> {
         let (sign, text) = match text.trim_ascii() {
             [b'-', rest @ ..] => (-1.0, rest.trim_ascii()),
             [b'+', rest @ ..] | rest => (1.0, rest.trim_ascii()),
@@ -55,18 +56,11 @@ impl Term {
         } else {
             above
         };
-        let (above, below) =
-            (if slash.is_some() { whole(above) } else { decimal(above) }?, whole(below)?);
-        if below == 0.0 {
-            return Err(Flaw::Malformed);
-        }
-        // Both are exact, so their quotient is rounded correctly.
-        let value = above / below;
-        Ok(Self {
-            value: sign * value,
-            is_imaginary,
-            is_exact: value.mul_add(below, -above) == 0.0,
-        })
+        let (size, is_exact) = match slash {
+            Some(_) => fraction([above, below], exact)?,
+            None => (decimal(above, exact)?, true),
+        };
+        Ok(Self { value: size.copysign(sign), is_imaginary, is_exact })
     }
 }
 
@@ -74,14 +68,29 @@ fn without_unit(text: &[u8]) -> (&[u8], bool) {
     strip_imaginary_unit(text).map_or((text, false), |body| (body.trim_ascii_end(), true))
 }
 
-/// A part of a fraction. A leading zero betrays a date.
-fn whole(text: &[u8]) -> Result<f64, Flaw> {
-    let is_whole = text.iter().all(u8::is_ascii_digit) && !matches!(text, [b'0', _, ..]);
-    if is_whole { parse_real(text) } else { Err(Flaw::Malformed) }
+/// An unsigned fraction, and whether it is a double. A leading zero betrays a date.
+pub(crate) fn fraction(
+    parts: [&[u8]; 2],
+    exact: Option<&ExactNumbers>,
+) -> Result<(f64, bool), Flaw> {
+    let is_whole =
+        |text: &&[u8]| text.iter().all(u8::is_ascii_digit) && !matches!(text, [] | [b'0', _, ..]);
+    if !parts.iter().all(is_whole) || parts[1] == b"0" {
+        return Err(Flaw::Malformed);
+    }
+    // Both parts are exact, so their quotient is rounded correctly.
+    let quotient = parse_real(parts[0], None).and_then(|above| {
+        let below = parse_real(parts[1], None)?;
+        Ok((above / below, (above / below).mul_add(below, -above) == 0.0))
+    });
+    match (quotient, exact) {
+        (Ok((..EXACT_INTEGERS, true)), _) | (_, None) => quotient,
+        (_, Some(exact)) => Ok((exact.mark(&parts)?, false)),
+    }
 }
 
 /// An unsigned number, with PARI's or Mathematica's exponent, and Mathematica's mark of precision.
-fn decimal(text: &[u8]) -> Result<f64, Flaw> {
+fn decimal(text: &[u8], exact: Option<&ExactNumbers>) -> Result<f64, Flaw> {
     if !matches!(text, [b'0'..=b'9' | b'.', ..]) {
         return Err(Flaw::Malformed);
     }
@@ -95,7 +104,7 @@ fn decimal(text: &[u8]) -> Result<f64, Flaw> {
         _ => digits,
     };
     exponent.map_or_else(
-        || parse_real(digits),
-        |exponent| parse_real(&[digits, b"e", exponent].concat()),
+        || parse_real(digits, exact),
+        |exponent| parse_real(&[digits, b"e", exponent].concat(), None),
     )
 }

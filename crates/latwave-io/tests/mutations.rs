@@ -15,7 +15,7 @@ use latwave_io::{ArrayReader, Document, Error, ReadOptions, Source};
 #[global_allocator]
 static ALLOCATOR: cap::Cap<System> = cap::Cap::new(System, 300 << 20);
 
-const TEXTS: [&str; 14] = [
+const TEXTS: [&str; 17] = [
     "Title\n,a,b\n0,1.5,-2e3 # note\n1,\"3\",4,\n",
     "sep=;\r\nid;x\r\n1;2,5\r\n2;\u{2212}1D-3\r\n",
     "1 + 2j  (3-4i)\n5 6*I\n",
@@ -30,6 +30,9 @@ const TEXTS: [&str; 14] = [
     "V1 V2\n1 25 6\n2 -9 1/3\n",
     "%%MatrixMarket matrix coordinate complex hermitian\n3 3 2\n1 1 1 0\n3 1 2 -1\n",
     "%%MatrixMarket matrix array real skew-symmetric\n3 3\n1\n2\n3\n",
+    "x,y\n12345678901234567890,-1/3\n2-98765432109876543210i,1/12345678901234567890\n",
+    r#"{"basis": [[12345678901234567890, "-1/3"], [2/7, 4]], "lower": [null, 1]}"#,
+    "%%MatrixMarket matrix coordinate integer symmetric\n2 2 2\n2 1 12345678901234567890\n2 2 1/3\n",
 ];
 
 const FIXTURES: [&str; 8] = [
@@ -64,15 +67,20 @@ fn mutate(sample: &[u8], random: &mut Rng) -> Vec<u8> {
 }
 
 fn check_array(reader: Result<ArrayReader, Error>) -> Result<(), Error> {
-    let array = reader?.read_all()?;
+    let reader = reader?;
+    let (marks, array) = (reader.exact_numbers().len(), reader.read_all()?);
+    let is_mark =
+        |value: &f64| value.is_nan() && (1..=marks).contains(&(value.to_bits() as u32 as usize));
     let entries: usize = array.shape.iter().product();
     assert_eq!(array.values.len(), entries * (1 + usize::from(array.complex)));
-    assert!(entries > 0 && array.values.iter().all(|value| value.is_finite()));
+    assert!(entries > 0 && array.values.iter().all(|value| value.is_finite() || is_mark(value)));
     Ok(())
 }
 
-fn check_file(path: &Path) {
-    let outcomes = match Document::open(&Source::parse(path.as_os_str()), &ReadOptions::default()) {
+fn check_file(path: &Path, exact: bool) {
+    let mut options = ReadOptions::default();
+    options.exact = exact;
+    let outcomes = match Document::open(&Source::parse(path.as_os_str()), &options) {
         Ok(document) => {
             let names = document.names();
             let readers = names.iter().map(|name| document.select(&[name]));
@@ -103,7 +111,7 @@ fn damaged_files_are_read_or_refused() {
             for seed in 0..count {
                 started.send((number, seed)).unwrap();
                 fs::write(&path, mutate(sample, &mut Rng::with_seed(seed))).unwrap();
-                check_file(&path);
+                check_file(&path, seed % 2 == 0);
                 fs::remove_file(&path).unwrap();
             }
         }

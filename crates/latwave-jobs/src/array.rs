@@ -3,6 +3,7 @@
 use crate::stream::{Stream, View};
 use crate::wording::{describe_shape, field_name, joined};
 use crate::{Error, Request, Stored};
+use latwave::Rational;
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -71,6 +72,8 @@ pub struct Array {
     /// How its axes are meant.
     pub dialect: Dialect,
     pub(crate) values: Values,
+    /// The numbers that its marks stand for.
+    pub(crate) exact: Vec<Rational>,
     pub(crate) arrangement: Arrangement,
     lengths: [usize; 3],
     /// How many consecutive problems each item serves.
@@ -88,6 +91,7 @@ impl Array {
             complex,
             dialect,
             values,
+            exact: Vec::new(),
             arrangement,
             lengths: [1; 3],
             uses: 1,
@@ -125,6 +129,22 @@ impl Array {
     /// The same array, with its axes meant otherwise.
     pub fn in_dialect(self, dialect: Dialect) -> Self {
         Self { dialect, ..self }
+    }
+
+    /// The same array, in which a NaN may be the *mark* of one of these integers or fractions: its low 32 bits
+    /// are the number's place, counted from 1, and its sign bit negates it. Marks move with their entries, so
+    /// batches and transposes need know nothing of them. Only for an array whose axes are declared `exact`.
+    pub fn with_exact(self, numbers: &[String]) -> Result<Self, Error> {
+        let exact =
+            numbers.iter().map(|number| number.parse()).collect::<Result<_, latwave::Error>>()?;
+        Ok(Self { exact, ..self })
+    }
+
+    /// The number that a value is the mark of, if it is one.
+    pub fn marked(&self, value: f64) -> Option<Rational> {
+        let place = (value.to_bits() as u32 as usize).checked_sub(1).filter(|_| value.is_nan())?;
+        let number = self.exact.get(place)?.clone();
+        Some(if value.is_sign_negative() { -number } else { number })
     }
 
     /// The values, if they are in memory, as they always are in a job with one problem.

@@ -1,7 +1,7 @@
 //! Results as one array for each field, with the problems along the first axis.
 
-use crate::{Field, Record, Recorder, Value};
-use latwave::{Equation, Limit, Ring, Status};
+use crate::{Field, Parts, Record, Recorder, Value};
+use latwave::{Equation, Limit, Rational, Ring, Status};
 use std::borrow::Cow;
 
 /// The entries of an array, in C order.
@@ -17,6 +17,8 @@ pub enum Data {
     Flags(Vec<i64>),
     /// Statuses and methods.
     Words(Words),
+    /// Numbers as in [`Value::Exact`]. Of complex ones, the last axis holds the two parts.
+    Exact(Vec<String>),
 }
 
 /// Few distinct words, many times over.
@@ -89,11 +91,37 @@ impl Column {
                 (Data::Reals(Vec::new()), [Some(numbers.len()), None, None])
             }
             Value::Square(_, size) => (Data::Reals(Vec::new()), [Some(size), Some(size), None]),
+            Value::Exact(_, Parts::Scalar) => (Data::Exact(Vec::new()), [None; 3]),
+            Value::Exact(numbers, parts) => {
+                let pairs = parts.are_pairs().then_some(2);
+                (Data::Exact(Vec::new()), [Some(numbers.len() / pairs.unwrap_or(1)), pairs, None])
+            }
         };
         Self { name, rows: 0, inner, data }
     }
 
+    /// A field is exact only in the results that need it. One of those makes the whole array so.
+    #[cold]
+    fn make_exact(&mut self) {
+        let written =
+            |x: &f64| Rational::from_f64(*x).map_or_else(|| x.to_string(), |x| x.to_string());
+        self.data = Data::Exact(match &self.data {
+            Data::Integers(all) => all.iter().map(i64::to_string).collect(),
+            Data::Reals(all) => all.iter().map(written).collect(),
+            Data::Complex(all) => {
+                self.inner[1] = Some(2);
+                all.iter().map(written).collect()
+            }
+            _ => return,
+        });
+    }
+
     fn push(&mut self, value: Value<'_>) {
+        if matches!(self.data, Data::Exact(_)) != matches!(value, Value::Exact(..)) {
+            let mut row = Self::empty(self.name.clone(), value);
+            row.push(value);
+            return self.append(row);
+        }
         self.rows += 1;
         match (&mut self.data, value) {
             (Data::Integers(all), Value::Count(count)) => all.push(count as i64),
@@ -108,11 +136,16 @@ impl Column {
                 Value::Numbers(numbers, _) | Value::Square(numbers, _),
             ) => all.extend_from_slice(numbers),
             (Data::Words(all), Value::Text(word)) => all.repeat(word, 1),
+            (Data::Exact(all), Value::Exact(numbers, _)) => all.extend_from_slice(numbers),
             _ => unreachable!("the field {} has changed its kind", self.name),
         }
     }
 
-    fn append(&mut self, later: Self) {
+    fn append(&mut self, mut later: Self) {
+        if matches!(self.data, Data::Exact(_)) || matches!(later.data, Data::Exact(_)) {
+            self.make_exact();
+            later.make_exact();
+        }
         self.rows += later.rows;
         match (&mut self.data, later.data) {
             (Data::Integers(all), Data::Integers(more)) | (Data::Flags(all), Data::Flags(more)) => {
@@ -122,6 +155,7 @@ impl Column {
                 all.extend(more)
             }
             (Data::Words(all), Data::Words(more)) => all.append(more),
+            (Data::Exact(all), Data::Exact(more)) => all.extend(more),
             _ => unreachable!("the field {} has changed its kind", self.name),
         }
     }
@@ -135,6 +169,7 @@ impl Column {
             Data::Reals(all) => all.reserve_exact(entries),
             Data::Complex(all) => all.reserve_exact(2 * entries),
             Data::Words(all) => all.codes.reserve_exact(entries),
+            Data::Exact(all) => all.reserve_exact(entries),
         }
     }
 

@@ -93,6 +93,8 @@ pub struct Axes {
     pub real: bool,
     /// Whether NaN, JSON's `null` and infinity are let through, for the job to read as absent.
     pub gaps: bool,
+    /// Whether large integers and fractions reach the job unrounded, as [`Array::with_exact`] describes.
+    pub exact: bool,
     /// Whether the command's flag takes numbers as well as a file.
     pub inline: bool,
     /// Where else the command looks for it.
@@ -119,7 +121,7 @@ impl Axes {
     /// Real or complex, finite, found by name, and arranged as [`Array::as_usual`] says.
     pub const fn of(names: &'static [&'static str]) -> Self {
         let (place, arrange) = (Place::Named, Array::as_usual);
-        Self { names, real: false, gaps: false, inline: false, place, arrange }
+        Self { names, real: false, gaps: false, exact: false, inline: false, place, arrange }
     }
 }
 

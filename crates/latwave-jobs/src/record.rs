@@ -22,8 +22,30 @@ pub enum Value<'a> {
     Numbers(&'a [f64], bool),
     /// A real matrix, row after row, with this many rows and columns.
     Square(&'a [f64], usize),
+    /// Integers of any size and fractions, written as `-12` and `1/3`.
+    Exact(&'a [String], Parts),
     /// Real numbers with a name each.
     Named(&'a [(&'static str, f64)]),
+}
+
+/// What the numbers of a [`Value::Exact`] make.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Parts {
+    /// There is one, and no vector.
+    Scalar,
+    /// A real vector.
+    Real,
+    /// A complex vector, two for each entry.
+    Complex,
+    /// A vector of Gaussian integers, as `p, q`.
+    Gaussian,
+}
+
+impl Parts {
+    /// Whether each entry is two numbers.
+    pub fn are_pairs(self) -> bool {
+        matches!(self, Self::Complex | Self::Gaussian)
+    }
 }
 
 /// A value and its name.

@@ -1,6 +1,6 @@
 //! The result of a job that has one problem, and so no batch axis.
 
-use crate::{Columns, Value};
+use crate::{Columns, Parts, Value};
 use latwave::{Limit, Ring};
 
 /// One named part of a [`Report`].
@@ -11,6 +11,8 @@ pub enum Entry {
     Numbers(usize, Vec<f64>, bool),
     /// A matrix of this many rows of elements of the ring.
     Integers(usize, Vec<i64>, Ring),
+    /// A real matrix of this many rows, of numbers as in [`Value::Exact`].
+    Exact(usize, Vec<String>),
 }
 
 impl Entry {
@@ -20,6 +22,7 @@ impl Entry {
             Self::Single(value) => (None, *value),
             Self::Numbers(rows, all, complex) => (Some(*rows), Value::Numbers(all, *complex)),
             Self::Integers(rows, all, ring) => (Some(*rows), Value::Integers(all, *ring)),
+            Self::Exact(rows, all) => (Some(*rows), Value::Exact(all, Parts::Real)),
         }
     }
 
@@ -32,6 +35,9 @@ impl Entry {
             }
             Self::Integers(rows, all, ring) => {
                 all.chunks(all.len() / rows).map(|row| Value::Integers(row, *ring)).collect()
+            }
+            Self::Exact(rows, all) => {
+                all.chunks(all.len() / rows).map(|row| Value::Exact(row, Parts::Real)).collect()
             }
         }
     }

@@ -3,7 +3,7 @@
 use crate::jobs::Prepared;
 use crate::{Array, BatchAxis, Error, Fallback, Job, Kind, Parameter, Range};
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 /// A value as a front end has it. Whatever means the same as the declared type is accepted.
@@ -40,6 +40,16 @@ pub struct Request {
     /// Whether messages spell options as the command's flags.
     pub spells_flags: bool,
     pub(crate) settings: Vec<(&'static Parameter, Setting)>,
+    notes: Mutex<Vec<Note>>,
+}
+
+/// What a job tells of how it took its input.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Note {
+    /// One line.
+    pub text: String,
+    /// Whether the problem that is solved differs from the one that was given.
+    pub is_warning: bool,
 }
 
 impl Given<'_> {
@@ -133,7 +143,22 @@ impl Given<'_> {
 impl Request {
     /// Nothing has been given yet.
     pub fn new(job: &'static Job) -> Self {
-        Self { job, batch_axis: None, spells_flags: false, settings: Vec::with_capacity(5) }
+        let (settings, notes) = (Vec::with_capacity(5), Mutex::default());
+        Self { job, batch_axis: None, spells_flags: false, settings, notes }
+    }
+
+    /// Leaves a note for the caller, unless it has been left already.
+    pub(crate) fn note(&self, text: String, is_warning: bool) {
+        let note = Note { text, is_warning };
+        // Nobody waits for this lock: after a fork its holder may be gone.
+        if let Some(mut notes) = self.notes.try_lock().ok().filter(|notes| !notes.contains(&note)) {
+            notes.push(note);
+        }
+    }
+
+    /// The notes so far, in order.
+    pub fn notes(&self) -> Vec<Note> {
+        self.notes.try_lock().map(|notes| notes.clone()).unwrap_or_default()
     }
 
     /// Checks a value's type and range, and keeps it in place of any earlier one.

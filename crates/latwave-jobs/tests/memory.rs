@@ -134,8 +134,9 @@ fn each_lattice_serves_its_own_centers() {
         let (gram, center) = (&grams[4 * lattice..][..4], &centers[2 * center..][..2]);
         let lattice = Lattice::gram(Matrix::real(2, 2, gram).unwrap(), Ring::Integers).unwrap();
         let a = lattice.closest(center, &Options::default()).unwrap().a().to_vec();
-        let prepared =
-            Prepared::new(&request("analyze", [("gram", real(&[2, 2], gram))]).settle().unwrap());
+        let prepared = Prepared::new(Arc::new(
+            request("analyze", [("gram", real(&[2, 2], gram))]).settle().unwrap(),
+        ));
         let mut kept = request("cvp", [("center", real(&[2], center))]);
         Arc::new(prepared.unwrap()).add_to(&mut kept);
         assert_eq!(

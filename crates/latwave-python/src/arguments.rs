@@ -2,11 +2,11 @@
 
 use crate::numbers::Numbers;
 use crate::refusal;
-use latwave_jobs::{Dialect, Error, Given, Job, Kind, Parameter, Request};
+use latwave_jobs::{Axes, Dialect, Error, Given, Job, Kind, Parameter, Request};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyString};
+use pyo3::types::{PyBool, PyDict, PyFloat, PyInt, PyList, PyString};
 
 pub type Object<'py> = Bound<'py, PyAny>;
 
@@ -41,14 +41,18 @@ static IN_ROWS: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 static WITH_GAPS: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 
 /// The array as it lies, or else as `latwave._arrays` converts it.
-fn array(name: &str, value: &Object<'_>, real: bool, gaps: bool) -> PyResult<Given<'static>> {
-    if let Some(array) = Numbers::lend(value).filter(|array| !(real && array.complex)) {
+fn array(name: &str, value: &Object<'_>, axes: Axes) -> PyResult<Given<'static>> {
+    if let Some(array) = Numbers::lend(value).filter(|array| !(axes.real && array.complex)) {
         return Ok(Given::Array(array));
     }
-    let (convert, called) = if gaps { (&WITH_GAPS, "with_gaps") } else { (&DOUBLES, "doubles") };
-    let converted =
-        convert.import(value.py(), "latwave._arrays", called)?.call1((name, value, real))?;
+    let (convert, called) =
+        if axes.gaps { (&WITH_GAPS, "with_gaps") } else { (&DOUBLES, "doubles") };
+    let exact = axes.exact.then(|| PyList::empty(value.py()));
+    let convert = convert.import(value.py(), "latwave._arrays", called)?;
+    let converted = convert.call1((name, value, axes.real, &exact))?;
     let array = Numbers::lend(&converted).ok_or_else(|| wrong_type(name, value, "an array"))?;
+    let exact: Option<Vec<String>> = exact.map(|exact| exact.extract()).transpose()?;
+    let array = array.with_exact(&exact.unwrap_or_default()).map_err(refusal)?;
     let in_rows = || IN_ROWS.import(value.py(), "latwave._arrays", "has_vectors_in_rows");
     let vectors_in_rows = name == "basis" && in_rows()?.call1((value,))?.is_truthy()?;
     Ok(Given::Array(array.in_dialect(Dialect { vectors_in_rows, ..Dialect::default() })))
@@ -73,7 +77,7 @@ fn given<'a>(parameter: &Parameter, value: &'a Object<'_>) -> PyResult<Given<'a>
         }
         Kind::RingElement => match value.cast::<PyString>() {
             Ok(text) => Given::Text(text.to_str()?),
-            Err(_) => array(name, value, false, false)?,
+            Err(_) => array(name, value, Axes::of(&[]))?,
         },
         Kind::Array(axes)
             if axes.inline
@@ -81,8 +85,8 @@ fn given<'a>(parameter: &Parameter, value: &'a Object<'_>) -> PyResult<Given<'a>
         {
             Given::Number(number(name, value)?)
         }
-        Kind::Array(axes) => array(name, value, axes.real, axes.gaps)?,
-        Kind::Numbers => match array(name, value, true, false)? {
+        Kind::Array(axes) => array(name, value, axes)?,
+        Kind::Numbers => match array(name, value, Axes::NUMBER)? {
             Given::Array(array) if array.shape.len() > 1 => {
                 let cause = format!("{name} has shape {:?}, but must be a vector", array.shape);
                 return Err(refusal(Error::input(cause)));

@@ -86,6 +86,9 @@ fn convert<'py>(
         Data::Reals(numbers) => doubles(py, &shape, numbers, false),
         Data::Complex(parts) => doubles(py, &shape, parts, true),
         Data::Flags(flags) => array(py, &shape, flags.into_iter().map(|flag| flag != 0).collect()),
+        Data::Exact(numbers) => {
+            py.import("latwave._exact")?.call_method1("from_texts", (numbers, shape))
+        }
         Data::Words(words) if shape.is_empty() => {
             Ok(PyString::new(py, &words.vocabulary[0]).into_any())
         }

@@ -3,13 +3,19 @@
 use crate::arguments::{Object, flag};
 use crate::columns::doubles;
 use crate::waiting::wait;
-use latwave_io::{Array, Document, Error, Format, ReadOptions, Source};
+use latwave_io::{Array, ArrayReader, Document, Error, Format, ReadOptions, Source};
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use std::ffi::OsString;
 
-/// An array's name if the file's are named, whether its rows are basis vectors, and the array.
-type Entry<A> = (Option<String>, bool, A);
+/// An array's name if the file's are named, whether its rows are basis vectors, and the array with the
+/// numbers that its marks stand for.
+type Entry<A> = (Option<String>, bool, (A, Vec<String>));
+
+fn read_all(reader: ArrayReader) -> Result<(Array, Vec<String>), Error> {
+    let exact = reader.exact_numbers();
+    Ok((reader.read_all()?, exact))
+}
 
 /// A note, and whether it is a warning.
 type Note = (String, bool);
@@ -21,10 +27,7 @@ fn read(source: &Source, options: &ReadOptions) -> Result<(Vec<Entry<Array>>, Ve
     let mut notes: Vec<_> = document.notes().into_iter().map(rated).collect();
     let by_rows = |name| document.format() == Format::Brackets && name == Some("basis");
     if source.name().is_some() || names.is_empty() {
-        return Ok((
-            vec![(None, by_rows(source.name()), document.select(&[])?.read_all()?)],
-            notes,
-        ));
+        return Ok((vec![(None, by_rows(source.name()), read_all(document.select(&[])?)?)], notes));
     }
     if !skipped.is_empty() {
         notes.push((format!("passed over, as not numeric arrays: {}", skipped.join(", ")), false));
@@ -35,7 +38,7 @@ fn read(source: &Source, options: &ReadOptions) -> Result<(Vec<Entry<Array>>, Ve
             Err(error) if error.is_empty_array() => {
                 notes.push((format!("passed over, as empty: {name}"), false))
             }
-            array => arrays.push((Some(name.clone()), by_rows(Some(name)), array?.read_all()?)),
+            array => arrays.push((Some(name.clone()), by_rows(Some(name)), read_all(array?)?)),
         }
     }
     Ok((arrays, notes))
@@ -54,14 +57,14 @@ pub fn load<'py>(
     let mut options = ReadOptions::default();
     options.header = header.map(|given| flag("header", &given)).transpose()?;
     options.index_column = index_column.map(|given| flag("index_column", &given)).transpose()?;
-    (options.delimiter, options.decimal_comma) = (delimiter, decimal_comma);
+    (options.delimiter, options.decimal_comma, options.exact) = (delimiter, decimal_comma, true);
     let found = wait(py, move |_| read(&Source::parse(&source), &options))?;
     let (arrays, notes) = found.map_err(|error| match error.is_bad_input() {
         true => PyValueError::new_err(error.to_string()),
         false => PyOSError::new_err(error.to_string()),
     })?;
-    let arrays = arrays.into_iter().map(|(name, by_rows, array)| {
-        Ok((name, by_rows, doubles(py, &array.shape, array.values, array.complex)?))
+    let arrays = arrays.into_iter().map(|(name, by_rows, (array, exact))| {
+        Ok((name, by_rows, (doubles(py, &array.shape, array.values, array.complex)?, exact)))
     });
     Ok((arrays.collect::<PyResult<_>>()?, notes))
 }

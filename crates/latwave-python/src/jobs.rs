@@ -5,7 +5,7 @@ use crate::columns::Columns;
 use crate::refusal;
 use crate::waiting::{solve, try_batch};
 use latwave_jobs::jobs::{ALL, Prepared};
-use latwave_jobs::{Fallback, Job, Pace, Request, Search};
+use latwave_jobs::{Fallback, Job, Note, Pace, Request, Search};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
 use std::sync::Arc;
@@ -17,9 +17,14 @@ fn settle_and_solve(py: Python<'_>, request: Request) -> PyResult<Solved<'_>> {
     let problems = request.settle().map_err(refusal)?;
     let (search, shape) = (problems.search(), PyTuple::new(py, problems.batch())?);
     let pace = (problems.job.pace)(&problems, &search);
-    let job = move |search: &Search| problems.solve(search);
+    let job = move |search: &Search| Ok((problems.solve(search)?, problems.notes()));
     let tried = (pace == Pace::Modest).then(|| try_batch(py, &search, &job)).flatten();
-    Ok((tried.map_or_else(|| solve(py, search, pace == Pace::Small, job), Ok)?.into(), shape))
+    let (columns, notes) = tried.map_or_else(|| solve(py, search, pace == Pace::Small, job), Ok)?;
+    for Note { text, is_warning } in notes {
+        let logger = py.import("logging")?.call_method1("getLogger", ("latwave",))?;
+        logger.call_method1(if is_warning { "warning" } else { "info" }, (text,))?;
+    }
+    Ok((columns.into(), shape))
 }
 
 #[pyfunction]
@@ -52,24 +57,25 @@ pub struct Lattice(Arc<Prepared>);
 
 #[pymethods]
 impl Lattice {
-    /// From the arguments of `analyze`.
+    /// From the arguments of `analyze`. It keeps their arrays, which nobody may write to.
     #[new]
     fn new(arguments: &Bound<'_, PyDict>) -> PyResult<Self> {
         let request = request(Job::named("analyze").map_err(refusal)?, arguments)?;
         let (problems, search) = (request.settle().map_err(refusal)?, Search::default());
         let small = Pace::by_size(&problems, &search) == Pace::Small;
-        solve(arguments.py(), search, small, move |_| Prepared::new(&problems).map(Arc::new))
+        let problems = Arc::new(problems);
+        solve(arguments.py(), search, small, move |_| Prepared::new(problems.clone()).map(Arc::new))
             .map(Self)
     }
 
     #[getter]
     fn dimension(&self) -> usize {
-        self.0.lattice().dimension()
+        self.0.dimension()
     }
 
     #[getter]
     fn ring(&self) -> &'static str {
-        self.0.lattice().ring().name()
+        self.0.ring().name()
     }
 
     fn run<'py>(&self, job: &str, arguments: &Bound<'py, PyDict>) -> PyResult<Solved<'py>> {

@@ -86,15 +86,15 @@ pub fn solve<T: Send + 'static>(
 
 /// Tries a modest batch of quick problems on the caller's thread. Nothing, unless that gave the results
 /// that it has without limits.
-pub fn try_batch(
+pub fn try_batch<T: Send>(
     py: Python<'_>,
     search: &Search,
-    job: impl Fn(&Search) -> Result<Columns, Error> + Sync,
-) -> Option<Columns> {
+    job: impl Fn(&Search) -> Result<(Columns, T), Error> + Sync,
+) -> Option<(Columns, T)> {
     if search.time_limit.is_some() {
         return None;
     }
     let mut trial = search.clone();
     (trial.time_limit, trial.deadline) = (Some(SEARCH_TRIAL), Some(Instant::now() + BATCH_TRIAL));
-    py.detach(|| job(&trial)).ok().filter(|columns| !columns.has_limit())
+    py.detach(|| job(&trial)).ok().filter(|(columns, _)| !columns.has_limit())
 }

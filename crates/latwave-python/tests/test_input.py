@@ -77,7 +77,7 @@ def test_a_doubtful_header_is_a_warning(tmp_path, caplog):
     (tmp_path / "h.csv").write_text("0,1,2\n3,1,7\n")
     assert latwave.load(tmp_path / "h.csv").shape == (2, 3)
     assert [record.levelname for record in caplog.records] == ["WARNING"]
-    assert "--header" in caplog.text
+    assert "header=True" in caplog.text
 
 
 @pytest.mark.parametrize("rows", [WHOLE, WHOLE + 1j * WHOLE[::-1, ::-1]])
@@ -131,7 +131,7 @@ def test_one_triangle_stands_for_the_whole(form, basis):
 
 @pytest.mark.parametrize(
     "lattice",
-    [{"gram": [[2, 1], [0.5, 2]]}, {"gram": [[1, 5], [0, 1]]}, {"basis": [[1, 2, 3], [2, 4, 6]]}],
+    [{"gram": [[2, 1], [0.5, 2]]}, {"gram": [[1, 5], [0, 1]]}, {"basis": [[1, 2, 0.5], [2, 4, 1]]}],
 )
 def test_no_flag_is_advised_in_vain(lattice):
     with pytest.raises(ValueError, match=r"^(?!.*\badd\b)"):

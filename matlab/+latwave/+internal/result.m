@@ -12,6 +12,9 @@ for k = 1:size(columns, 2)
     [name, values, shape, words] = columns{:, k};
     if isempty(words)
         values = reshape(values, [shape(end:-1:2), ones(1, isscalar(shape)), shape(1)]);
+    elseif ~isscalar(shape)
+        % Integers that no double holds are text.
+        values = reshape(words(values), shape(end:-1:1));
     elseif isscalar(values) && ~any(strcmp(strtok(name, '_'), [lists, {'curve'}]))
         values = words{values};
     else
@@ -50,7 +53,7 @@ end
 function fields = with_field(fields, name, values, shape, unit)
 is_matrix = any(strcmp(name, {'covariance', 'parameter_covariance', 'inverse'}));
 is_matrix = is_matrix || strncmp(name, 'outage', 6);
-if numel(shape) == 3 + is_matrix
+if numel(shape) == 3 + is_matrix && ~iscell(values)
     % A further axis is that of a complex ring's elements. Those of a are p and q, and those of
     % alone_a are alone_p and alone_q.
     stem = regexprep([name '_'], '(^|(?<=_))a_$', '');

@@ -2,8 +2,9 @@
 
 use crate::failure::{Failure, Outcome};
 use crate::input::{TextFlags, source_parser};
-use crate::output::readable_numbers;
+use crate::output::{readable_texts, significant};
 use latwave_io::{ArrayReader, Source};
+use latwave_jobs::Array;
 use latwave_jobs::wording::{describe_shape, field_name};
 use std::io::Write;
 
@@ -26,7 +27,7 @@ fn print(line: impl std::fmt::Display) -> Outcome {
 
 impl Arguments {
     pub fn run(&self) -> Outcome {
-        let document = self.text.open(&self.file, false)?;
+        let document = self.text.open(&self.file, false, true)?;
         print(format_args!("format: {}", document.format()))?;
         let (names, skipped) = (document.names(), document.skipped());
         if self.file.name().is_some() || (names.is_empty() && skipped.is_empty()) {
@@ -60,11 +61,15 @@ impl Arguments {
 /// Prints the start of the first slices, and reads the rest to check it.
 fn show(name: &str, array: ArrayReader) -> Outcome {
     let (shape, complex) = (array.shape().to_vec(), array.is_complex());
+    let exact = Array::new(Vec::new(), complex, []).with_exact(&array.exact_numbers())?;
     let preview = |values: &[f64]| {
         let shown = values.len().min(ENTRIES_SHOWN * (1 + usize::from(complex)));
+        let written = |&value: &f64| {
+            exact.marked(value).map_or_else(|| significant(value), |x| x.to_string())
+        };
         format!(
             "  {}{}",
-            readable_numbers(&values[..shown], complex),
+            readable_texts(&values[..shown].iter().map(written).collect::<Vec<_>>(), complex),
             if shown < values.len() { " …" } else { "" }
         )
     };

@@ -63,15 +63,25 @@ pub fn run(job: &'static Job, matches: &ArgMatches) -> Outcome {
         Ok((destination, Solving { problems: &problems, sources: &sources, monitor, plot }))
     };
     let (destination, solving) = open(&mut search)?;
+    let mut told = 0;
+    let mut tell = || {
+        let notes = problems.notes();
+        notes[told..].iter().for_each(|remark| note(&remark.text));
+        told = notes.len();
+    };
     match job.run {
         Run::Batch { plan, table, summarised } => {
             let plan = plan(&problems, &search).map_err(|error| sources.blame(error))?;
+            tell();
             let layout =
                 Layout { item: job.item, summarised, table, keeps_arrays: plotted.is_some() };
-            solving.batch(&plan, &search, Sink::new(layout, destination, summary))
+            let outcome = solving.batch(&plan, &search, Sink::new(layout, destination, summary));
+            tell();
+            outcome
         }
         Run::Single(solve) => {
             let report = progress::showing(1, &solving.monitor, |_| solve(&problems, &search));
+            tell();
             solving.single(&report.map_err(|error| sources.blame(error))?, destination)
         }
         Run::Whole(_) => unreachable!("{} has a command of its own", job.name),

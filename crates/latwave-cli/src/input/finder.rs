@@ -87,7 +87,8 @@ impl<'a> Finder<'a> {
                 format!("say what the array is, as in --{flag} {file}"),
             ));
         }
-        let open = |file| text.open(file, gaps).map(|document| (file, document));
+        let exact = arrays.clone().all(|array| array.1.exact);
+        let open = |file| text.open(file, gaps, exact).map(|document| (file, document));
         let (container, sources) = (file.map(open).transpose()?, Sources::default());
         let mut finder = Self { request, container, used: Vec::new(), sources };
         for &(parameter, source) in flagged {
@@ -117,8 +118,9 @@ impl<'a> Finder<'a> {
             column_major: false,
         };
         let reader = reader.with_gaps(parameter.axes().is_some_and(|axes| axes.gaps));
-        let array =
-            Array::stored(reader.shape().to_vec(), reader.is_complex(), Box::new(InFile(reader)));
+        let (shape, exact) = (reader.shape().to_vec(), reader.exact_numbers());
+        let array = Array::stored(shape, reader.is_complex(), Box::new(InFile(reader)))
+            .with_exact(&exact)?;
         self.sources.arrays.push((parameter.name, source.clone()));
         let given = self.request.set(parameter, Given::Array(array.in_dialect(dialect)));
         given.map_err(|error| self.sources.blame(error))

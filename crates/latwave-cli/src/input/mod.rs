@@ -42,12 +42,13 @@ pub struct TextFlags {
 }
 
 impl TextFlags {
-    /// Opens a file, and says what in it is not read as data. With `gaps`, entries may be absent.
-    pub fn open(&self, source: &Source, gaps: bool) -> Outcome<Document> {
+    /// Opens a file, and says what in it is not read as data. With `gaps`, entries may be absent. With
+    /// `exact`, large integers and fractions are kept.
+    pub fn open(&self, source: &Source, gaps: bool, exact: bool) -> Outcome<Document> {
         let mut options = ReadOptions::default();
         (options.header, options.index_column) = (self.header, self.index_column);
         (options.delimiter, options.decimal_comma) = (self.delimiter, self.decimal);
-        options.gaps = gaps;
+        (options.gaps, options.exact) = (gaps, exact);
         let document = Document::open(source, &options)?;
         document.notes().iter().for_each(|remark| note(format_args!("{source}: {remark}")));
         Ok(document)

@@ -12,6 +12,7 @@ pub(super) fn commit(columns: Columns, destination: Destination) -> Outcome {
         held.map(|column| (column.name().to_owned(), column.shape(), column.into_data())).collect();
     let texts = held.iter().map(|(_, _, data)| match data {
         Data::Words(words) => words.iter().collect(),
+        Data::Exact(numbers) => numbers.iter().map(String::as_str).collect(),
         _ => Vec::new(),
     });
     let texts: Vec<Vec<&str>> = texts.collect();
@@ -20,7 +21,7 @@ pub(super) fn commit(columns: Columns, destination: Destination) -> Outcome {
             Data::Integers(integers) | Data::Flags(integers) => OutputValues::Integer(integers),
             Data::Reals(numbers) => OutputValues::Real(numbers),
             Data::Complex(parts) => OutputValues::Complex(parts),
-            Data::Words(_) => OutputValues::Text(texts),
+            Data::Words(_) | Data::Exact(_) => OutputValues::Text(texts),
         };
         OutputArray { name, shape, values }
     });

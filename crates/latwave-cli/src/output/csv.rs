@@ -4,6 +4,7 @@ use super::json::{write_float, write_integer};
 use super::rows::{appended, lined, rows};
 use super::table::readable;
 use super::{FORMAT_VERSION, Field, List, Record, Value};
+use latwave_jobs::Parts;
 
 /// The names of a field's columns.
 fn headings((name, value): Field<'_>) -> Vec<String> {
@@ -28,6 +29,9 @@ fn headings((name, value): Field<'_>) -> Vec<String> {
         Value::Square(_, size) => (0..size * size)
             .map(|at| format!("{name}_{}_{}", at / size + 1, at % size + 1))
             .collect(),
+        Value::Exact(numbers, Parts::Real) => numbered(numbers.len(), &[""]),
+        Value::Exact(numbers, Parts::Complex) => numbered(numbers.len(), &["_re", "_im"]),
+        Value::Exact(numbers, Parts::Gaussian) => numbered(numbers.len(), &["_p", "_q"]),
         Value::Named(entries) => {
             entries.iter().map(|(entry, _)| format!("{name}_{entry}")).collect()
         }
@@ -93,6 +97,8 @@ pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &R
                     write_cells(out, numbers, |_, _| ())
                 }
                 (None, Value::IntegerMatrix(integers, ..)) => write_cells(out, integers, |_, _| ()),
+                (Some(Value::Exact(numbers, _)), _) => write_cells(out, numbers, write_text),
+                (None, Value::Exact(numbers, _)) => write_cells(out, numbers, |_, _| ()),
                 (None, _) => out.push(b','),
             }
         }

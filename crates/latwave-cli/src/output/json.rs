@@ -1,6 +1,7 @@
 //! JSON Lines. Numbers are written with the fewest digits that read back exactly.
 
 use super::{FORMAT_VERSION, Field, List, Record, Value};
+use latwave_jobs::Parts;
 
 pub(super) fn write_integer(out: &mut Vec<u8>, integer: impl itoa::Integer) {
     out.extend_from_slice(itoa::Buffer::new().format(integer).as_bytes());
@@ -51,6 +52,19 @@ pub(super) fn write_string(out: &mut Vec<u8>, text: &str) {
     out.push(b'"');
 }
 
+/// JSON has integers of any size, but no fractions.
+fn write_exact(out: &mut Vec<u8>, number: &str) {
+    if number.contains('/') {
+        write_string(out, number)
+    } else {
+        out.extend_from_slice(number.as_bytes())
+    }
+}
+
+pub(super) fn write_exact_vector(out: &mut Vec<u8>, numbers: &[String], pairs: bool) {
+    write_vector(out, &numbers.iter().map(String::as_str).collect::<Vec<_>>(), pairs, write_exact);
+}
+
 pub(super) fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
     write_string(out, name);
     out.push(b':');
@@ -73,6 +87,8 @@ pub(super) fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
                 write_vector(out, row, false, write_number)
             })
         }
+        Value::Exact(numbers, Parts::Scalar) => write_exact(out, &numbers[0]),
+        Value::Exact(numbers, parts) => write_exact_vector(out, numbers, parts.are_pairs()),
         Value::Named(entries) => write_joined(
             out,
             b"{}",

@@ -22,7 +22,7 @@ pub use plot::PlotFile;
 pub use report::write_report;
 pub use rows::Layout;
 pub use sink::Sink;
-pub use table::{aligned, readable_numbers, significant};
+pub use table::{aligned, readable_texts, significant};
 
 /// Stored with every result. It rises only if a field changes its meaning; new fields leave it alone.
 pub const FORMAT_VERSION: u64 = 1;

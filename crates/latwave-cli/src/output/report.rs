@@ -66,10 +66,22 @@ fn csv(report: &Report) -> Vec<u8> {
             .for_each(|number| write_float(&mut digits, number));
         String::from_utf8_lossy(&digits).into_owned()
     };
-    let matrices = report.entries.iter().filter_map(|(name, entry)| match entry.whole() {
-        (Some(rows), Value::Numbers(numbers, complex)) => {
-            Some((name, numbers.chunks(numbers.len() / rows), complex))
+    let cell = |z: &[f64]| match *z {
+        [re, im] => {
+            format!(
+                "{}{}{}j",
+                text(re),
+                if im.is_sign_negative() { '-' } else { '+' },
+                text(im.abs())
+            )
         }
+        _ => text(z[0]),
+    };
+    let mut matrices = report.entries.iter().filter_map(|(name, entry)| match entry {
+        Entry::Numbers(rows, all, complex) => {
+            Some((name, rows, all.chunks(1 + usize::from(*complex)).map(cell).collect()))
+        }
+        Entry::Exact(rows, all) => Some((name, rows, all.clone())),
         _ => None,
     });
     let mut lines: Vec<Vec<String>> = Vec::new();
@@ -79,18 +91,9 @@ fn csv(report: &Report) -> Vec<u8> {
             (0..first.len())
                 .map(|row| report.columns.iter().map(|(_, column)| text(column[row])).collect()),
         );
-    } else if let Some((name, rows, complex)) = matrices.into_iter().next() {
+    } else if let Some((name, rows, cells)) = matrices.next() {
         note(format_args!("CSV holds only the {name}; .json, .npz and .mat hold the rest too"));
-        let cell = |z: &[f64]| match *z {
-            [re, im] => format!(
-                "{}{}{}j",
-                text(re),
-                if im.is_sign_negative() { '-' } else { '+' },
-                text(im.abs())
-            ),
-            _ => text(z[0]),
-        };
-        lines.extend(rows.map(|row| row.chunks(1 + usize::from(complex)).map(cell).collect()));
+        lines.extend(cells.chunks(cells.len() / rows).map(<[String]>::to_vec));
     }
     lines.iter().flat_map(|cells| (cells.join(",") + "\n").into_bytes()).collect()
 }
@@ -131,6 +134,7 @@ fn write_json_matrix(out: &mut Vec<u8>, matrix: &Entry) {
             write_vector(out, integers, ring.is_complex(), super::json::write_integer)
         }
         Value::Numbers(numbers, _) => write_vector(out, numbers, false, write_float),
+        Value::Exact(numbers, _) => super::json::write_exact_vector(out, numbers, false),
         _ => {}
     });
 }
@@ -141,6 +145,7 @@ struct Stored<'a> {
     value: Value<'a>,
     shape: Vec<usize>,
     integer: [i64; 1],
+    texts: Vec<&'a str>,
 }
 
 impl<'a> Stored<'a> {
@@ -156,11 +161,19 @@ impl<'a> Stored<'a> {
                     .collect(),
                 0,
             ),
+            Value::Exact(numbers, _) => (along(numbers.len()).collect(), 0),
             Value::Count(count) => (Vec::new(), count as i64),
             Value::Flag(flag) => (Vec::new(), flag.into()),
             _ => (Vec::new(), 0),
         };
-        Self { name, value, shape, integer: [integer] }
+        let texts = if let Value::Exact(numbers, _) = value { numbers } else { &[] };
+        Self {
+            name,
+            value,
+            shape,
+            integer: [integer],
+            texts: texts.iter().map(String::as_str).collect(),
+        }
     }
 
     fn array(&self) -> OutputArray<'_> {
@@ -170,6 +183,7 @@ impl<'a> Stored<'a> {
             Value::Numbers(numbers, true) => OutputValues::Complex(numbers),
             Value::Numbers(numbers, false) => OutputValues::Real(numbers),
             Value::Integers(integers, _) => OutputValues::Integer(integers),
+            Value::Exact(..) => OutputValues::Text(&self.texts),
             _ => OutputValues::Integer(&self.integer),
         };
         OutputArray { name: self.name, shape: &self.shape, values }

@@ -3,6 +3,7 @@
 use super::rows::{appended, lined, rows};
 use super::{Field, Record, Value};
 use latwave::Ring;
+use latwave_jobs::Parts;
 
 /// Longer cells overflow their column, so that one long vector does not push the header apart.
 const WIDEST_COLUMN: usize = 72;
@@ -47,13 +48,16 @@ fn two_parts(first: &str, second: &str, symbol: char) -> String {
     }
 }
 
-pub fn readable_numbers(numbers: &[f64], complex: bool) -> String {
+/// A vector of numbers that have been written already.
+pub fn readable_texts(numbers: &[String], complex: bool) -> String {
     match complex {
-        true => bracketed(
-            numbers.chunks(2).map(|z| two_parts(&significant(z[0]), &significant(z[1]), 'i')),
-        ),
-        false => bracketed(numbers.iter().copied().map(significant)),
+        true => bracketed(numbers.chunks(2).map(|z| two_parts(&z[0], &z[1], 'i'))),
+        false => bracketed(numbers.iter().cloned()),
     }
+}
+
+fn readable_numbers(numbers: &[f64], complex: bool) -> String {
+    readable_texts(&numbers.iter().copied().map(significant).collect::<Vec<_>>(), complex)
 }
 
 pub(super) fn readable(value: Value<'_>) -> String {
@@ -78,6 +82,8 @@ pub(super) fn readable(value: Value<'_>) -> String {
         Value::Square(numbers, size) => {
             bracketed(numbers.chunks(size).map(|row| readable_numbers(row, false)))
         }
+        Value::Exact(numbers, Parts::Scalar) => numbers.concat(),
+        Value::Exact(numbers, parts) => readable_texts(numbers, parts.are_pairs()),
         Value::Named(entries) => entries
             .iter()
             .map(|(name, number)| format!("{name} {}", significant(*number)))

@@ -5,6 +5,7 @@ mod batches;
 mod cof;
 mod docs;
 mod fields;
+mod general;
 mod output;
 mod receivers;
 mod simulate;

@@ -72,7 +72,7 @@ fn bad_problems() {
     let folder = Folder::with(&[
         ("skew.csv", "2 1\n0 2\n"),
         ("indefinite.csv", "1 2\n2 1\n"),
-        ("wide.csv", "1 2 3\n4 5 7\n"),
+        ("wide.csv", "1 2 3\n4 5 7.5\n"),
         ("g.csv", "2 1\n1 2\n"),
         ("t.csv", "1 2 3\n"),
         ("both.json", r#"{"gram": [[1]], "basis": [[1]]}"#),

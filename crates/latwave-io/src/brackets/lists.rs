@@ -4,6 +4,7 @@ use super::literal::Literal;
 use crate::error::Result;
 use crate::limits;
 use crate::number::NumberParser;
+use crate::options::ReadOptions;
 use crate::scanner::Scanner;
 use crate::text::words;
 
@@ -45,9 +46,10 @@ fn is_stacked(scanner: &Scanner) -> bool {
 }
 
 impl Lists {
-    pub fn new(gaps: bool, spacing: Spacing) -> Self {
+    pub fn new(options: &ReadOptions, spacing: Spacing) -> Self {
         let array = Literal { is_bare: true, ..Literal::default() };
-        let numbers = NumberParser::default().with_gaps(gaps).with_lone_unit();
+        let numbers =
+            NumberParser::default().with_gaps(options.gaps).exact_as(options).with_lone_unit();
         Self { array, lengths: Vec::new(), innermost: None, rows: 0, spacing, numbers }
     }
 
@@ -87,7 +89,7 @@ impl Lists {
 
     fn finish(self, has_axes: bool) -> Literal {
         let shape = self.lengths.into_iter().flatten().collect();
-        Literal { shape, has_axes, is_rounded: self.numbers.has_rounded, ..self.array }
+        Literal { shape, has_axes, has_fractions: self.numbers.has_fractions, ..self.array }
     }
 
     /// A list of numbers or of lists, over any number of lines.

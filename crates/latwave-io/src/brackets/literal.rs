@@ -2,6 +2,7 @@
 
 use crate::array;
 use crate::error::Result;
+use crate::exact::is_mark;
 use crate::number::Number;
 use crate::stored::Stored;
 
@@ -17,8 +18,8 @@ pub(crate) struct Literal {
     pub(super) is_bare: bool,
     pub(super) has_semicolons: bool,
     pub(super) is_transposed: bool,
-    /// Whether a fraction had to be rounded.
-    pub(super) is_rounded: bool,
+    /// Whether a fraction in it is no double.
+    pub(super) has_fractions: bool,
 }
 
 impl Literal {
@@ -39,7 +40,8 @@ impl Literal {
     }
 
     pub(super) fn is_integral(&self) -> bool {
-        !self.complex && self.values.iter().all(|value| value.fract() == 0.0)
+        let is_whole = |&value: &f64| value.fract() == 0.0 || is_mark(value);
+        !self.complex && !self.has_fractions && self.values.iter().all(is_whole)
     }
 
     /// Takes the number of rows, and perhaps of columns, and tells whether the entries fit them.

@@ -13,6 +13,7 @@ use crate::error::Result;
 use crate::format::Format;
 use crate::limits;
 use crate::number::ROUNDED_FRACTIONS;
+use crate::options::ReadOptions;
 use crate::scanner::Scanner;
 
 /// Functions that only make an array of their argument, with any module before them left off.
@@ -29,7 +30,7 @@ const CONSTRUCTORS: [&str; 10] = [
     "MatrixForm",
 ];
 
-pub(crate) fn read(text: &[u8], gaps: bool) -> Result<(Format, Contents)> {
+pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<(Format, Contents)> {
     let mut scanner = Scanner::new(text);
     skip_preamble(&mut scanner);
     let (mut named, mut contents) = (Vec::new(), Contents::default());
@@ -38,12 +39,12 @@ pub(crate) fn read(text: &[u8], gaps: bool) -> Result<(Format, Contents)> {
             let start = scanner.clone();
             let name =
                 assigned_name(&mut scanner).ok_or_else(|| start.expected("NAME = [numbers]"))?;
-            named.push((Some(name), expression(&mut scanner, gaps)?));
+            named.push((Some(name), expression(&mut scanner, options)?));
             end_statement(&mut scanner);
         }
         if named.iter().any(|(_, array)| array.has_axes) { Format::Lists } else { Format::Text }
     } else {
-        let array = expression(&mut scanner, gaps)?;
+        let array = expression(&mut scanner, options)?;
         let is_fplll = array.is_bare && array.shape.len() == 2 && array.has_axes;
         let is_vector = array.is_bare && !array.has_axes && array.shape[0] == 1;
         let format = match array.has_axes {
@@ -60,7 +61,7 @@ pub(crate) fn read(text: &[u8], gaps: bool) -> Result<(Format, Contents)> {
         if is_fplll && scanner.peek() == Some(b'[') {
             named.push((
                 Some("target".into()),
-                Lists::new(gaps, Spacing::Unknown).vector(&mut scanner)?,
+                Lists::new(options, Spacing::Unknown).vector(&mut scanner)?,
             ));
         }
         end_statement(&mut scanner);
@@ -69,7 +70,7 @@ pub(crate) fn read(text: &[u8], gaps: bool) -> Result<(Format, Contents)> {
         }
         format
     };
-    if named.iter().any(|(_, array)| array.is_rounded) {
+    if !options.exact && named.iter().any(|(_, array)| array.has_fractions) {
         contents.notes.push(ROUNDED_FRACTIONS.into());
     }
     for (name, array) in named {
@@ -163,23 +164,23 @@ fn end_statement(scanner: &mut Scanner) {
 }
 
 /// An array, perhaps inside a constructor, and perhaps transposed.
-fn expression(scanner: &mut Scanner, gaps: bool) -> Result<Literal> {
+fn expression(scanner: &mut Scanner, options: &ReadOptions) -> Result<Literal> {
     let start = scanner.clone();
     let function = identifier(scanner);
     let array = if function.is_empty() {
-        Lists::new(gaps, Spacing::Unknown).array(scanner)?
+        Lists::new(options, Spacing::Unknown).array(scanner)?
     } else {
         let name = function.rsplit(|&byte| byte == b'.').next().unwrap_or_default();
         if !CONSTRUCTORS.iter().any(|known| known.as_bytes() == name) {
             return Err(start.expected("numbers in brackets, since no expression is evaluated,"));
         }
-        call(scanner, gaps)?
+        call(scanner, options)?
     };
     transposition(scanner, array)
 }
 
 /// A constructor's arguments: Sage's ring and sizes, the array, and NumPy's type.
-fn call(scanner: &mut Scanner, gaps: bool) -> Result<Literal> {
+fn call(scanner: &mut Scanner, options: &ReadOptions) -> Result<Literal> {
     const RINGS: [&[u8]; 6] = [b"ZZ", b"QQ", b"RR", b"CC", b"RDF", b"CDF"];
     let close = if scanner.eat(b'[') { b']' } else { b')' };
     if close == b')' && !scanner.eat(b'(') {
@@ -198,7 +199,7 @@ fn call(scanner: &mut Scanner, gaps: bool) -> Result<Literal> {
         sizes.extend(size);
         scanner.skip_comments();
     }
-    let array = Lists::new(gaps, Spacing::Padded).array(scanner)?;
+    let array = Lists::new(options, Spacing::Padded).array(scanner)?;
     let mut array = transposition(scanner, array)?;
     if !sizes.is_empty() && !array.reshape(&sizes) {
         return Err(first.error("these sizes do not match the entries that follow"));
@@ -244,7 +245,13 @@ fn transposition(scanner: &mut Scanner, mut array: Literal) -> Result<Literal> {
     }
     array.is_transposed ^= transposes;
     if conjugates && array.complex {
-        array.values.iter_mut().skip(1).step_by(2).for_each(|im| *im = 0.0 - *im);
+        array
+            .values
+            .iter_mut()
+            .skip(1)
+            .step_by(2)
+            .filter(|im| **im != 0.0)
+            .for_each(|im| *im = -*im);
     }
     Ok(array)
 }

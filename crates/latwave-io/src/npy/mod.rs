@@ -54,7 +54,7 @@ struct Stream {
 impl Stream {
     /// Fills `out` with the slices `items` along `axis`.
     fn read(&mut self, slicing: &Slicing, items: Range<usize>, out: &mut [f64]) -> Result<()> {
-        let Slicing { ref shape, complex, axis, gaps } = *slicing;
+        let Slicing { ref shape, complex, axis, allowed } = *slicing;
         let mut batch_shape = shape.to_vec();
         batch_shape[axis] = items.len();
         let mut view = array::axes(&batch_shape, complex, self.fortran_order);
@@ -71,7 +71,7 @@ impl Stream {
         if axis == 0 && !self.fortran_order {
             for (i, block) in out.chunks_mut(BLOCK).enumerate() {
                 self.numbers.read(items.start * stride + i * BLOCK, block)?;
-                array::check_entries(block, gaps, |position| index_of(i * BLOCK + position))?;
+                array::check_entries(block, allowed, |position| index_of(i * BLOCK + position))?;
             }
             return Ok(());
         }
@@ -81,7 +81,7 @@ impl Stream {
             self.numbers.read((i * shape[axis] + items.start) * stride, run)?;
         }
         array::gather(&self.unordered, &view, complex, out);
-        array::check_entries(out, gaps, index_of)
+        array::check_entries(out, allowed, index_of)
     }
 }
 

@@ -77,14 +77,14 @@ impl Layout {
             );
         };
         let margin = rows.iter().map(Line::margin).min().unwrap_or(0);
-        let header = above
-            .last()
-            .filter(|line| line.can_head(first, dialect.delimiter) || line.heads_named_rows(rows));
+        let header = find_header(above, rows, dialect.delimiter);
         let mut notes = heading_notes(above, header);
         if margin > 0 {
             notes.push(format!("skipped {} on the left", super::count(margin, "empty column")));
         }
-        if let Some(heading) = header.and_then(|header| header.cells.get(first.cells.len())) {
+        if let Some(heading) = header.and_then(|header| {
+            header.cells.get(first.cells.len() - usize::from(header.heads_empty_column(rows)))
+        }) {
             notes.push(format!("the columns from {} on are empty", quote(heading)));
         }
         let has_index = find_index(header, rows, margin, options, &mut notes);
@@ -159,26 +159,55 @@ impl<'a> Line<'a> {
 
     /// Whether the line has one cell fewer than `row`, and is neither set apart nor padded, as titles are.
     fn is_one_short_of(&self, row: &Line) -> bool {
-        let is_adjoining = self.number + 1 == row.number;
-        let is_padded = matches!(self.text, [.., b',' | b';' | b'\t']);
-        ((is_adjoining && !is_padded) || self.has_numbered_headings())
+        self.is_one_short_above(row, row)
+    }
+
+    /// The same where `next` is the line below it.
+    fn is_one_short_above(&self, next: &Line, row: &Line) -> bool {
+        let is_adjoining = self.number + 1 == next.number;
+        ((is_adjoining && self.padding() == 0) || self.has_numbered_headings())
             && self.cells.len() + 1 == row.cells.len()
+    }
+
+    /// The separators at its end.
+    fn padding(&self) -> usize {
+        self.text.iter().rev().take_while(|byte| b",;\t".contains(byte)).count()
+    }
+
+    /// Whether it is a header with no cell for the rows' names, whose last column is empty. It is then as wide
+    /// as the rows seem, but lacks the separator that ends them.
+    fn heads_empty_column(&self, rows: &[Line]) -> bool {
+        let is_short = |row: &Line| row.cells.len() == self.cells.len() && row.padding() == 1;
+        self.padding() == 0
+            && self.has_numbered_headings()
+            && rows.len() > 1
+            && rows.iter().all(is_short)
+            && have_plain_names(rows)
     }
 
     /// Whether it is a header with no cell for the rows' names, as R and pandas write it without
     /// quotes. A title may be as wide by chance, so the names or the headings must bear it out.
     fn heads_named_rows(&self, rows: &[Line]) -> bool {
-        let names = || rows.iter().map(|row| row.cells.first().copied().unwrap_or_default());
-        let are_words = rows.iter().all(|row| row.starts_with_word && row.margin() == 0);
-        let are_plain = are_words || counts_from(0, names()) || counts_from(1, names());
-        let are_keys =
-            names().all(is_integer) && names().collect::<HashSet<_>>().len() == rows.len();
-        let is_borne_out = match self.is_numeric() {
+        self.is_one_short_of(&rows[0]) && self.is_borne_out_by(rows)
+    }
+
+    fn is_borne_out_by(&self, rows: &[Line]) -> bool {
+        let are_plain = have_plain_names(rows);
+        let are_keys = names(rows, 0).all(is_integer)
+            && names(rows, 0).collect::<HashSet<_>>().len() == rows.len();
+        match self.is_numeric() {
             true => are_plain,
             false if self.has_numbered_headings() => are_plain || are_keys,
             false => are_plain && rows.len() > 1 && self.is_words(),
-        };
-        self.is_one_short_of(&rows[0]) && is_borne_out
+        }
+    }
+
+    /// Whether the heading of this column makes it an index, given whether it counts the rows.
+    fn heads_index(&self, column: usize, counts_rows: bool) -> bool {
+        let heading = self.cells.get(column).copied().unwrap_or_default();
+        let heading = String::from_utf8_lossy(heading).to_lowercase();
+        let heading = heading.trim_end_matches('.');
+        INDEX_HEADINGS.contains(&heading) || (counts_rows && COUNTER_HEADINGS.contains(&heading))
     }
 
     /// Whether the cells are one word with a count, as in `V1 V2 V3`.
@@ -192,6 +221,48 @@ impl<'a> Line<'a> {
     fn numbers_columns(&self, start: usize) -> bool {
         self.cells.len() > start && counts_from(0, self.cells[start..].iter().copied())
     }
+}
+
+/// The cells of a column, with `1.0` as `1`. A count can have passed through floating point.
+fn names<'a>(rows: &'a [Line], column: usize) -> impl Iterator<Item = &'a [u8]> {
+    let cells = rows.iter().map(move |row| row.cells.get(column).copied().unwrap_or_default());
+    cells.map(|cell| cell.strip_suffix(b".0").unwrap_or(cell))
+}
+
+fn counts_rows(rows: &[Line], column: usize) -> bool {
+    counts_from(0, names(rows, column)) || counts_from(1, names(rows, column))
+}
+
+/// Whether the first column is of words, or counts the rows.
+fn have_plain_names(rows: &[Line]) -> bool {
+    rows.iter().all(|row| row.starts_with_word && row.margin() == 0) || counts_rows(rows, 0)
+}
+
+/// The header is the last line above the rows. Only one that explains their names may have other text below it,
+/// such as a title or units.
+fn find_header<'a, 'text>(
+    above: &'a [Line<'text>],
+    rows: &[Line],
+    delimiter: u8,
+) -> Option<&'a Line<'text>> {
+    let last = above
+        .last()
+        .filter(|line| line.can_head(&rows[0], delimiter) || line.heads_named_rows(rows));
+    let explains_names = |pair: &&[Line]| {
+        let (line, next) = (&pair[0], &pair[1]);
+        let is_whole = line.can_head(&rows[0], delimiter) && line.heads_index(0, true);
+        let is_short = line.is_one_short_above(next, &rows[0]) && line.is_borne_out_by(rows);
+        (is_whole && rows.len() > 1 && have_plain_names(rows)) || (is_short && last.is_none())
+    };
+    let is_explained = last
+        .is_some_and(|line| line.cells.len() < rows[0].cells.len() || line.heads_index(0, true));
+    above
+        .windows(2)
+        .rev()
+        .find(explains_names)
+        .filter(|_| !is_explained)
+        .map(|pair| &pair[0])
+        .or(last)
 }
 
 fn is_near_number(cell: &[u8]) -> bool {
@@ -294,7 +365,8 @@ fn doubt(title: Option<&Line>, rows: &[Line], options: &ReadOptions) -> Option<S
 }
 
 fn heading_notes(above: &[Line], header: Option<&Line>) -> Vec<String> {
-    let mut notes = match &above[..above.len() - usize::from(header.is_some())] {
+    let is_header = |line: &&Line| header.is_some_and(|header| header.number == line.number);
+    let mut notes = match above.iter().filter(|line| !is_header(line)).collect::<Vec<_>>()[..] {
         [] => vec![],
         [title] => {
             vec![format!("skipped the title {} on line {}", quote(title.text), title.number)]
@@ -315,15 +387,11 @@ fn find_index(
     notes: &mut Vec<String>,
 ) -> bool {
     let width = rows[0].cells.len();
-    let column = rows.iter().map(|row| row.cells.get(margin).copied().unwrap_or_default());
-    let counts_rows = counts_from(0, column.clone()) || counts_from(1, column);
+    let counts_rows = counts_rows(rows, margin);
     let is_headed_as_index = header.is_some_and(|header| {
-        let heading = header.cells.get(margin).copied().unwrap_or_default();
-        let heading = String::from_utf8_lossy(heading).to_lowercase();
-        let heading = heading.trim_end_matches('.');
         header.cells.len() < width
-            || INDEX_HEADINGS.contains(&heading)
-            || (counts_rows && rows.len() > 1 && COUNTER_HEADINGS.contains(&heading))
+            || header.heads_empty_column(rows)
+            || header.heads_index(margin, counts_rows && rows.len() > 1)
     });
     let has_other_columns = width > margin + 1;
     let has_index = options.index_column.unwrap_or(is_headed_as_index && has_other_columns);

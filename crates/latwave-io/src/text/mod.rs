@@ -36,18 +36,27 @@ pub(crate) fn read(input: &Input, options: &ReadOptions) -> Result<Contents> {
 /// The first pass. If a cell is at fault, `remedies` gets the flags that may help.
 fn check(input: &Input, options: &ReadOptions, remedies: &mut Vec<Flag>) -> Result<Contents> {
     let (layout, mut notes, warning) = Layout::detect(input, options)?;
-    let mut table = Table { input: input.clone(), layout, columns: 0, gaps: options.gaps };
+    let mut table = Table {
+        input: input.clone(),
+        layout,
+        columns: 0,
+        options: options.clone(),
+        has_marks: false,
+    };
     let mut rows = table.rows()?;
-    let (mut count_rows, mut complex) = (0, false);
+    let (mut count_rows, mut complex, mut cells) = (0, false, 0);
+    // The most columns that every row so far has cells for.
+    let mut room = usize::MAX;
     while let Some(line) =
         rows.advance().inspect_err(|_| remedies.append(&mut rows.row.remedies))?
     {
         let length = rows.row.re.len();
         count_rows += 1;
         complex |= !rows.row.im.is_empty();
-        if count_rows == 1 {
-            table.columns = length;
-        } else if length != table.columns {
+        (room, cells) = (room.min(length + rows.row.spare), cells + length);
+        if length.max(table.columns) <= room {
+            table.columns = length.max(table.columns);
+        } else {
             refuse!(
                 "line {line}: row {count_rows} has {} but row 1 has {}; every row needs the same \
                  length",
@@ -56,7 +65,10 @@ fn check(input: &Input, options: &ReadOptions, remedies: &mut Vec<Flag>) -> Resu
             );
         }
     }
-    notes.extend(rows.row.numbers.has_rounded.then(|| ROUNDED_FRACTIONS.into()));
+    table.has_marks = rows.row.numbers.has_marks;
+    notes.extend(rows.row.numbers.has_rounded().then(|| ROUNDED_FRACTIONS.into()));
+    let absent = rows.row.empty_cells + count_rows * table.columns - cells;
+    notes.extend((absent > 0).then(|| format!("read {} as absent", count(absent, "empty cell"))));
     if rows.comments > 0 {
         notes.push(format!("skipped {}", count(rows.comments, "comment")));
     }
@@ -80,12 +92,17 @@ struct Table {
     input: Input,
     layout: Layout,
     columns: usize,
-    gaps: bool,
+    options: ReadOptions,
+    has_marks: bool,
 }
 
 impl Values for Table {
+    fn has_marks(&self) -> bool {
+        self.has_marks
+    }
+
     fn pass(self: Arc<Self>, slicing: Slicing) -> Result<Pass> {
-        let (mut rows, complex, gaps) = (self.rows()?, slicing.complex, slicing.gaps);
+        let (mut rows, complex, allowed) = (self.rows()?, slicing.complex, slicing.allowed);
         if slicing.axis > 0 {
             let mut values = Vec::new();
             array::resize(&mut values, array::count_numbers(&slicing.shape, complex)?)?;
@@ -94,7 +111,7 @@ impl Values for Table {
         }
         Ok(Box::new(move |items, out| {
             rows.read(complex, out)?;
-            array::check_entries(out, gaps, |position| {
+            array::check_entries(out, allowed, |position| {
                 let entry = position / array::parts(complex);
                 vec![items.start + entry / self.columns, entry % self.columns]
             })
@@ -106,7 +123,7 @@ impl Table {
     fn rows(&self) -> Result<Rows> {
         Ok(Rows {
             lines: Lines::new(&self.input)?,
-            row: Row::new(self.layout, self.gaps),
+            row: Row::new(self.layout, &self.options),
             first_line: self.layout.first_line,
             columns: self.columns,
             comments: 0,
@@ -151,7 +168,10 @@ impl Rows {
     fn read(&mut self, complex: bool, out: &mut [f64]) -> Result<()> {
         for slot in out.chunks_exact_mut(self.columns * array::parts(complex)) {
             let found = self.advance()?.is_some();
-            let Row { re, im, .. } = &self.row;
+            let Row { re, im, spare, .. } = &mut self.row;
+            if (re.len()..=re.len() + *spare).contains(&self.columns) {
+                re.resize(self.columns, f64::NAN);
+            }
             if !found || re.len() != self.columns || !(complex || im.is_empty()) {
                 return Err(Error::system("the file changed while it was being read"));
             }

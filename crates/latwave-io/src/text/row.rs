@@ -9,6 +9,7 @@ use super::{lines, words};
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::number::{EXACT_INTEGERS, Flaw, NumberParser};
+use crate::options::ReadOptions;
 use crate::shown::quote;
 
 /// Parses rows one after another into the same buffers.
@@ -20,13 +21,20 @@ pub(super) struct Row {
     pub re: Vec<f64>,
     /// Empty in a real row, and otherwise as long as `re`.
     pub im: Vec<f64>,
+    /// Where entries may be absent, the empty cells at the row's end. They are absent entries if another row is
+    /// that long, and otherwise stray separators.
+    pub spare: usize,
+    /// The empty cells within the rows so far.
+    pub empty_cells: usize,
     /// After an error, the flags that may avoid it.
     pub remedies: Vec<Flag>,
 }
 
 impl Row {
-    pub fn new(layout: Layout, gaps: bool) -> Self {
-        let numbers = NumberParser::new(layout.dialect.decimal_comma).with_gaps(gaps);
+    pub fn new(layout: Layout, options: &ReadOptions) -> Self {
+        let gaps = options.gaps;
+        let numbers =
+            NumberParser::new(layout.dialect.decimal_comma).with_gaps(gaps).exact_as(options);
         Self {
             layout,
             gaps,
@@ -34,6 +42,8 @@ impl Row {
             cells: Vec::new(),
             re: Vec::new(),
             im: Vec::new(),
+            spare: 0,
+            empty_cells: 0,
             remedies: Vec::new(),
         }
     }
@@ -47,6 +57,7 @@ impl Row {
         }
         self.re.clear();
         self.im.clear();
+        self.spare = 0;
         let mut is_index = has_index;
         while self.re.len() < limits::COLUMNS {
             while let [b' ', rest @ ..] = line {
@@ -85,6 +96,10 @@ impl Row {
         }
         self.re.clear();
         self.im.clear();
+        let rest = &line[self.cells.last().map_or(0, |cell| cell.end)..];
+        let has_cells = self.gaps && dialect.delimiter != b' ';
+        self.spare =
+            if has_cells { memchr::memchr_iter(dialect.delimiter, rest).count() } else { 0 };
         for (column, cell) in self.cells.iter().enumerate() {
             let cell = unquote(&line[cell.clone()]);
             if column < margin && !cell.is_empty() {
@@ -94,11 +109,12 @@ impl Row {
             if column < margin + usize::from(has_index) {
                 continue;
             }
+            if self.gaps && cell.is_empty() {
+                self.empty_cells += 1;
+                self.re.push(f64::NAN);
+                continue;
+            }
             let value = self.numbers.parse(cell).map_err(|flaw| match flaw {
-                // An empty cell may also be a margin or a stray delimiter, so it is never a gap.
-                Flaw::Malformed if self.gaps && cell.is_empty() => {
-                    at(column, "the cell is empty; write NaN where an entry is absent".into())
-                }
                 Flaw::Malformed => {
                     self.remedies = self.layout.remedies(cell, number, column);
                     at(column, self.layout.explain(cell, number))

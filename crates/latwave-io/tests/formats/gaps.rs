@@ -37,8 +37,11 @@ fn gaps_are_read_only_where_they_are_allowed() {
             assert!(read(&path(name), for_file, false).unwrap_err().contains("finite"), "{name}");
         }
     }
-    std::fs::write(path("a.csv"), "1.5,,2\n1,2,3\n").unwrap();
-    assert!(read(&path("a.csv"), true, true).unwrap_err().contains("write NaN"));
+    std::fs::write(path("a.csv"), "1,,\n,2,\n1,,3,\n").unwrap();
+    let expected = "[3, 3] [1.0, NaN, NaN, NaN, 2.0, NaN, 1.0, NaN, 3.0]";
+    assert_eq!(read(&path("a.csv"), true, true).unwrap(), expected);
+    std::fs::write(path("a.csv"), "1,\n1,2,3\n").unwrap();
+    assert!(read(&path("a.csv"), true, true).unwrap_err().contains("same length"));
     for (lost, cause) in [("[1e999]", "not finite"), ("[9007199254740993]", "cannot hold")] {
         std::fs::write(path("a.json"), lost).unwrap();
         assert!(read(&path("a.json"), true, true).unwrap_err().contains(cause));

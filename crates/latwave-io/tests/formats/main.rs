@@ -1,6 +1,7 @@
 //! Every format, through the public interface.
 
 mod brackets;
+mod exact;
 mod gaps;
 mod json;
 mod matrix_market;

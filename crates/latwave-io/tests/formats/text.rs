@@ -218,3 +218,20 @@ fn row_names_under_a_short_header_are_not_data() {
     assert!(open(titled).warnings()[0].contains("--index-column yes"));
     assert_eq!(read_with(titled, |o| o.index_column = Some(true)).unwrap().shape, [2, 2]);
 }
+
+#[test]
+fn row_names_are_known_below_other_text_as_floats_and_beside_an_empty_column() {
+    let texts = [
+        "V1 V2\nGains of the second run\n1 25 6\n2 -9 4\n",
+        "a,b\nGains\n0,25,6\n1,-9,4\n",
+        ",a,b\nname,,\n0,25,6\n1,-9,4\n",
+        "id,a,b\ncount,dB,dB\n1,25,6\n2,-9,4\n",
+        "V1 V2\n1.0 25 6\n2.0 -9 4\n",
+        "trial,a,b\n0.0,25,6\n1.0,-9,4\n",
+        "V1,V2,V3\n1,25,6,\n2,-9,4,\n",
+    ];
+    texts.iter().for_each(|text| assert_reads(text, &real(&[2, 2], &[25.0, 6.0, -9.0, 4.0])));
+    for text in ["Two words\na b c\n1 25 6\n2 -9 4\n", "V1,V2,V3,\n1,25,6,\n2,-9,4,\n"] {
+        assert_reads(text, &real(&[2, 3], &[1.0, 25.0, 6.0, 2.0, -9.0, 4.0]));
+    }
+}

@@ -1,27 +1,31 @@
 //! The arrays that give a lattice, which the jobs on lattices share.
 
+use super::Prepared;
+use super::bounds::REAL_BASIS;
 use crate::request::Setting;
 use crate::search::{RING, ring_for};
 use crate::wording::{counted, field_name};
-use crate::{Arrangement, Array, Axes, BatchAxis, Error, Items, Kind, Parameter, Problems, Range};
+use crate::{Arrangement, Array, Axes, BatchAxis, Error, Kind, Parameter, Problems, Range};
 use crate::{Request, Rule};
-use latwave::{Lattice, Matrix, Ring, Solver};
-use std::sync::{Arc, Mutex};
+use latwave::Ring;
 
-const MATRIX: Axes = Axes { arrange, ..Axes::of(&["rows", "columns"]) };
+const MATRIX: Axes = Axes { exact: true, arrange, ..Axes::of(&["rows", "columns"]) };
 
 pub static GRAM: Parameter = Parameter::array("gram", MATRIX, "The Gram matrix G");
-static COVARIANCE: Parameter = Parameter::array("covariance", MATRIX, "The inverse of G");
-pub static BASIS: Parameter =
-    Parameter::array("basis", MATRIX, "A, whose columns are the basis vectors: G = A'A");
+pub static COVARIANCE: Parameter = Parameter::array("covariance", MATRIX, "The inverse of G");
+pub static BASIS: Parameter = Parameter::array(
+    "basis",
+    MATRIX,
+    "A, whose columns are the basis vectors: G = A'A. Dependent ones of integers are generators",
+);
 pub static V: Parameter =
     Parameter::array("V", MATRIX, "The n × k matrix V of G = diag(d) − VV'").also(&["v"]);
 pub static D: Parameter = Parameter::array(
     "d",
-    Axes { real: true, arrange: arrange_diagonals, ..Axes::of(&["rows"]) },
+    Axes { real: true, exact: true, arrange: arrange_diagonals, ..Axes::of(&["rows"]) },
     "The diagonal d [default: ones]",
 );
-static ROWS: Parameter = Parameter::flag(
+pub static ROWS: Parameter = Parameter::flag(
     "rows",
     "The rows of the basis are its vectors, as they always are in fplll's brackets",
 );
@@ -51,7 +55,7 @@ pub fn by_rows(request: &Request) -> bool {
 }
 
 /// In MATLAB, lattices are stacked along the last axes whichever way their centers lie.
-fn batch_axis(array: &Array, request: &Request) -> Option<BatchAxis> {
+pub fn batch_axis(array: &Array, request: &Request) -> Option<BatchAxis> {
     request.batch_axis.filter(|_| !array.dialect.batch_last)
 }
 
@@ -96,52 +100,14 @@ pub fn dimension(request: &Request) -> usize {
     match (request.array(form(request)).map(Array::lengths), prepared(request)) {
         (Some([_, _, columns]), _) if request.has(&BASIS) => columns,
         (Some([_, rows, _]), _) => rows,
-        (None, prepared) => prepared.map_or(0, |prepared| prepared.lattice.dimension()),
+        (None, prepared) => prepared.map_or(0, Prepared::dimension),
     }
 }
 
 /// The ring that suits the lattices and their centers.
 pub fn ring(request: &Request) -> Result<Ring, Error> {
-    let asked = prepared(request).map(|prepared| prepared.lattice.ring()).or(request.word(&RING));
+    let asked = prepared(request).map(Prepared::ring).or(request.word(&RING));
     ring_for(asked, request.arrays().any(|(_, array)| array.complex))
-}
-
-/// One problem's lattice.
-pub fn lattice(
-    request: &Request,
-    (matrices, d): (Items<'_>, Option<Items<'_>>),
-    problem: usize,
-) -> Result<Lattice, Error> {
-    let (form, ring, [_, rows, columns]) = (form(request), ring(request)?, matrices.lengths);
-    let (given, width) = (matrices.get(problem), 1 + usize::from(matrices.complex));
-    let build = |rows, columns, values: &[f64]| {
-        let make = if matrices.complex { Matrix::complex } else { Matrix::real };
-        let matrix = make(rows, columns, values)?;
-        match form.name {
-            "gram" => Lattice::gram(matrix, ring),
-            "covariance" => Lattice::covariance(matrix, ring),
-            "basis" => Lattice::basis(matrix, ring),
-            _ => Lattice::diagonal_minus_low_rank(d.map(|d| d.get(problem)), matrix, ring),
-        }
-    };
-    let is_form = (form == &GRAM || form == &COVARIANCE) && rows == columns;
-    let mirrored = || is_form.then(|| mirrored(given, rows, width)).flatten();
-    if let Some(whole) = request.flag(&ONE_TRIANGLE).then(mirrored).flatten() {
-        return Ok(build(rows, columns, &whole)?);
-    }
-    // A flag is advised only if it would help.
-    build(rows, columns, given).map_err(|error| {
-        let may_be_rows = form == &BASIS && columns > rows && !by_rows(request);
-        let (case, flag) =
-            if may_be_rows && build(columns, rows, &transposed(given, columns, width)).is_ok() {
-                ("the rows are the vectors", &ROWS)
-            } else if mirrored().is_some_and(|whole| build(rows, columns, &whole).is_ok()) {
-                ("only one triangle is filled", &ONE_TRIANGLE)
-            } else {
-                return error.into();
-            };
-        Error::input(format!("{error}; if {case}, add {}", request.spell(flag.name)))
-    })
 }
 
 /// The Hermitian matrix of which a square one is a triangle, if it has only zeros on one side.
@@ -155,32 +121,24 @@ pub fn mirrored(matrix: &[f64], n: usize, width: usize) -> Option<Vec<f64>> {
     let empty = [true, false].into_iter().find(|&upper| places(upper).all(is_zero))?;
     let mut whole = matrix.to_vec();
     for (i, j) in places(empty) {
-        for (part, sign) in [1.0, -1.0].into_iter().enumerate().take(width) {
-            whole[at(i, j) + part] = sign * matrix[at(j, i) + part];
+        for (part, &entry) in matrix[at(j, i)..][..width].iter().enumerate() {
+            whole[at(i, j) + part] = if part == 0 { entry } else { -entry };
         }
     }
     Some(whole)
 }
 
 /// The transpose of a matrix in C order, each of whose entries is `width` numbers.
-pub fn transposed<T: Copy>(matrix: &[T], columns: usize, width: usize) -> Vec<T> {
-    let column = |j| matrix.chunks(width).skip(j).step_by(columns).flatten().copied();
+pub fn transposed<T: Clone>(matrix: &[T], columns: usize, width: usize) -> Vec<T> {
+    let column = |j| matrix.chunks(width).skip(j).step_by(columns).flatten().cloned();
     (0..columns).flat_map(column).collect()
 }
 
-/// How many lattices there are, if each serves equally many consecutive problems.
+/// How many lattices there are, each with its real unknowns, if each serves equally many consecutive problems.
 pub fn count(problems: &Problems) -> usize {
-    let uses = [form(problems), &D].map(|array| problems.array(array).map(|array| array.uses));
+    let uses = [form(problems), &D, &REAL_BASIS]
+        .map(|array| problems.array(array).map(|array| array.uses));
     uses.into_iter().flatten().min().map_or(1, |uses| problems.count() / uses)
-}
-
-/// The lattice, if all problems share it.
-pub fn only(problems: &Problems) -> Result<Lattice, Error> {
-    if let Some(prepared) = prepared(problems) {
-        return Ok(prepared.lattice.clone());
-    }
-    let matrices = Items::of(problems.required(form(problems)));
-    lattice(problems, (matrices, problems.array(&D).map(Items::of)), 0)
 }
 
 /// "real Gram matrix of dimension 3".
@@ -199,43 +157,5 @@ pub fn describe(problems: &Problems) -> String {
     match array.count().max(problems.array(&D).map_or(1, Array::count)) {
         1 => format!("{} {what}", field_name(array.complex)),
         count => format!("{count} lattices, each a {} {what}", field_name(array.complex)),
-    }
-}
-
-/// A lattice that keeps a solver, and so its reduced basis, from one job to the next.
-#[derive(Debug)]
-pub struct Prepared {
-    lattice: Lattice,
-    form: &'static Parameter,
-    /// With the number of targets that it expects, since that decides how far it reduces. Nobody waits
-    /// for this lock: after a fork its holder may be gone.
-    spare: Mutex<Option<(usize, Solver)>>,
-}
-
-impl Prepared {
-    /// The lattice of a job that has one, such as `analyze`. Nothing is reduced until a job needs it.
-    pub fn new(problems: &Problems) -> Result<Self, Error> {
-        Ok(Self { lattice: only(problems)?, form: form(problems), spare: Mutex::new(None) })
-    }
-
-    /// The lattice itself.
-    pub fn lattice(&self) -> &Lattice {
-        &self.lattice
-    }
-
-    /// Gives it to a job in place of the arrays that it was made from.
-    pub fn add_to(self: Arc<Self>, request: &mut Request) {
-        request.settings.push((self.form, Setting::Lattice(self)));
-    }
-
-    pub(crate) fn take_solver(&self, targets: usize) -> Option<Solver> {
-        let spare = self.spare.try_lock().ok()?.take_if(|spare| spare.0 == targets);
-        spare.map(|spare| spare.1)
-    }
-
-    pub(crate) fn keep_solver(&self, targets: usize, solver: Solver) {
-        if let Ok(mut spare) = self.spare.try_lock() {
-            *spare = Some((targets, solver));
-        }
     }
 }

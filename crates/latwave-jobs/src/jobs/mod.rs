@@ -2,21 +2,26 @@
 
 mod ambiguities;
 mod analyze;
+mod bounds;
 mod channels;
 mod codes;
 mod cof;
 mod detect;
+mod exact;
 mod forcing;
 mod lattices;
 mod network;
+mod prepared;
 mod prime;
 mod reduce;
 pub mod simulate;
+mod source;
 mod transmitters;
 mod unwrap;
+mod vector_records;
 mod vectors;
 
-pub use lattices::Prepared;
+pub use prepared::Prepared;
 
 /// Every job, in the order of the command's help.
 pub static ALL: &[&crate::Job] = &[

@@ -1,9 +1,11 @@
 //! A better basis.
 
+use super::exact::{as_doubles, as_integers, written};
 use super::lattices::{self, BASIS, DIAGONAL, GRAM, LATTICE, ONE_FORM, V};
+use super::source::{Held, Source};
 use crate::{Entry, Error, Fallback, Job, Kind, Pace, Parameter, Problems, Range, Report, Run};
 use crate::{Rule, Search, Value};
-use latwave::ReductionOptions;
+use latwave::{ExactLattice, ExactReduction, Lattice, Limit, Reduction, ReductionOptions, Ring};
 
 static DELTA: Parameter = Parameter::new(
     "delta",
@@ -42,7 +44,7 @@ pub static REDUCE: Job = Job {
         ("basis", "the new basis AT, if a basis was given"),
         ("gram", "the new Gram matrix, if one or V was given"),
         ("covariance", "the new covariance, if one was given"),
-        ("transform", "the unimodular T; new coefficients z stand for a = Tz"),
+        ("transform", "T, unimodular unless of generators; new coefficients z stand for a = Tz"),
         ("basis_rows", "with output_rows, the transpose of basis, in its place"),
         ("transform_rows", "likewise of transform: it takes the old rows to the new ones"),
     ]],
@@ -70,35 +72,92 @@ fn reduce(problems: &Problems, search: &Search) -> Result<Report, Error> {
     options = rank.into_iter().fold(options, ReductionOptions::rank);
     options = problems.seconds(&TIME_LIMIT).into_iter().fold(options, ReductionOptions::time_limit);
     options = search.monitor.clone().into_iter().fold(options, ReductionOptions::monitor);
-    let lattice = lattices::only(problems)?;
-    let (reduction, n, ring) = (lattice.reduce(&options)?, lattice.dimension(), lattice.ring());
+    let (source, by_rows) = (Source::only(problems), problems.flag(&OUTPUT_ROWS));
+    // Exact reduction is for real lattices.
+    let is_real = !lattices::ring(problems)?.is_complex();
+    let exactly = |lattice: ExactLattice| Ok(Reduced::exact(lattice.reduce(&options)?, by_rows));
+    let reduced = match source.is_exact(is_real).then(|| source.exact(None, false)) {
+        Some(lattice) => exactly(lattice?),
+        None => match source.lattice()? {
+            Held::Generators(lattice) => exactly(lattice),
+            Held::Doubles(lattice) => match (lattice.reduce(&options), source.is_within_reach()) {
+                (Err(latwave::Error::Precision { .. }), true) if is_real => {
+                    exactly(source.exact(None, false)?)
+                }
+                (reduction, _) => Ok::<_, Error>(Reduced::new(reduction?, &lattice, by_rows)),
+            },
+        },
+    }?;
     let singles = [
         ("delta", Value::Number(delta)),
         ("rank", Value::Count(rank.unwrap_or(0) as u64)),
-        ("gamma_before", Value::Number(reduction.gamma_before)),
-        ("gamma_after", Value::Number(reduction.gamma_after)),
-        ("finished", Value::Flag(reduction.limit.is_none())),
+        ("gamma_before", Value::Number(reduced.gammas[0])),
+        ("gamma_after", Value::Number(reduced.gammas[1])),
+        ("finished", Value::Flag(reduced.limit.is_none())),
     ];
     let form = if problems.has(&V) { &GRAM } else { lattices::form(problems) };
-    let rows = reduction.matrix.len() / (n * ring.width());
-    let (by_rows, complex) = (problems.flag(&OUTPUT_ROWS), ring.is_complex());
     // Rows go under names of their own, so that a saved result is never read back as columns.
-    let matrices = if by_rows {
-        let basis = lattices::transposed(&reduction.matrix, n, ring.width());
-        let transform = lattices::transposed(&reduction.transform, n, ring.width());
-        [
-            ("basis_rows", Entry::Numbers(n, basis, complex)),
-            ("transform_rows", Entry::Integers(n, transform, ring)),
-        ]
-    } else {
-        [
-            (form.name, Entry::Numbers(rows, reduction.matrix, complex)),
-            ("transform", Entry::Integers(n, reduction.transform, ring)),
-        ]
-    };
+    let names = if by_rows { ["basis_rows", "transform_rows"] } else { [form.name, "transform"] };
     let side = Value::Text(if by_rows { "rows" } else { "columns" });
     let singles = singles.into_iter().chain((form == &BASIS).then_some(("vectors_in", side)));
-    let entries =
-        singles.map(|(name, value)| (name, Entry::Single(value))).chain(matrices).collect();
-    Ok(Report { entries, limit: reduction.limit, ..Report::default() })
+    let singles = singles.map(|(name, value)| (name, Entry::Single(value)));
+    let entries = singles.chain(names.into_iter().zip(reduced.matrices)).collect();
+    Ok(Report { entries, limit: reduced.limit, ..Report::default() })
+}
+
+/// A reduction in either arithmetic.
+struct Reduced {
+    /// Before and after.
+    gammas: [f64; 2],
+    limit: Option<Limit>,
+    /// The lattice, and the transform.
+    matrices: [Entry; 2],
+}
+
+/// A matrix with its vectors in its `columns`, or else transposed, and the number of its rows then.
+fn oriented<T: Clone>(
+    matrix: Vec<T>,
+    (columns, width): (usize, usize),
+    by_rows: bool,
+) -> (usize, Vec<T>) {
+    match by_rows {
+        true => (columns, lattices::transposed(&matrix, columns, width)),
+        false => (matrix.len() / (columns * width), matrix),
+    }
+}
+
+impl Reduced {
+    fn new(reduction: Reduction, lattice: &Lattice, by_rows: bool) -> Self {
+        let (ring, shape) = (lattice.ring(), (lattice.dimension(), lattice.ring().width()));
+        let (rows, matrix) = oriented(reduction.matrix, shape, by_rows);
+        let (n, transform) = oriented(reduction.transform, shape, by_rows);
+        let matrices =
+            [Entry::Numbers(rows, matrix, ring.is_complex()), Entry::Integers(n, transform, ring)];
+        Self {
+            gammas: [reduction.gamma_before, reduction.gamma_after],
+            limit: reduction.limit,
+            matrices,
+        }
+    }
+
+    /// A matrix keeps the ordinary type if that holds it.
+    fn exact(reduction: ExactReduction, by_rows: bool) -> Self {
+        let (rows, matrix) = oriented(reduction.matrix, (reduction.vectors, 1), by_rows);
+        let (n, transform) = oriented(reduction.transform, (reduction.vectors, 1), by_rows);
+        let matrices = [
+            as_doubles(&matrix).map_or_else(
+                || Entry::Exact(rows, written(&matrix)),
+                |all| Entry::Numbers(rows, all, false),
+            ),
+            as_integers(&transform).map_or_else(
+                || Entry::Exact(n, written(&transform)),
+                |all| Entry::Integers(n, all, Ring::Integers),
+            ),
+        ];
+        Self {
+            gammas: [reduction.gamma_before, reduction.gamma_after],
+            limit: reduction.limit,
+            matrices,
+        }
+    }
 }

@@ -1,21 +1,26 @@
 //! Shortest and closest vectors.
 
-use super::lattices::{self, D, DIAGONAL, LATTICE, ONE_FORM, Prepared};
+use super::Prepared;
+use super::bounds::{self, Limits, REAL_BASIS, SIDES};
+use super::exact::{are_integers, rationals, rounded};
+use super::lattices::{self, BASIS, DIAGONAL, LATTICE, ONE_FORM};
+use super::source::{Held, Source};
+use super::vector_records::Recording;
 use crate::plan::held_for;
-use crate::search::{LISTS, SEARCHED, SEARCHED_FIELDS, Searched};
+use crate::search::{LISTS, METHOD, SEARCHED, SEARCHED_FIELDS};
 use crate::wording::counted;
-use crate::{Arrangement, Array, Axes, Chunk, Error, Field, Items, Job, Kind, Pace, Parameter};
-use crate::{Plan, Problems, Range, Recorder, Request, Rule, Run, Search, Value};
-use latwave::{Lattice, Options, Ring, Solution, Solver};
+use crate::{Arrangement, Array, Axes, Chunk, Error, Job, Kind, Pace, Parameter};
+use crate::{Output, Plan, Problems, Range, Recorder, Request, Rule, Run, Search};
+use latwave::{ExactLattice, Lattice, LeastSquares, Method, Options, Solver};
 
 static CENTER: Parameter = Parameter::array(
     "center",
-    Axes { arrange, ..Axes::of(&["coefficients"]) },
+    Axes { exact: true, arrange, ..Axes::of(&["coefficients"]) },
     "t of (a − t)'G(a − t); a matrix holds one in each row",
 );
 static TARGET: Parameter = Parameter::array(
     "target",
-    Axes { arrange, ..Axes::of(&["entries"]) },
+    Axes { exact: true, arrange, ..Axes::of(&["entries"]) },
     "y of |Aa − y|², beside a basis; a matrix holds one in each row",
 );
 static RANK: Parameter = Parameter::new(
@@ -44,11 +49,27 @@ static ACCURACY: &[&Parameter] = &[&RANK, &FACTOR, &REDUCE, &CERTIFY];
 const ONE_GOAL: Rule = Rule::Excludes(&RANK, &[&FACTOR]);
 const A_GOAL: Rule = Rule::Needs(&REDUCE, &[&RANK, &FACTOR]);
 
+const BEST: &[Output] = &[
+    ("a", "the coefficients of the best vector"),
+    ("objective", "its squared length or distance, on the input as given"),
+];
+const FOUND: &[Output] = &[
+    ("point", "the lattice point Aa, with a basis"),
+    ("exact_objective", "the objective unrounded, if the input has large integers or fractions"),
+    ("exact_point", "likewise the point"),
+    ("lower_bound", "the optimum is at least this"),
+    ("factor", "the objective is at most this times the optimum"),
+    ("rank", "that of the approximation, with a rank or a factor"),
+    ("certified", "whether the proof was completed, if one was asked for"),
+    ("candidates", "the best vectors in order, with a list"),
+];
+
 pub static SVP: Job = Job {
     name: "svp",
     summary: "The shortest nonzero vector of each lattice",
     parameters: &[LATTICE, ACCURACY, LISTS, SEARCHED],
     rules: &[ONE_FORM, DIAGONAL, ONE_GOAL, A_GOAL],
+    results: &[BEST, FOUND, SEARCHED_FIELDS],
     reading: lattices::describe,
     ..CVP
 };
@@ -57,25 +78,21 @@ pub static CVP: Job = Job {
     name: "cvp",
     summary: "The lattice vector closest to each center or target",
     item: "problem",
-    parameters: &[LATTICE, AIMS, ACCURACY, LISTS, SEARCHED],
-    rules: &[ONE_FORM, DIAGONAL, Rule::OneOf(AIMS), ONE_GOAL, A_GOAL],
-    results: &[
-        &[
-            ("a", "the coefficients of the best vector"),
-            ("objective", "its squared length or distance, on the input as given"),
-            ("point", "the lattice point Aa, with a basis"),
-            ("lower_bound", "the optimum is at least this"),
-            ("factor", "the objective is at most this times the optimum"),
-            ("rank", "that of the approximation, with a rank or a factor"),
-            ("certified", "whether the proof was completed, if one was asked for"),
-            ("candidates", "the best vectors in order, with a list"),
-        ],
-        SEARCHED_FIELDS,
+    parameters: &[LATTICE, AIMS, SIDES, &[&REAL_BASIS], ACCURACY, LISTS, SEARCHED],
+    rules: &[
+        ONE_FORM,
+        DIAGONAL,
+        Rule::OneOf(AIMS),
+        Rule::Needs(&REAL_BASIS, &[&BASIS]),
+        Rule::Needs(&REAL_BASIS, &[&TARGET]),
+        ONE_GOAL,
+        A_GOAL,
     ],
+    results: &[BEST, &[("real", "the real unknowns x, with real_basis")], FOUND, SEARCHED_FIELDS],
     reading: |problems| {
         let aim = problems.chosen(AIMS).unwrap_or(&CENTER);
         let aims = counted(problems.required(aim).count(), aim.name);
-        format!("{}, {aims}", lattices::describe(problems))
+        format!("{}, {aims}{}", lattices::describe(problems), bounds::describe(problems))
     },
     pace,
     run: Run::Batch {
@@ -89,6 +106,7 @@ pub static CVP: Job = Job {
             "certified",
             "method",
             "a",
+            "real",
             "point",
         ],
         summarised: "objective",
@@ -123,50 +141,86 @@ fn arrange(aims: &Array, _: usize, request: &Request) -> Result<Arrangement, Err
 
 /// Exact arithmetic and the search for a basis may prepare for long before they look at the time.
 fn pace(problems: &Problems, search: &Search) -> Pace {
-    let dimensions = |lattice: &Lattice| lattice.dimension() * lattice.ring().width();
-    let large =
-        lattices::prepared(problems).is_some_and(|p| dimensions(p.lattice()) > SMALL_DIMENSION);
-    match large || problems.flag(&CERTIFY) || problems.flag(&REDUCE) {
+    let dimensions = |prepared: &Prepared| prepared.dimension() * prepared.ring().width();
+    let large = lattices::prepared(problems).is_some_and(|p| dimensions(p) > SMALL_DIMENSION);
+    let is_exact = problems.arrays().any(|(_, array)| !array.exact.is_empty());
+    match large || is_exact || problems.flag(&CERTIFY) || problems.flag(&REDUCE) {
         true => Pace::Long,
         false => Pace::by_size(problems, search),
     }
 }
 
+/// One lattice, in the form that suits the request.
+#[derive(Clone)]
+enum Engine {
+    Plain(Lattice),
+    LeastSquares(Box<LeastSquares>),
+    Exact(ExactLattice),
+}
+
+impl Engine {
+    fn new(problems: &Problems, source: &Source<'_>, is_exact: bool) -> Result<Self, Error> {
+        let has_bounds = problems.chosen(SIDES).is_some();
+        Ok(if is_exact {
+            Self::Exact(source.exact(source.real_basis(), has_bounds)?)
+        } else if has_bounds || problems.has(&REAL_BASIS) {
+            Self::LeastSquares(Box::new(source.least_squares()?))
+        } else {
+            match source.lattice()? {
+                Held::Doubles(lattice) => Self::Plain(lattice),
+                Held::Generators(lattice) => Self::Exact(lattice),
+            }
+        })
+    }
+}
+
 fn plan<'a>(problems: &'a Problems, search: &'a Search) -> Result<Plan<'a>, Error> {
-    let (ring, shared, form) =
-        (lattices::ring(problems)?, lattices::count(problems), lattices::form(problems));
+    let (ring, shared) = (lattices::ring(problems)?, lattices::count(problems));
     let (aim, targets) = (problems.chosen(AIMS), problems.count() / shared);
     let (rank, factor) = (problems.size(&RANK), problems.number(&FACTOR));
     let (reduce, certify) = (problems.flag(&REDUCE), problems.flag(&CERTIFY));
+    let is_approximate = rank.is_some() || factor.is_some();
     // What an approximation has prepared depends on its settings and on its time.
-    let owner = lattices::prepared(problems).filter(|_| rank.is_none() && factor.is_none());
-    let only = (shared == 1).then(|| lattices::only(problems)).transpose()?;
+    let owner = lattices::prepared(problems).filter(|_| !is_approximate);
+    // The other searches need the structure of the given basis, which exact arithmetic reduces away.
+    let is_general =
+        matches!(problems.word(&METHOD), None | Some(Method::Auto | Method::Enumeration));
+    let source = Source::only(problems);
+    let is_exact = source.is_exact(is_general && !is_approximate);
+    if certify && !is_exact && source.would_round() {
+        return Err(Error::setting(
+            CERTIFY.name,
+            "fractions would have to be rounded first, so nothing is proved",
+        ));
+    }
+    let only = (shared == 1).then(|| Engine::new(problems, &source, is_exact)).transpose()?;
     let dimensions = lattices::dimension(problems) * ring.width();
+    let recording = Recording { ring, certify, is_exact, search };
     // Beyond a few dozen dimensions, one problem can take any time.
     Ok(Plan::new(8192 / dimensions.saturating_pow(2), dimensions, move |options: Options| {
         let options = rank.into_iter().fold(options.reduce(reduce).certify(certify), Options::rank);
         let options = factor.into_iter().fold(options, Options::factor);
         let kept = owner.and_then(|owner| owner.take_solver(targets));
         let solver = kept.unwrap_or_else(|| Solver::for_targets(targets));
-        let mut worker = Worker { solver, options, targets, promoted: Vec::new(), owner };
-        let mut held = only.clone().map(|lattice| (0, lattice));
+        let (promoted, limits) = Default::default();
+        let mut worker =
+            Worker { problems, solver, options, targets, promoted, limits, owner, recording };
+        let mut held = only.clone().map(|engine| (0, engine));
         move |chunk: &Chunk, out: &mut dyn Recorder| {
-            let aims = aim.map(|aim| (aim, chunk.items(problems, aim)));
             for index in chunk.range.clone() {
                 let which = index / targets;
                 let name =
                     |error: Error| if shared > 1 { error.at("lattice", which) } else { error };
-                let lattice = held_for(which, &mut held, || {
-                    let arrays = (chunk.items(problems, form), chunk.optional(problems, &D));
-                    lattices::lattice(problems, arrays, index).map_err(name)
+                let engine = held_for(which, &mut held, || {
+                    Engine::new(problems, &Source::at(problems, chunk, index), is_exact)
+                        .map_err(name)
                 })?;
                 search.go_on()?;
-                let solution = worker.solve(lattice, aims, index).map_err(|error| match aim {
+                worker.solve(engine, (aim, chunk, index), out).map_err(|error| match aim {
                     Some(aim) if problems.count() > 1 => error.at(aim.name, index).about(aim.name),
                     Some(aim) => error.about(aim.name),
                     None => name(error),
                 })?;
-                record(solution, ring, certify, search, out);
             }
             Ok(())
         }
@@ -175,41 +229,83 @@ fn plan<'a>(problems: &'a Problems, search: &'a Search) -> Result<Plan<'a>, Erro
 
 /// One thread's solver.
 struct Worker<'a> {
+    problems: &'a Problems,
     solver: Solver,
     options: Options,
     /// Closest vectors on each lattice.
     targets: usize,
     promoted: Vec<f64>,
+    limits: Limits,
     /// Who gets the solver in the end. Nobody does after a limit, which may have cut its preparation short.
     owner: Option<&'a Prepared>,
+    recording: Recording<'a>,
 }
 
 impl Worker<'_> {
-    /// With no aims, the shortest vector.
+    /// Solves and records one problem. With no aim, that is for the shortest vector.
     fn solve(
         &mut self,
-        lattice: &Lattice,
-        aims: Option<(&Parameter, Items<'_>)>,
-        problem: usize,
-    ) -> Result<&Solution, Error> {
-        let (options, owner) = (&self.options, self.owner.take());
-        let solution = match aims {
-            None => self.solver.shortest(lattice, options)?,
-            Some((aim, aims)) => {
-                let mut values = aims.get(problem);
-                if lattice.ring().is_complex() && !aims.complex {
-                    self.promoted.clear();
-                    self.promoted.extend(values.iter().flat_map(|&re| [re, 0.0]));
-                    values = &self.promoted;
-                }
-                match aim == &CENTER {
-                    true => self.solver.closest(lattice, values, options)?,
-                    false => self.solver.closest_to_target(lattice, values, options)?,
+        engine: &mut Engine,
+        (aim, chunk, index): (Option<&'static Parameter>, &Chunk, usize),
+        out: &mut dyn Recorder,
+    ) -> Result<(), Error> {
+        let (problems, options, owner) = (self.problems, &self.options, self.owner.take());
+        let (ring, is_center) = (self.recording.ring, aim == Some(&CENTER));
+        let aims = aim.map(|aim| chunk.items(problems, aim));
+        let mut values = aims.map_or(&[][..], |aims| aims.get(index));
+        if ring.is_complex() && aims.is_some_and(|aims| !aims.complex) {
+            self.promoted.clear();
+            self.promoted.extend(values.iter().flat_map(|&re| [re, 0.0]));
+            values = &self.promoted;
+        }
+        let bounds = self.limits.read(problems, (chunk, index), ring);
+        let doubles =
+            || aim.map(|aim| rounded(problems, (aim, problems.required(aim)), values)).transpose();
+        let exactly = |lattice: &ExactLattice| {
+            let row = (values.len(), ring.width());
+            let aim = aim.map(|aim| rationals((aim, problems.required(aim)), values, row));
+            Ok::<_, Error>(match aim.transpose()? {
+                None => lattice.shortest(options),
+                Some(t) if is_center => lattice.closest(&t, bounds, options),
+                Some(y) => lattice.closest_to_target(&y, bounds, options),
+            }?)
+        };
+        let (mut is_limited, recording) = (false, self.recording);
+        match engine {
+            Engine::Plain(lattice) => {
+                let found = match doubles()? {
+                    None => self.solver.shortest(lattice, options),
+                    Some(t) if is_center => self.solver.closest(lattice, &t, options),
+                    Some(y) => self.solver.closest_to_target(lattice, &y, options),
+                };
+                let source = || Source::at(problems, chunk, index);
+                match found {
+                    // A problem in integers has its answer, however large the coefficients.
+                    Err(latwave::Error::Precision { .. })
+                        if aim.is_none_or(|aim| are_integers(problems.required(aim), values))
+                            && source().is_of_integers() =>
+                    {
+                        recording.record_exact(&exactly(&source().exact(None, false)?)?, out)
+                    }
+                    found => {
+                        is_limited =
+                            found.as_ref().is_ok_and(|solution| solution.limit().is_some());
+                        recording.record(found?, out)
+                    }
                 }
             }
-        };
-        self.owner = owner.filter(|_| solution.limit().is_none());
-        Ok(solution)
+            Engine::LeastSquares(problem) => {
+                let solve =
+                    if is_center { LeastSquares::closest } else { LeastSquares::closest_to_target };
+                recording.record(
+                    &solve(problem, &doubles()?.unwrap_or_default(), bounds, options)?,
+                    out,
+                );
+            }
+            Engine::Exact(lattice) => recording.record_exact(&exactly(lattice)?, out),
+        }
+        self.owner = owner.filter(|_| !is_limited);
+        Ok(())
     }
 }
 
@@ -219,25 +315,4 @@ impl Drop for Worker<'_> {
             owner.keep_solver(self.targets, std::mem::take(&mut self.solver));
         }
     }
-}
-
-fn record(solution: &Solution, ring: Ring, certify: bool, search: &Search, out: &mut dyn Recorder) {
-    if !solution.count(solution.objective(), out) {
-        return;
-    }
-    let ranked = |a, objective| -> [Field<'_>; 2] {
-        [("a", Value::Integers(a, ring)), ("objective", Value::Number(objective))]
-    };
-    let mut fields = Vec::with_capacity(9);
-    fields.extend(ranked(solution.a(), solution.objective()));
-    fields
-        .extend(solution.point().map(|point| ("point", Value::Numbers(point, ring.is_complex()))));
-    fields.push(("lower_bound", Value::Number(solution.lower_bound())));
-    fields.push(("factor", Value::Number(solution.factor())));
-    fields.extend(solution.ending());
-    fields.extend(solution.rank().map(|rank| ("rank", Value::Count(rank as u64))));
-    fields.extend(certify.then_some(("certified", Value::Flag(solution.is_certified()))));
-    let candidates: Vec<Field<'_>> =
-        solution.candidates().flat_map(|c| ranked(c.a, c.objective)).collect();
-    solution.record(&fields, (&candidates, 2), search, out);
 }

@@ -5,10 +5,10 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arrays import Doubles, doubles, has_vectors_in_rows
+from ._arrays import exact_copy, has_vectors_in_rows
 from ._pickling import stamped, unstamped
 from .results import Analysis, Reduction, Vectors
 
@@ -38,10 +38,13 @@ def svp(
 ) -> Vectors:
     """The shortest nonzero vector of each lattice. Give one of the first four arguments.
 
+    Python's integers of any size and its fractions stay exact.
+
     Args:
         gram: G, (..., n, n).
         covariance: The inverse of G.
-        basis: A, (..., m, n), whose columns are the basis vectors: G = AᴴA.
+        basis: A, (..., m, n), whose columns are the basis vectors: G = AᴴA. Dependent ones of
+            integers are generators.
         V: The (..., n, k) matrix of G = diag(d) - VVᴴ. A vector is its one column.
         d: That diagonal, (..., n). It is all ones by default.
         rows: The rows of the basis are its vectors, as they always are in fpylll's IntegerMatrix.
@@ -76,6 +79,9 @@ def cvp(
     d: ArrayLike | None = None,
     center: ArrayLike | None = None,
     target: ArrayLike | None = None,
+    lower: ArrayLike | None = None,
+    upper: ArrayLike | None = None,
+    real_basis: ArrayLike | None = None,
     rows: bool = False,
     one_triangle: bool = False,
     ring: str | None = None,
@@ -97,12 +103,19 @@ def cvp(
     Args:
         center: t, (..., n), in coefficients.
         target: y, (..., m), beside a basis A. The objective is then the whole of ‖Aa - y‖².
+        lower: Each coefficient's least value, (..., n), or one for all. None, NaN and infinity set
+            none. Coefficients with both bounds may have dependent basis vectors.
+        upper: Each coefficient's greatest value, likewise.
+        real_basis: C, (..., m, p), whose unknowns x are real. The objective is then the least
+            ‖Aa + Cx - y‖² over x, and the result ``real`` is that x.
 
     The other arguments are those of :func:`svp`.
 
     >>> closest = latwave.cvp(gram=[[2, 1.9], [1.9, 2]], center=[0.4, 0.45], top=2)
     >>> closest.candidates.a.tolist(), closest.candidates.objective.round(3).tolist()
     ([[0, 1], [1, 0]], [0.089, 0.099])
+    >>> latwave.cvp(basis=[[1.5, 2.7, 4.3]], target=[10.1], lower=0, upper=2).a.tolist()
+    [1, 0, 2]
     """
     return Vectors(*_native.run("cvp", locals()))
 
@@ -188,13 +201,14 @@ class Lattice:
         ring: str | None = None,
     ) -> None:
         given = locals()
-        self._native = _native.Lattice(given)
-        self._arrays: dict[str, Doubles] = {}
+        self._arrays: dict[str, NDArray[Any]] = {}
         for name in ("gram", "covariance", "basis", "V", "d"):
             if given[name] is not None:
-                self._arrays[name] = doubles(name, given[name]).copy()
+                self._arrays[name] = exact_copy(name, given[name])
+        by_rows = has_vectors_in_rows(basis) or rows
+        self._native = _native.Lattice({**given, **self._arrays, "rows": by_rows})
         self._one_triangle = bool(one_triangle)
-        if rows or has_vectors_in_rows(basis):
+        if by_rows:
             self._arrays["basis"] = np.atleast_2d(self._arrays["basis"]).swapaxes(-1, -2)
 
     @property
@@ -231,6 +245,9 @@ class Lattice:
         *,
         center: ArrayLike | None = None,
         target: ArrayLike | None = None,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        real_basis: ArrayLike | None = None,
         top: int | None = None,
         within: float | None = None,
         ties: bool = False,

@@ -58,6 +58,8 @@ class Row(Result):
 
     a = Field[Integers]("the coefficients")
     objective = Field[Reals]("f(a)")
+    real = Field[Reals]("in cvp, the real unknowns that go with these integers")
+    exact_objective = Field[Any]("f(a) unrounded, with large integers or fractions")
     rate = Field[Reals]("in bits for each channel use, for channels")
     equalizer = Field[Numbers]("b, in integer forcing and networks")
     feedback = Field[Numbers]("the multiples of earlier equations, with successive=True")
@@ -119,9 +121,8 @@ class _List(Field[Rows]):
             if len(rows) == filled.size:
                 values[name] = rows.reshape(shape)
             else:
-                values[name] = np.full(
-                    shape, np.inf if name == "objective" else rows.dtype.type(), rows.dtype
-                )
+                padding = np.inf if name.endswith("objective") else np.zeros((), rows.dtype)
+                values[name] = np.full(shape, padding, rows.dtype)
                 values[name].reshape(filled.shape + rows.shape[1:])[filled] = rows
         if self.name != "equations":
             values["count"] = counts.reshape(batch)[()]
@@ -157,7 +158,10 @@ class Vectors(_Searched):
 
     a = Field[Integers]("the coefficients of the best vector")
     objective = Field[Reals]("f(a), on the input as given")
+    real = Field[Reals]("the real unknowns x, with real_basis")
     point = Field[Numbers]("the lattice point Aa, with a basis")
+    exact_objective = Field[Any]("f(a) as an int or a Fraction, with large integers or fractions")
+    exact_point = Field[NDArray[np.object_]]("likewise the point")
     lower_bound = Field[Reals]("the optimum is at least this")
     factor = Field[Reals]("the objective is at most this times the optimum")
     rank = Field[Integers]("the rank of the approximation, with rank or factor")
@@ -290,7 +294,7 @@ class Reduction(Result):
     basis = _Matrix("the new basis AT, if a basis was given")
     gram = _Matrix("the new Gram matrix, if one or V was given")
     covariance = _Matrix("the new covariance, if one was given")
-    transform = _Matrix("the unimodular T; new coefficients z stand for a = Tz")
+    transform = _Matrix("T, unimodular unless of generators; new coefficients z stand for a = Tz")
     basis_rows = _Matrix("with output_rows, the transpose of basis, in its place")
     transform_rows = _Matrix("likewise of transform: it takes the old rows to the new ones")
 
