@@ -24,7 +24,7 @@ function result = cvp(varargin)
 %     Q = [4 3.9; 3.9 4];
 %     r = latwave.cvp('covariance', Q, 'center', [1.4; 2.55], 'top', 2);
 %     assert(isequal(r.candidates.a, [1 2; 2 3]))
-%     r = latwave.cvp('basis', [1.5 2.7 4.3; 1 1 1], 'target', [10.1; 3], 'lower', 0, 'upper', 2);
+%     r = latwave.cvp('basis', [1.5 2.7 4.3], 'target', 10.1, 'lower', 0, 'upper', 2);
 %     assert(isequal(r.a, [1; 0; 2]))
 %
 %   See also latwave.svp, latwave.detect.

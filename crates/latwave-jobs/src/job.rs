@@ -104,6 +104,12 @@ impl Job {
         })
     }
 
+    /// Whether any job lets entries of an array of this name be absent.
+    pub fn any_allows_gaps_in(name: &str) -> bool {
+        let mut all = crate::jobs::ALL.iter().flat_map(|job| job.parameters());
+        all.any(|known| known.name == name && known.axes().is_some_and(|axes| axes.gaps))
+    }
+
     /// The arrays and options, in order.
     pub fn parameters(&self) -> impl Iterator<Item = &'static Parameter> + Clone + use<> {
         self.parameters.iter().copied().flatten().copied()

@@ -4,6 +4,7 @@ use crate::arguments::{Object, flag};
 use crate::columns::doubles;
 use crate::waiting::wait;
 use latwave_io::{Array, ArrayReader, Document, Error, Format, ReadOptions, Source};
+use latwave_jobs::Job;
 use pyo3::exceptions::{PyOSError, PyValueError};
 use pyo3::prelude::*;
 use std::ffi::OsString;
@@ -12,9 +13,9 @@ use std::ffi::OsString;
 /// numbers that its marks stand for.
 type Entry<A> = (Option<String>, bool, (A, Vec<String>));
 
-fn read_all(reader: ArrayReader) -> Result<(Array, Vec<String>), Error> {
+fn read_all(reader: ArrayReader, name: Option<&str>) -> Result<(Array, Vec<String>), Error> {
     let exact = reader.exact_numbers();
-    Ok((reader.read_all()?, exact))
+    Ok((reader.with_gaps(name.is_some_and(Job::any_allows_gaps_in)).read_all()?, exact))
 }
 
 /// A note, and whether it is a warning.
@@ -27,7 +28,10 @@ fn read(source: &Source, options: &ReadOptions) -> Result<(Vec<Entry<Array>>, Ve
     let mut notes: Vec<_> = document.notes().into_iter().map(rated).collect();
     let by_rows = |name| document.format() == Format::Brackets && name == Some("basis");
     if source.name().is_some() || names.is_empty() {
-        return Ok((vec![(None, by_rows(source.name()), read_all(document.select(&[])?)?)], notes));
+        return Ok((
+            vec![(None, by_rows(source.name()), read_all(document.select(&[])?, source.name())?)],
+            notes,
+        ));
     }
     if !skipped.is_empty() {
         notes.push((format!("passed over, as not numeric arrays: {}", skipped.join(", ")), false));
@@ -38,7 +42,11 @@ fn read(source: &Source, options: &ReadOptions) -> Result<(Vec<Entry<Array>>, Ve
             Err(error) if error.is_empty_array() => {
                 notes.push((format!("passed over, as empty: {name}"), false))
             }
-            array => arrays.push((Some(name.clone()), by_rows(Some(name)), read_all(array?)?)),
+            array => arrays.push((
+                Some(name.clone()),
+                by_rows(Some(name)),
+                read_all(array?, Some(name))?,
+            )),
         }
     }
     Ok((arrays, notes))
@@ -57,7 +65,8 @@ pub fn load<'py>(
     let mut options = ReadOptions::default();
     options.header = header.map(|given| flag("header", &given)).transpose()?;
     options.index_column = index_column.map(|given| flag("index_column", &given)).transpose()?;
-    (options.delimiter, options.decimal_comma, options.exact) = (delimiter, decimal_comma, true);
+    (options.delimiter, options.decimal_comma) = (delimiter, decimal_comma);
+    (options.gaps, options.exact) = (true, true);
     let found = wait(py, move |_| read(&Source::parse(&source), &options))?;
     let (arrays, notes) = found.map_err(|error| match error.is_bad_input() {
         true => PyValueError::new_err(error.to_string()),

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import latwave
-from support import gaussian
+from support import ROOT, gaussian
 
 LARGE = 10**30 + 57
 
@@ -91,3 +91,10 @@ def test_messages_about_files_name_keywords(tmp_path):
     path.write_text("0,1\n0.5,1.5\n")
     with pytest.raises(ValueError, match="pass header=True, or header=False"):
         latwave.load(path)
+
+
+def test_a_loaded_file_may_lack_bounds_but_nothing_else(tmp_path):
+    assert latwave.cvp(**latwave.load(ROOT / "examples" / "bounded.json")).a.tolist() == [3, 0, 3]
+    (tmp_path / "p.json").write_text('{"center": [1, null]}')
+    with pytest.raises(ValueError, match="center: entry 2 is NaN"):
+        latwave.load(tmp_path / "p.json")

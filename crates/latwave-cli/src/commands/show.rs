@@ -4,8 +4,8 @@ use crate::failure::{Failure, Outcome};
 use crate::input::{TextFlags, source_parser};
 use crate::output::{readable_texts, significant};
 use latwave_io::{ArrayReader, Source};
-use latwave_jobs::Array;
 use latwave_jobs::wording::{describe_shape, field_name};
+use latwave_jobs::{Array, Job};
 use std::io::Write;
 
 const ROWS_SHOWN: usize = 6;
@@ -27,7 +27,7 @@ fn print(line: impl std::fmt::Display) -> Outcome {
 
 impl Arguments {
     pub fn run(&self) -> Outcome {
-        let document = self.text.open(&self.file, false, true)?;
+        let document = self.text.open(&self.file, true, true)?;
         print(format_args!("format: {}", document.format()))?;
         let (names, skipped) = (document.names(), document.skipped());
         if self.file.name().is_some() || (names.is_empty() && skipped.is_empty()) {
@@ -60,6 +60,7 @@ impl Arguments {
 
 /// Prints the start of the first slices, and reads the rest to check it.
 fn show(name: &str, array: ArrayReader) -> Outcome {
+    let array = array.with_gaps(Job::any_allows_gaps_in(name));
     let (shape, complex) = (array.shape().to_vec(), array.is_complex());
     let exact = Array::new(Vec::new(), complex, []).with_exact(&array.exact_numbers())?;
     let preview = |values: &[f64]| {

@@ -95,3 +95,13 @@ fn beyond_exact_arithmetic_nothing_is_rounded_in_silence() {
         );
     }
 }
+
+#[test]
+fn one_row_is_an_equation_beside_single_numbers() {
+    let files =
+        [("row.csv", "1.5,2.7,4.3\n"), ("sums.csv", "10.1\n2.9\n"), ("y.csv", "3\n5.4\n8.6\n")];
+    let folder = Folder::with(&files);
+    let sums = folder.json("cvp --basis row.csv --target sums.csv --lower 0 --upper 2");
+    assert_eq!([&sums[0]["a"], &sums[1]["a"]], [&json!([1, 0, 2]), &json!([2, 0, 0])]);
+    assert_eq!(folder.json("cvp --basis row.csv --target y.csv")[0]["a"], json!([2]));
+}

@@ -2,6 +2,7 @@
 
 use super::Prepared;
 use super::bounds::REAL_BASIS;
+use super::vectors::TARGET;
 use crate::request::Setting;
 use crate::search::{RING, ring_for};
 use crate::wording::{counted, field_name};
@@ -73,6 +74,12 @@ fn arrange(array: &Array, own: usize, request: &Request) -> Result<Arrangement, 
     // of one entry says that the row is meant.
     let one_row = request.array(&D).is_some_and(|d| d.shape.iter().all(|&length| length == 1));
     let is_vector = array.shape.len() == 1 || (array.is_flat() && array.shape[0] == 1 && !one_row);
+    // Beside targets that are single numbers, it is the one equation of many unknowns.
+    let is_equation = |target: &Array| {
+        let length = array.shape.iter().product();
+        target.shape.last().is_none_or(|&last| last == 1) && !target.shape.contains(&length)
+    };
+    let is_vector = is_vector && !request.array(&TARGET).is_some_and(is_equation);
     let arrangement = array.split(own, batch_axis(array, request))?;
     Ok(if by_rows || is_vector { arrangement.transposed() } else { arrangement })
 }

@@ -18,7 +18,7 @@ static CENTER: Parameter = Parameter::array(
     Axes { exact: true, arrange, ..Axes::of(&["coefficients"]) },
     "t of (a − t)'G(a − t); a matrix holds one in each row",
 );
-static TARGET: Parameter = Parameter::array(
+pub static TARGET: Parameter = Parameter::array(
     "target",
     Axes { exact: true, arrange, ..Axes::of(&["entries"]) },
     "y of |Aa − y|², beside a basis; a matrix holds one in each row",

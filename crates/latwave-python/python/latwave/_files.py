@@ -38,6 +38,7 @@ def load(
     Returns a dictionary if the file's arrays are named, and otherwise its one array. Shapes are as
     ``latwave show`` prints them, except that fplll's basis is transposed: here columns are vectors.
     An array with integers or fractions that no double holds has the type object, and is exact.
+    Entries may be absent, as NaN, only under a name that allows it, such as ``lower``.
     What is passed over, such as a header or an empty variable, goes to the logger "latwave" at
     the level INFO, and a reading that may well be wrong at the level WARNING.
 
