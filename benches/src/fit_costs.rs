@@ -140,7 +140,7 @@ impl Samples {
 
     fn measure_detection(&mut self, n: usize, snr_db: usize) -> Outcome {
         let (count, mut out) = (40, Detections::default());
-        let draws = Draws::new(n, Constellation::Qam16, snr_db, count)?;
+        let draws = Draws::new((n, n), Constellation::Qam16, snr_db, count)?;
         let mut detector =
             Detector::new(Constellation::Qam16).options(Options::default().stats(true));
         for draw in 0..count {

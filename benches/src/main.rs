@@ -12,7 +12,7 @@ use clap::builder::PossibleValuesParser;
 use latwave::{Options, SimdLevel};
 use tables::{
     approximation, bounded, channels, command, detection, gnss, lattices, python, receivers,
-    simulation, tone_error, unfitted, unwrap, versus,
+    simulation, soft, tone_error, unfitted, unwrap, versus,
 };
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -75,6 +75,8 @@ const TABLES: &[Table] = &[
         "One thread. Each channel's set-up is included on both sides. IT++ is timed inside its own C++ program.",
     ),
     ("tails", detection::tails, CHANNELS),
+    ("soft", soft::beside_release, CHANNELS),
+    ("soft-options", soft::options, CHANNELS),
     ("simulation", simulation::overhead, CHANNELS),
     (
         "arcs",
@@ -110,6 +112,9 @@ struct Arguments {
     /// The program built from itpp_peer.cpp
     #[arg(long, default_value = "target/itpp-peer")]
     itpp: String,
+    /// The program built from release_peer.rs
+    #[arg(long, default_value = "target/earlier/target/release/examples/release_peer")]
+    release: String,
 }
 
 impl Arguments {

@@ -4,25 +4,37 @@ function result = detect(varargin)
 %   norm(y - H*x) for each column y of Y. H is antennas x transmitters, or has a
 %   third axis with a channel for each column.
 %
-%   CONSTELLATION is 'qam4', 'qam16', ... 'qam1024', or 'pam2', 'pam4', ...
-%   'pam1024', with unit mean energy and the Gray labels of 3GPP TS 38.211.
+%   CONSTELLATION is 'qam4' to 'qam4096', 'pam2' to 'pam1024', 'psk4' to
+%   'psk256', or 'bpsk', 'qpsk', '16qam' and their like, with unit mean energy
+%   and Gray labels. 'qam64,qpsk' names one for each transmitter. It may also be
+%   a vector of 2^b points, used as given and labelled by their index from 0.
 %
 %   More options, as name-value pairs:
-%     llr         true: give each bit's exact max-log LLR, log(P(1)/P(0))
-%     noise_var   the noise's power at each antenna: a number, by default 1, or
-%                 a vector with an entry for each received vector
+%     noise_var   the noise's power, the same at each antenna: a number, by
+%                 default 1, or a vector with an entry for each received vector
+%     noise_covariance   in its place: antennas x antennas, or a page for each
+%     prior       log(P(1)/P(0)) of each bit, as known beforehand: one column,
+%                 or one for each received vector
+%     symbol_prior   in its place: log(P), transmitters x points, or a page each
+%     llr         true: give each bit's exact LLR, log(P(1)/P(0))
+%     logits      true: give log(P) of each point of each transmitter
+%     demapping   'maxlog', the default, or 'app', which sums to within 1e-3
+%     clip        limit each LLR to this size, which saves time
+%     extrinsic   true: take each bit's prior off its LLR, before any clipping
+%     top         list this many of the most probable vectors
 %     unbounded   true: lattice decoding, on a grid without edges
 %     rank        approximate at this rank, and bound the probability of error
 %     batch_axis  'first': the vectors are the rows of Y, and a batch of
 %                 channels runs along the first axis of H
 %     stats, time_limit, threads, simd   as in latwave.cof
 %
-%   Each field of R has a column for each received vector:
+%   Each field of R has a column, or a page, for each received vector:
 %     x           the points
 %     bits        the bits of their labels in turn, unless unbounded
-%     objective   norm(y - H*x)^2
-%     llr         where it was asked for
-%     status, method, steps   as in latwave.svp
+%     objective   norm(y - H*x)^2, in the noise covariance's metric if given
+%     llr, logits where they were asked for
+%     proved      whether each LLR is; after a limit the others are too small
+%     status, method, steps, candidates   as in latwave.svp
 %   With a rank there are also factor, gamma, minimum_distance,
 %   exact_error_bound and rank_error_bound.
 %
@@ -34,5 +46,9 @@ function result = detect(varargin)
 %
 %   See also latwave.cvp, latwave.integer_forcing.
 
-result = latwave.internal.solve('detect', {'y', 'H', 'constellation'}, varargin);
+positional = {'y', 'H', 'constellation'};
+if numel(varargin) > 2 && isnumeric(varargin{3}) && ~isscalar(varargin{3})
+    positional{3} = 'points';
+end
+result = latwave.internal.solve('detect', positional, varargin);
 end

@@ -2,6 +2,7 @@
 
 pub mod itpp;
 pub mod pari;
+pub mod release;
 
 use crate::{Arguments, Outcome};
 use serde_json::Value;

@@ -13,28 +13,33 @@ const DRAWS: usize = 10_000;
 /// IT++'s first radius is chosen on this many of them.
 const DRAWS_FOR_RADIUS: usize = 500;
 
-/// Received vectors, each through its own n × n complex Gaussian channel.
+/// Received vectors, each through its own complex Gaussian channel.
 pub struct Draws {
-    n: usize,
-    noise: f64,
-    h: Vec<f64>,
-    y: Vec<f64>,
+    pub constellation: Constellation,
+    pub antennas: usize,
+    pub streams: usize,
+    pub noise: f64,
+    pub h: Vec<f64>,
+    pub y: Vec<f64>,
+    /// Those that were sent.
+    pub bits: Vec<u8>,
 }
 
 impl Draws {
     pub fn new(
-        n: usize,
+        (m, n): (usize, usize),
         constellation: Constellation,
         snr_db: usize,
         count: usize,
     ) -> Outcome<Self> {
         let mut random = ChaCha8Rng::seed_from_u64((100 * n + snr_db) as u64);
-        let noise = n as f64 / 10f64.powf(snr_db as f64 / 10.0);
+        let (noise, mut bits) = (n as f64 / 10f64.powf(snr_db as f64 / 10.0), Vec::new());
         let (h, mut y) =
-            (gaussian(&mut random, count * n * n, 1.0), gaussian(&mut random, count * n, noise));
-        for (h, y) in h.chunks(2 * n * n).zip(y.chunks_mut(2 * n)) {
+            (gaussian(&mut random, count * m * n, 1.0), gaussian(&mut random, count * m, noise));
+        for (h, y) in h.chunks(2 * m * n).zip(y.chunks_mut(2 * m)) {
             for j in 0..n {
                 let label = random.random_range(0..1 << constellation.bits());
+                bits.extend((0..constellation.bits()).rev().map(|bit| (label >> bit & 1) as u8));
                 let [re, im] = constellation.point(label).ok_or("no point")?;
                 for (row, y) in h.chunks(2 * n).zip(y.chunks_mut(2)) {
                     y[0] += row[2 * j] * re - row[2 * j + 1] * im;
@@ -42,11 +47,11 @@ impl Draws {
                 }
             }
         }
-        Ok(Self { n, noise, h, y })
+        Ok(Self { constellation, antennas: m, streams: n, noise, h, y, bits })
     }
 
     fn part(&self, draws: std::ops::Range<usize>) -> (&[f64], &[f64]) {
-        let (channel, vector) = (2 * self.n * self.n, 2 * self.n);
+        let (channel, vector) = (2 * self.antennas * self.streams, 2 * self.antennas);
         (
             &self.h[draws.start * channel..draws.end * channel],
             &self.y[draws.start * vector..draws.end * vector],
@@ -61,8 +66,8 @@ impl Draws {
     ) -> Outcome {
         let (count, (h, y)) = (draws.len(), self.part(draws));
         detector.solve_into(
-            Channels::complex(self.n, self.n, h)?,
-            Matrix::complex(count, self.n, y)?,
+            Channels::complex(self.antennas, self.streams, h)?,
+            Matrix::complex(count, self.antennas, y)?,
             out,
         )?;
         if out.iter().all(|found| found.status() == Status::Optimal) {
@@ -90,7 +95,7 @@ pub fn beside_itpp(arguments: &Arguments) -> Outcome {
         [(4, 10), (4, 20), (8, 10), (8, 20)].into_iter().filter(|case| arguments.wants(case.0))
     {
         let (draws, mut detections) =
-            (Draws::new(n, Constellation::Qam16, snr_db, DRAWS)?, Detections::default());
+            (Draws::new((n, n), Constellation::Qam16, snr_db, DRAWS)?, Detections::default());
         let mut detector = Detector::new(Constellation::Qam16).options(arguments.options());
         let ours = seconds(|| draws.detect(0..DRAWS, &mut detector, &mut detections))?;
         // The peer is timed at its best first radius, as a multiple of the noise's typical length.
@@ -144,7 +149,7 @@ pub fn tails(arguments: &Arguments) -> Outcome {
         hard.iter().map(|case| (case, false)).chain(hard[..4].iter().map(|case| (case, true)));
     for (&(n, constellation, snr_db), llr) in cases.filter(|(case, _)| arguments.wants(case.0)) {
         let detector = Detector::new(constellation).llr(llr).options(arguments.options());
-        let times = Draws::new(n, constellation, snr_db, DRAWS)?.times(detector)?;
+        let times = Draws::new((n, n), constellation, snr_db, DRAWS)?.times(detector)?;
         let (median, mean) = (times.quantile(0.5), times.mean());
         println!(
             "| {n}×{n} | {} | {snr_db} dB | {} | {} | {} |",

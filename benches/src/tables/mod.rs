@@ -12,6 +12,7 @@ pub mod lattices;
 pub mod python;
 pub mod receivers;
 pub mod simulation;
+pub mod soft;
 pub mod tone_error;
 pub mod unfitted;
 pub mod unwrap;

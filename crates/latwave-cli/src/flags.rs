@@ -3,11 +3,12 @@
 use crate::failure::Outcome;
 use crate::input::{Finder, Sources, TextFlags, source_parser};
 use crate::range::Numbers;
-use clap::builder::{PossibleValuesParser, ValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
 use latwave_io::Source;
 use latwave_jobs::{Array, BatchAxis, Error, Fallback, Given, Job, Kind, Parameter, Place};
 use latwave_jobs::{Request, Rule};
+use std::ffi::OsStr;
 
 pub const FILE: &str = "file";
 const BATCH_AXIS: &str = "batch_axis";
@@ -29,6 +30,31 @@ fn may_be_in_file(parameter: &Parameter) -> bool {
 /// A whole number may be written as 1e6, and the declaration judges the rest.
 fn number(text: &str) -> Result<(f64, Option<u64>), &'static str> {
     Ok((text.parse().or(Err("it must be a number"))?, text.parse().ok()))
+}
+
+/// One of the words that the help lists, in any spelling that the library knows.
+#[derive(Clone)]
+struct Word {
+    listed: PossibleValuesParser,
+    parse: fn(&str) -> Result<&'static str, latwave::Error>,
+}
+
+impl TypedValueParser for Word {
+    type Value = String;
+
+    fn parse_ref(
+        &self,
+        command: &Command,
+        flag: Option<&Arg>,
+        text: &OsStr,
+    ) -> Result<String, clap::Error> {
+        let known = text.to_str().and_then(|text| (self.parse)(text).ok());
+        self.listed.parse_ref(command, flag, known.map_or(text, OsStr::new))
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        self.listed.possible_values()
+    }
 }
 
 fn negation(parameter: &Parameter) -> String {
@@ -54,7 +80,9 @@ pub fn arguments(parameter: &'static Parameter) -> Vec<Arg> {
             return flags.into_iter().map(|flag| flag.action(ArgAction::SetTrue)).collect();
         }
         Kind::Whole(_) | Kind::Number(_) | Kind::Seconds => number.into(),
-        Kind::Word { choices, .. } => PossibleValuesParser::new(choices()).into(),
+        Kind::Word { choices, parse } => {
+            Word { listed: PossibleValuesParser::new(choices()), parse }.into()
+        }
         Kind::Text | Kind::RingElement => ValueParser::string(),
         Kind::Numbers => clap::value_parser!(Numbers).into(),
         Kind::Array(axes) => {

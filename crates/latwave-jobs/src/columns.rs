@@ -45,6 +45,22 @@ impl Words {
         self.codes.resize(self.codes.len() + count, code);
     }
 
+    /// Adds the name of each of some variants, which mostly repeat.
+    pub(crate) fn extend<T: Copy + PartialEq>(
+        &mut self,
+        variants: impl Iterator<Item = T>,
+        name: fn(T) -> &'static str,
+    ) {
+        let mut last = None;
+        for variant in variants {
+            let code = match last {
+                Some((known, code)) if known == variant => code,
+                _ => last.insert((variant, self.code(name(variant).into()))).1,
+            };
+            self.codes.push(code);
+        }
+    }
+
     fn append(&mut self, later: Self) {
         let codes: Vec<u8> = later.vocabulary.into_iter().map(|word| self.code(word)).collect();
         self.codes.extend(later.codes.iter().map(|&code| codes[usize::from(code)]));
@@ -90,7 +106,11 @@ impl Column {
             Value::Numbers(numbers, false) => {
                 (Data::Reals(Vec::new()), [Some(numbers.len()), None, None])
             }
-            Value::Square(_, size) => (Data::Reals(Vec::new()), [Some(size), Some(size), None]),
+            Value::Square(numbers, columns) => (
+                Data::Reals(Vec::new()),
+                [Some(numbers.len() / columns.max(1)), Some(columns), None],
+            ),
+            Value::Flags(flags) => (Data::Flags(Vec::new()), [Some(flags.len()), None, None]),
             Value::Exact(_, Parts::Scalar) => (Data::Exact(Vec::new()), [None; 3]),
             Value::Exact(numbers, parts) => {
                 let pairs = parts.are_pairs().then_some(2);
@@ -130,6 +150,9 @@ impl Column {
                 Value::Integers(integers, _) | Value::IntegerMatrix(integers, ..),
             ) => all.extend_from_slice(integers),
             (Data::Flags(all), Value::Flag(flag)) => all.push(flag.into()),
+            (Data::Flags(all), Value::Flags(flags)) => {
+                all.extend(flags.iter().map(|&flag| i64::from(flag)))
+            }
             (Data::Reals(all), Value::Number(number)) => all.push(number),
             (
                 Data::Reals(all) | Data::Complex(all),
@@ -312,6 +335,19 @@ impl Columns {
         if filled {
             self.columns[index].push(value);
         }
+    }
+
+    /// The entries of a field's array, to which the caller must add this many rows.
+    pub(crate) fn add_rows(&mut self, like: Field<'_>, rows: usize) -> &mut Data {
+        self.add("", like, false);
+        let column = &mut self.columns[self.cursor - 1];
+        column.rows += rows;
+        &mut column.data
+    }
+
+    /// Counts problems whose rows have been added.
+    pub(crate) fn count_many(&mut self, problems: usize) {
+        self.next_index += problems;
     }
 
     fn add_row(&mut self, list: &str, fields: &[Field<'_>], filled: bool) {

@@ -10,6 +10,8 @@ pub enum Value<'a> {
     Count(u64),
     /// True or false.
     Flag(bool),
+    /// Several of those.
+    Flags(&'a [bool]),
     /// A real number.
     Number(f64),
     /// One of the program's own words, which no format needs to escape.
@@ -20,7 +22,7 @@ pub enum Value<'a> {
     IntegerMatrix(&'a [i64], usize, Ring),
     /// The flag tells whether they are complex.
     Numbers(&'a [f64], bool),
-    /// A real matrix, row after row, with this many rows and columns.
+    /// A real matrix, row after row, with this many columns.
     Square(&'a [f64], usize),
     /// Integers of any size and fractions, written as `-12` and `1/3`.
     Exact(&'a [String], Parts),

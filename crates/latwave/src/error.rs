@@ -167,6 +167,15 @@ pub enum Error {
         "the columns of H are linearly dependent, or nearly so, as they are with more transmitters than antennas; a rank, unbounded decoding and error bounds need independent ones, and maximum likelihood does not"
     )]
     DependentChannel,
+    /// Two points of a constellation are the same, or differ only in their last digits.
+    #[error("points {} and {} are repeated, but each label needs a point of its own", first + 1, second + 1)]
+    #[non_exhaustive]
+    RepeatedPoints {
+        /// The one's position.
+        first: usize,
+        /// The other's.
+        second: usize,
+    },
     /// One channel of a batch was refused.
     #[error("channel {}: {cause}", index + 1)]
     #[non_exhaustive]
@@ -176,7 +185,7 @@ pub enum Error {
         /// Why it was refused.
         cause: Box<Error>,
     },
-    /// One row of a batch of [`Phases`](crate::Phases) was refused.
+    /// One row of a batch, such as [`Phases`](crate::Phases) or [`Received`](crate::Received), was refused.
     #[error("problem {}: {cause}", index + 1)]
     #[non_exhaustive]
     InProblem {

@@ -77,6 +77,7 @@ pub use wireless::{
 pub use wireless::{Channels, ComputeAndForward, Equation, Equations};
 pub use wireless::{CodeDecoder, Decoded, NestedLatticeCode};
 pub use wireless::{Constellation, Detection, Detections, Detector, ErrorBounds};
+pub use wireless::{Demapping, Hypothesis, Received};
 
 /// Runs the README's Rust example among the tests.
 #[cfg(doctest)]

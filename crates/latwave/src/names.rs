@@ -1,7 +1,8 @@
 //! One spelling for each variant of a public enum, shared by `Display` and `FromStr`.
 
+/// With `spelt by`, a name that matches none is put through that function and tried again.
 macro_rules! named_variants {
-    ($type:ident, $kind:literal, { $($variant:ident => $name:literal),+ $(,)? }) => {
+    ($type:ident, $kind:literal, $(spelt by $spelling:path,)? { $($variant:ident => $name:literal),+ $(,)? }) => {
         impl $type {
             /// Every variant.
             pub const ALL: &'static [Self] = &[$(Self::$variant),+];
@@ -22,7 +23,8 @@ macro_rules! named_variants {
             type Err = $crate::Error;
 
             fn from_str(name: &str) -> Result<Self, Self::Err> {
-                let found = Self::ALL.iter().find(|variant| variant.name() == name);
+                let named = |name: &str| Self::ALL.iter().find(|variant| variant.name() == name);
+                let found = named(name)$(.or_else(|| named(&$spelling(name))))?;
                 found.copied().ok_or_else(|| $crate::Error::UnknownName {
                     kind: $kind,
                     name: name.to_owned(),

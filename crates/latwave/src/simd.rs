@@ -100,4 +100,32 @@ macro_rules! vectorize {
     };
 }
 
-pub(crate) use vectorize;
+/// As `vectorize!`, and with vector instructions also once for each common `$stride` of a matrix, as the
+/// constant `$groups` of `numeric::known`. A loop over so few groups would cost more than its work does.
+macro_rules! vectorize_rows {
+    (@arm $count:literal, $proof:ident, $simd:pat, $groups:ident, $body:expr) => {{
+        const $groups: usize = $count;
+        $crate::simd::vectorize!(@arm $proof, $simd, $body)
+    }};
+    (@each $stride:expr, $($rest:tt)+) => {
+        match $stride {
+            1 => $crate::simd::vectorize_rows!(@arm 1, $($rest)+),
+            2 => $crate::simd::vectorize_rows!(@arm 2, $($rest)+),
+            4 => $crate::simd::vectorize_rows!(@arm 4, $($rest)+),
+            _ => $crate::simd::vectorize_rows!(@arm 0, $($rest)+),
+        }
+    };
+    ($token:expr, $stride:expr, $simd:pat, $groups:ident => $body:expr) => {
+        match $token {
+            $crate::simd::Token::Scalar(proof) => $crate::simd::vectorize_rows!(@arm 0, proof, $simd, $groups, $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Token::Neon(proof) => $crate::simd::vectorize_rows!(@each $stride, proof, $simd, $groups, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Avx2(proof) => $crate::simd::vectorize_rows!(@each $stride, proof, $simd, $groups, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Token::Avx512(proof) => $crate::simd::vectorize_rows!(@each $stride, proof, $simd, $groups, $body),
+        }
+    };
+}
+
+pub(crate) use {vectorize, vectorize_rows};

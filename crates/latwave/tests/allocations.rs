@@ -30,7 +30,8 @@ fn a_second_batch_allocates_nothing() {
 #[test]
 fn whole_receivers_allocate_nothing_the_second_time() {
     use latwave::{
-        Baseline, Constellation, Detections, Detector, IntegerForcing, IntegerMatrices, Matrix,
+        Baseline, Constellation, Demapping, Detections, Detector, IntegerForcing, IntegerMatrices,
+        Matrix,
     };
     let h: Vec<f64> = ChaCha8Rng::seed_from_u64(1).sample_iter(StandardNormal).take(3200).collect();
     let (channels, y) =
@@ -55,8 +56,14 @@ fn whole_receivers_allocate_nothing_the_second_time() {
         }
     }
     let (exact, mut detections) = (Detector::new(Constellation::Qam16), Detections::default());
+    let (soft, psk) = (
+        exact.clone().llr(true).noise_variance(0.1).unwrap(),
+        Detector::new(Constellation::Psk8).llr(true),
+    );
     let ranked = (0..=4).map(|rank| exact.clone().rank(rank).error_bounds(true));
-    for mut detector in ranked.chain([exact.clone(), exact.clone().llr(true)]) {
+    for mut detector in
+        ranked.chain([exact.clone(), soft.clone(), soft.demapping(Demapping::App), psk])
+    {
         assert_eq!(
             second_count(&mut || detector.solve_into(channels, y, &mut detections).unwrap()),
             0

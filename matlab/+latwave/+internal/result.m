@@ -53,7 +53,10 @@ end
 function fields = with_field(fields, name, values, shape, unit)
 is_matrix = any(strcmp(name, {'covariance', 'parameter_covariance', 'inverse'}));
 is_matrix = is_matrix || strncmp(name, 'outage', 6);
-if numel(shape) == 3 + is_matrix && ~iscell(values)
+if strcmp(name, 'logits') && numel(shape) == 3
+    % As symbol_prior is given: a row for each transmitter.
+    fields.logits = permute(values, [2 1 3]);
+elseif numel(shape) == 3 + is_matrix && ~iscell(values)
     % A further axis is that of a complex ring's elements. Those of a are p and q, and those of
     % alone_a are alone_p and alone_q.
     stem = regexprep([name '_'], '(^|(?<=_))a_$', '');

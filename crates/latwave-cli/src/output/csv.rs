@@ -26,7 +26,8 @@ fn headings((name, value): Field<'_>) -> Vec<String> {
         }
         Value::Numbers(numbers, true) => numbered(numbers.len(), &["_re", "_im"]),
         Value::Numbers(numbers, false) => numbered(numbers.len(), &[""]),
-        Value::Square(_, size) => (0..size * size)
+        Value::Flags(flags) => numbered(flags.len(), &[""]),
+        Value::Square(numbers, size) => (0..numbers.len())
             .map(|at| format!("{name}_{}_{}", at / size + 1, at % size + 1))
             .collect(),
         Value::Exact(numbers, Parts::Real) => numbered(numbers.len(), &[""]),
@@ -82,6 +83,10 @@ pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &R
             match (row.value(index), best) {
                 (Some(Value::Count(count)), _) => write_cells(out, [count], write_integer),
                 (Some(Value::Flag(flag)), _) => write_cells(out, [flag.to_string()], write_text),
+                (Some(Value::Flags(flags)), _) => {
+                    write_cells(out, flags.iter().map(bool::to_string), write_text)
+                }
+                (None, Value::Flags(flags)) => write_cells(out, flags, |_, _| ()),
                 (Some(Value::Number(number)), _) => write_cells(out, [number], write_float),
                 (Some(Value::Text(text)), _) => write_cells(out, [text], write_text),
                 (Some(Value::Integers(integers, _) | Value::IntegerMatrix(integers, ..)), _) => {

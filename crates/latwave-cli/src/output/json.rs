@@ -71,6 +71,9 @@ pub(super) fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
     match value {
         Value::Count(count) => write_integer(out, count),
         Value::Flag(flag) => out.extend_from_slice(flag.to_string().as_bytes()),
+        Value::Flags(flags) => write_joined(out, b"[]", flags.iter(), |out, &flag| {
+            out.extend_from_slice(if flag { b"true" } else { b"false" })
+        }),
         Value::Number(number) => write_number(out, number),
         Value::Text(text) => write_string(out, text),
         Value::Integers(integers, ring) => {

@@ -48,7 +48,7 @@ impl<'a> Row<'a> {
     /// The value of the record's field `index`. Vectors that describe only the best have none below it.
     pub fn value(&self, index: usize) -> Option<Value<'a>> {
         match self.own.get(index).unwrap_or(&self.record.fields[index]).1 {
-            Value::Numbers(..) | Value::IntegerMatrix(..) | Value::Exact(..)
+            Value::Numbers(..) | Value::IntegerMatrix(..) | Value::Exact(..) | Value::Flags(_)
                 if self.place > Some(1) && index >= self.own.len() =>
             {
                 None

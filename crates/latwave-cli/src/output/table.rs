@@ -64,6 +64,7 @@ pub(super) fn readable(value: Value<'_>) -> String {
     match value {
         Value::Count(count) => count.to_string(),
         Value::Flag(flag) => if flag { "yes" } else { "no" }.into(),
+        Value::Flags(flags) => bracketed(flags.iter().map(|&flag| readable(Value::Flag(flag)))),
         Value::Number(number) => significant(number),
         Value::Text(text) => text.into(),
         Value::Integers(integers, ring) if ring.is_complex() => {

@@ -9,6 +9,7 @@ mod general;
 mod output;
 mod receivers;
 mod simulate;
+mod soft;
 mod stats;
 mod support;
 mod unwrap;

@@ -11,11 +11,12 @@ array([[ 2,  1],
 from . import results
 from ._ambiguities import ambiguities
 from ._codes import decode, encode
+from ._detection import detect
 from ._files import load
 from ._lattices import Lattice, analyze, cvp, reduce, svp
 from ._native import VERSION as _VERSION
 from ._phases import unwrap
-from ._receivers import cof, detect, integer_forcing, network
+from ._receivers import cof, integer_forcing, network
 from ._simulate import simulate
 
 __version__: str = _VERSION

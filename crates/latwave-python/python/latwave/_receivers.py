@@ -5,7 +5,7 @@ from __future__ import annotations
 from numpy.typing import ArrayLike
 
 from . import _native
-from .results import Assignments, Detections, Equations, IntegerMatrices
+from .results import Assignments, Equations, IntegerMatrices
 
 
 def cof(
@@ -120,38 +120,3 @@ def network(
     ([[1, 1], [1, 1]], [[1, 1], [2, 1]])
     """
     return Assignments(*_native.run("network", locals()))
-
-
-def detect(
-    y: ArrayLike,
-    H: ArrayLike,
-    constellation: str,
-    *,
-    noise_var: ArrayLike = 1.0,
-    llr: bool = False,
-    unbounded: bool = False,
-    rank: int | None = None,
-    stats: bool = False,
-    time_limit: float | None = None,
-    threads: int | None = None,
-    simd: str | None = None,
-) -> Detections:
-    """MIMO detection: the constellation points most likely sent, and their bits.
-
-    Args:
-        y: The received vectors, (..., antennas).
-        H: Their channels, (..., antennas, transmitters). The batches broadcast.
-        constellation: "pam2" to "pam1024", or "qam4" to "qam1024"; of unit mean energy, and
-            labelled as in 3GPP TS 38.211.
-        noise_var: The noise's power at each antenna, for LLRs and error bounds. It broadcasts too.
-        llr: Give each bit's exact max-log LLR, ln P(1)/P(0).
-        unbounded: Lattice decoding: let the constellation's grid go on without edges.
-        rank: Approximate through the lattice of this rank, and bound the probability of error.
-
-    The other arguments are those of :func:`cof`.
-
-    >>> found = latwave.detect([0.7, -0.6], [[1.0, 0.4], [0.3, 1.0]], "pam2", llr=True)
-    >>> found.bits.tolist(), found.llr.round(2).tolist()
-    ([0, 1], [-1.68, 1.68])
-    """
-    return Detections(*_native.run("detect", locals()))

@@ -215,8 +215,11 @@ class Detections(_Searched):
 
     x = Field[NDArray[np.complex128]]("each transmitter's point")
     bits = Field[Integers]("the bits of each label in turn, unless unbounded=True")
-    objective = Field[Reals]("‖y - Hx‖²")
+    objective = Field[Reals]("‖y - Hx‖², in the noise covariance's metric if there is one")
     llr = Field[Reals]("ln P(1)/P(0) of each bit, with llr=True")
+    proved = Field[Flags]("whether each LLR is; one that a limit left unproved is never too large")
+    logits = Field[Reals]("ln P of each transmitter's points by label, with logits=True")
+    candidates = _List("the most probable vectors in order, with top")
     factor = Field[Reals]("the objective is at most this times the optimum, with a rank")
     gamma = Field[Reals]("the distance from that rank, with a rank")
     minimum_distance = Field[Reals]("between noiseless received vectors, with a rank")

@@ -1,5 +1,6 @@
 //! Small arithmetic kernels: real and complex numbers, double-doubles, and LDLᴴ factors.
 
+mod aligned;
 mod chi_squared;
 mod eigen;
 mod field;
@@ -10,6 +11,8 @@ mod ldl;
 mod residue_frame;
 mod wide;
 
+pub(crate) use aligned::{Aligned, Eight, entries, entries_mut, known};
+pub(crate) use aligned::{add_multiple, exp_each, inner_product, round_each};
 pub(crate) use chi_squared::chi_squared_tail;
 pub(crate) use eigen::Eigen;
 pub(crate) use field::{Field, dot_conjugate};

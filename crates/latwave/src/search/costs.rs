@@ -112,6 +112,21 @@ pub fn qr(rows: usize, n: usize) -> f64 {
     (n * n) as f64 * (4.0 + 0.2 * rows as f64)
 }
 
+/// Choosing an order and factoring in it, for a search over finite sets.
+pub fn ordered_cholesky(n: usize) -> f64 {
+    n as f64 * (30.0 + 0.06 * (n * n) as f64)
+}
+
+/// A walk in blocks: its nodes with rows of so many vectors each, and its vectors of children.
+pub fn blocked_walk(nodes: usize, vectors: usize, row: usize) -> f64 {
+    (nodes * (4 + row) + 4 * vectors) as f64
+}
+
+/// Evaluating a leaf of that walk, on a matrix of so many entries.
+pub fn blocked_leaf(entries: usize) -> f64 {
+    100.0 + 0.15 * entries as f64
+}
+
 pub fn elimination(n: usize) -> f64 {
     total(ELIMINATION, [1.0, (n * n) as f64])
 }
@@ -121,6 +136,12 @@ pub fn factor_analysis(n: usize) -> f64 {
 }
 
 // What follows describes the algorithms rather than the machine, so the script leaves it alone.
+
+/// What a first walk in blocks may take for each level, before anything is done to shorten it.
+pub const FIRST_WALK_PER_LEVEL: f64 = 400.0;
+
+/// A search for one rival of the best points that has taken this long lets the search in a box try too.
+pub const LONG_RIVAL_SEARCH: f64 = 2e6;
 
 /// The log-spread that the LLL of a dense matrix is forecast with. The true one would mislead, since
 /// the lazy LLL of a covariance gets through a large spread quickly.

@@ -15,6 +15,7 @@ mod cover;
 mod descent;
 mod ellipsoid;
 mod enumeration;
+mod finite;
 #[cfg(feature = "kernel-loops")]
 pub mod kernel_loops;
 mod march;
@@ -28,11 +29,12 @@ mod tree;
 mod turn;
 mod whitened;
 
-pub(crate) use bounded::{BoxProblem, BoxSearcher, RankedProblem, RankedSearcher};
+pub(crate) use bounded::{RankedProblem, RankedSearcher, rounding_unit};
 pub(crate) use budget::Stop;
 pub(crate) use clock::Clock;
 pub(crate) use ellipsoid::Ellipsoid;
 pub(crate) use enumeration::{Embedding, Minima, Orthogonaliser, Wanted};
+pub(crate) use finite::{FiniteProblem, FiniteSearcher, Prior, Soft, Unknowns};
 pub(crate) use problem::{Model, Problem};
 pub(crate) use run::Objective;
 pub(crate) use searcher::Searcher;

@@ -16,6 +16,7 @@ pub use channels::Channels;
 pub use codes::{CodeDecoder, Decoded, NestedLatticeCode};
 pub use cof::ComputeAndForward;
 pub use detection::{Constellation, Detection, Detections, Detector, ErrorBounds};
+pub use detection::{Demapping, Hypothesis, Received};
 pub use equations::{Equation, Equations};
 pub use forcing::{
     Assignment, Baseline, IntegerForcing, IntegerMatrices, IntegerMatrix, RelayNetwork, Stream,

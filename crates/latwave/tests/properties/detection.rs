@@ -316,7 +316,7 @@ fn awkward_channels_are_decoded_at_a_rank_or_refused() {
 }
 
 #[test]
-fn a_limit_is_reported_with_finite_llrs() {
+fn a_limit_before_the_best_points_are_proved_leaves_no_llr() {
     let (link, _) = Link::new(&mut Random::new(0), Constellation::Qam64, (8, 24), 0.1, false);
     let options = Options::default().time_limit(Duration::from_millis(5));
     let detections = link.detect(Detector::new(Constellation::Qam64).llr(true).options(options));
@@ -325,7 +325,7 @@ fn a_limit_is_reported_with_finite_llrs() {
         (found.status(), found.limit(), found.factor()),
         (Status::Limit, Some(Limit::Time), None)
     );
-    assert!(found.llr().iter().all(|llr| llr.abs() < 1e6));
+    assert!(found.llr().iter().all(|&llr| llr == 0.0) && !found.proved().contains(&true));
 }
 
 fn count(detections: &Detections, name: &str) -> u64 {
@@ -439,7 +439,7 @@ fn repeated_columns_cost_only_their_sums() {
         let distances = sums()
             .flat_map(|first| sums().map(move |second| [first, second]))
             .map(|x| pair.distance(&x));
-        let detections = link.detect(Detector::new(Constellation::Pam4));
+        let detections = link.detect(Detector::new(Constellation::Pam4).llr(seed == 0));
         assert_close(
             detections.get(0).unwrap().objective(),
             distances.fold(f64::INFINITY, f64::min),

@@ -24,6 +24,7 @@ mod refusals;
 mod simulate;
 mod simulate_resume;
 mod simulate_rivals;
+mod soft;
 mod structure;
 mod threads;
 mod unequal;

@@ -20,13 +20,14 @@ use super::budget::{Budget, Stop};
 use super::costs::{self, SHORTEST_TURN, share};
 use super::tree::Interval;
 use super::turn::{Prospect, Turn, next_turn, remaining};
-use crate::numeric::{copy_into, dot_conjugate};
+use crate::numeric::dot_conjugate;
 use crate::simd::{Token, vectorize};
 use crate::{Limit, Method, Options, Step};
 use lattice::ReducedLattice;
 use nearest::{Judge, Nearest};
 use probe::Probe;
-use qr::{SortedQr, rounding_unit};
+use qr::SortedQr;
+pub(crate) use qr::rounding_unit;
 use tree::BoxTree;
 
 pub(crate) use ranked::{RankedProblem, RankedSearcher};
@@ -65,12 +66,8 @@ pub(crate) struct BoxSearcher {
     pub x: Vec<f64>,
     factored: bool,
     qr: SortedQr,
-    /// The factor with one coordinate on top, for the searches that fix it.
-    reordered: SortedQr,
     searches: Searches,
-    narrowed: Vec<Interval>,
     leaf: Vec<f64>,
-    rival: Vec<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -94,33 +91,27 @@ impl BoxSearcher {
     }
 
     /// Finds the best point, and returns its objective.
-    ///
-    /// With `rivals`, it also finds for each coordinate and each bit of its `label` the least objective
-    /// among the points in which that bit differs from the best point's. A limit leaves upper bounds.
     pub fn solve(
         &mut self,
         problem: &BoxProblem<'_>,
-        rivals: Option<(&mut [f64], impl Fn(f64) -> usize)>,
         (options, token): (&Options, Token),
         steps: &mut Vec<Step>,
     ) -> (f64, Option<Limit>) {
-        let Self { x, factored, qr, reordered, searches, narrowed, leaf, rival } = self;
+        let Self { x, factored, qr, searches, leaf } = self;
         let BoxProblem { columns, y, intervals, origin, objective } = *problem;
         let model =
             BoxModel { columns, y, intervals, origin, merges_equal_columns: true, relaxed: None };
         let budget = &mut Budget::new(options);
         budget.progress.method = Method::Enumeration;
-        let aim = |qr: &mut SortedQr, factor: bool, top: Option<usize>, budget: &mut Budget<'_>| {
-            budget.begin(("sorted QR", "factors"), intervals.len());
-            budget.add_count(factor.into());
-            vectorize!(token, _ => {
-                if factor {
-                    qr.factor(columns, y.len(), top);
-                }
-                qr.set_target(y);
-            });
-        };
-        aim(qr, !std::mem::replace(factored, true), None, budget);
+        let is_new = !std::mem::replace(factored, true);
+        budget.begin(("sorted QR", "factors"), intervals.len());
+        budget.add_count(is_new.into());
+        vectorize!(token, _ => {
+            if is_new {
+                qr.factor(columns, y.len());
+            }
+            qr.set_target(y);
+        });
         let farthest = |column: usize| {
             let Interval { least, most } = intervals[column];
             (origin + least).abs().max((origin + most).abs())
@@ -131,62 +122,24 @@ impl BoxSearcher {
 
         let mut nearest =
             Nearest { judge: Judge::Best(objective), error, best: f64::INFINITY, x, leaf };
-        let mut limit = limit_of(searches.run((&model, qr, None), &mut nearest, (budget, token)));
+        let limit = limit_of(searches.run((&model, qr), &mut nearest, (budget, token)));
         let best = objective(x);
-        if let Some((rivals, label)) = rivals {
-            rivals.fill(f64::INFINITY);
-            for (column, rivals) in rivals.chunks_mut(rivals.len() / x.len()).enumerate() {
-                if limit.is_none() {
-                    aim(reordered, true, Some(column), budget);
-                }
-                copy_into(narrowed, intervals);
-                // The nearest values come first, since they are likely to bound the others.
-                let span = (intervals[column].most - intervals[column].least) as i32;
-                let values = (1..=span)
-                    .flat_map(|step| [step, -step])
-                    .map(|step| x[column] + f64::from(step));
-                for value in values.filter(|value| intervals[column].contains(value - origin)) {
-                    let flipped = label(value) ^ label(x[column]);
-                    let bits = (0..rivals.len()).filter(|bit| flipped >> bit & 1 == 1);
-                    let best = bits.clone().map(|bit| rivals[bit]).fold(0.0, f64::max);
-                    rival.clear();
-                    if limit.is_none() {
-                        narrowed[column] = Interval::only(value - origin);
-                        let fixed = BoxModel { intervals: narrowed, ..model };
-                        let mut nearest =
-                            Nearest { judge: Judge::Best(objective), error, best, x: rival, leaf };
-                        limit = limit_of(searches.run(
-                            (&fixed, reordered, Some(column)),
-                            &mut nearest,
-                            (budget, token),
-                        ));
-                    } else if best.is_infinite() {
-                        rival.extend_from_slice(x);
-                        rival[column] = value;
-                    }
-                    if !rival.is_empty() {
-                        let found = objective(rival);
-                        bits.for_each(|bit| rivals[bit] = rivals[bit].min(found));
-                    }
-                }
-            }
-        }
         budget.write_steps(steps);
         (best, limit)
     }
 }
 
-/// In finite intervals, a search can neither fail nor be left unfinished without a limit.
-fn limit_of(result: Result<(), Stop>) -> Option<Limit> {
+/// Among finitely many points, a search can neither fail nor be left unfinished without a limit.
+pub(super) fn limit_of(result: Result<(), Stop>) -> Option<Limit> {
     debug_assert!(matches!(result, Ok(()) | Err(Stop::Limit(_))));
     if let Err(Stop::Limit(limit)) = result { Some(limit) } else { None }
 }
 
 impl Searches {
-    /// Looks for a point nearer than `nearest` holds. The column `top`, if any, is fixed.
+    /// Looks for a point nearer than `nearest` holds.
     fn run(
         &mut self,
-        (problem, qr, top): (&BoxModel<'_>, &SortedQr, Option<usize>),
+        (problem, qr): (&BoxModel<'_>, &SortedQr),
         nearest: &mut Nearest<'_>,
         (budget, token): (&mut Budget<'_>, Token),
     ) -> Result<(), Stop> {
@@ -203,16 +156,16 @@ impl Searches {
         };
         if result == Err(Stop::Budget) {
             self.tree.sharpen(qr, problem, token);
-            result = self.take_turns((problem, qr, top), nearest, before, (budget, token));
+            result = self.take_turns((problem, qr), nearest, before, (budget, token));
         }
-        if result == Err(Stop::Limit(Limit::Time)) && top.is_none() {
+        if result == Err(Stop::Limit(Limit::Time)) {
             // The best point so far may be no more than a rounding that went wrong.
             let unlimited = Options::default();
             let extra = &mut Budget::new(&unlimited);
             budget.begin(("probe after the limit", "nodes"), n);
-            self.probe.round((problem, top), nearest, (extra, token));
+            self.probe.round(problem, nearest, (extra, token));
             extra.allow((4.0 * costs::qr(problem.y.len() + n, n)).min(MOST_WORK_AFTER_LIMIT));
-            let _ = self.probe.search((problem, top), nearest, (extra, token));
+            let _ = self.probe.search(problem, nearest, (extra, token));
             budget.add_count(extra.count());
         }
         result
@@ -221,7 +174,7 @@ impl Searches {
     /// `before` is what the budget had spent when this search began.
     fn take_turns(
         &mut self,
-        (problem, qr, top): (&BoxModel<'_>, &SortedQr, Option<usize>),
+        (problem, qr): (&BoxModel<'_>, &SortedQr),
         nearest: &mut Nearest<'_>,
         before: f64,
         (budget, token): (&mut Budget<'_>, Token),
@@ -242,9 +195,7 @@ impl Searches {
             step(Search::Probe, 2.0 * costs::qr(problem.y.len() + n, n), share::BOUNDED_PROBE),
             step(Search::Lattice, costs::lll(n, n as f64), share::BOUNDED_LATTICE),
         ];
-        // The lattice knows nothing of a fixed coordinate, so nearly all its leaves would be in vain.
-        let has_lattice = top.is_none() && self.lattice.start(qr);
-        let mut open = [true, true, has_lattice];
+        let mut open = [true, true, self.lattice.start(qr)];
         loop {
             let [tree, _, lattice] = &mut prospects;
             tree.estimate = remaining(0.0, tree.spent);
@@ -267,7 +218,7 @@ impl Searches {
                     budget.begin(tree::LABEL, n);
                     self.tree.search(qr, nearest, (budget, token))
                 }
-                Search::Probe => self.probe.search((problem, top), nearest, (budget, token)),
+                Search::Probe => self.probe.search(problem, nearest, (budget, token)),
                 Search::Lattice => self.lattice.search((problem, qr), nearest, (budget, token)),
             };
             prospects[step as usize].spent += budget.spent() - start;

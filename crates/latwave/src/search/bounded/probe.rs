@@ -89,13 +89,13 @@ impl Probe {
     /// Regularises and rounds, for as long as that halves the best distance. No limit interrupts it.
     pub fn round(
         &mut self,
-        (problem, top): (&BoxModel<'_>, Option<usize>),
+        problem: &BoxModel<'_>,
         nearest: &mut Nearest<'_>,
         (budget, token): (&mut Budget<'_>, Token),
     ) {
         while nearest.best > 0.0 && nearest.best < OUTDATED * self.noise {
             budget.begin(("regularised rounding", "nodes"), problem.intervals.len());
-            self.regularise((problem, top), nearest.best, token);
+            self.regularise(problem, nearest.best, token);
             budget.charge(costs::qr(self.y.len(), self.qr.size()));
             let Self { qr, tree, alpha, .. } = self;
             let mut leaves = Leaves {
@@ -116,11 +116,11 @@ impl Probe {
     /// Goes on with ever less pruned walks, and ends when they would be as long as the search itself.
     pub fn search(
         &mut self,
-        (problem, top): (&BoxModel<'_>, Option<usize>),
+        problem: &BoxModel<'_>,
         nearest: &mut Nearest<'_>,
         (budget, token): (&mut Budget<'_>, Token),
     ) -> Result<(), Stop> {
-        self.round((problem, top), nearest, (budget, token));
+        self.round(problem, nearest, (budget, token));
         if self.noise.is_infinite() {
             return Ok(());
         }
@@ -133,12 +133,7 @@ impl Probe {
         vectorize!(token, _ => pruning.run((terms, qr.size()), &tree.domain, &mut leaves, |_, _| ()))
     }
 
-    fn regularise(
-        &mut self,
-        (problem, top): (&BoxModel<'_>, Option<usize>),
-        noise: f64,
-        token: Token,
-    ) {
+    fn regularise(&mut self, problem: &BoxModel<'_>, noise: f64, token: Token) {
         let (rows, n) = (problem.y.len(), problem.intervals.len());
         let variance =
             |interval: &Interval| ((interval.most - interval.least + 1.0).powi(2) - 1.0) / 12.0;
@@ -154,7 +149,7 @@ impl Probe {
             self.y.push(column[rows + j] * middle.unwrap_or(0.0));
         }
         vectorize!(token, _ => {
-            self.qr.factor(&self.columns, rows + n, top);
+            self.qr.factor(&self.columns, rows + n);
             self.qr.set_target(&self.y);
         });
         self.tree.start(&self.qr, problem);

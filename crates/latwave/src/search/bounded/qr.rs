@@ -27,7 +27,7 @@ pub(super) struct SortedQr {
 }
 
 /// The relative rounding of a sum along a column, with room to spare.
-pub(super) fn rounding_unit(rows: usize) -> f64 {
+pub(crate) fn rounding_unit(rows: usize) -> f64 {
     f64::EPSILON * (4.0 + (rows as f64).sqrt())
 }
 
@@ -51,9 +51,9 @@ impl SortedQr {
         self.order.len()
     }
 
-    /// `columns` holds A, column after column. The column `top` is put last.
+    /// `columns` holds A, column after column.
     #[inline(always)]
-    pub fn factor(&mut self, columns: &[f64], rows: usize, top: Option<usize>) {
+    pub fn factor(&mut self, columns: &[f64], rows: usize) {
         let n = columns.len() / rows;
         copy_into(&mut self.directions, columns);
         refill(&mut self.upper, n * n, 0.0);
@@ -65,9 +65,6 @@ impl SortedQr {
         }
         copy_into(&mut self.remaining, &self.lengths);
         self.remaining.iter_mut().zip(&self.bias).for_each(|(length, bias)| *length += bias);
-        if let Some(top) = top {
-            self.remaining[top] = f64::INFINITY;
-        }
         let negligible = (2.0 * rounding_unit(rows)).powi(2);
         for i in 0..n {
             let weaker = |best: usize, j: usize| {

@@ -101,7 +101,7 @@ impl RankedSearcher {
     /// independent.
     pub fn factor(&mut self, columns: &[f64], (rows, leading): (usize, usize), token: Token) {
         self.qr.leading = leading;
-        vectorize!(token, _ => self.qr.factor(columns, rows, None));
+        vectorize!(token, _ => self.qr.factor(columns, rows));
         self.conditions = [leading, self.qr.size()].map(|count| self.qr.condition(count));
     }
 
@@ -174,11 +174,11 @@ impl RankedSearcher {
                 reordered.leading = if has_full_rank { 0 } else { qr.leading };
                 copy_into(&mut reordered.bias, &relaxation.slopes);
                 vectorize!(token, _ => {
-                    reordered.factor(columns, y.len(), None);
+                    reordered.factor(columns, y.len());
                     reordered.set_target(y);
                 });
                 let model = BoxModel { relaxed: Some(&relaxation.point), ..model };
-                searches.run((&model, reordered, None), &mut nearest, (budget, token))
+                searches.run((&model, reordered), &mut nearest, (budget, token))
             });
         }
         if let Judge::Ranked(Ranking { stop: Some(stop), .. }) = nearest.judge {

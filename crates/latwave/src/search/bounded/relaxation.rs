@@ -87,7 +87,7 @@ impl Relaxation {
             column[..=i].copy_from_slice(qr.column(i));
         }
         vectorize!(token, _ => {
-            factor.factor(columns, n, None);
+            factor.factor(columns, n);
             factor.set_target(residual);
         });
         factor.substitute(step, |_, x| x);

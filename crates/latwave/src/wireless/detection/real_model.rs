@@ -1,18 +1,18 @@
 //! y = Hx + z as a real system y = A × levels + z, with one unknown for each axis of each point.
 
-use super::Constellation;
+use super::layout::Layout;
 use crate::lattice::require_moderate;
-use crate::numeric::{Wide, refill};
+use crate::numeric::{Wide, dot_conjugate, refill};
 use crate::simd::{Token, vectorize};
 use crate::{Error, Matrix, Ring};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct RealModel {
     pub rows: usize,
-    /// A, column after column: the real form of H, times the spacing.
+    /// A, column after column: the real form of H, times the spacings.
     pub columns: Vec<f64>,
-    pub spacing: f64,
-    /// The real form of H itself, row after row.
+    spacings: Vec<f64>,
+    /// The real form of H itself, likewise.
     given: Vec<f64>,
     entries: Vec<f64>,
 }
@@ -23,55 +23,61 @@ pub(super) fn largest_square(values: &[f64]) -> f64 {
 
 impl RealModel {
     pub fn unknowns(&self) -> usize {
-        self.columns.len() / self.rows
+        self.spacings.len()
     }
 
     /// `field` is complex if the noise is.
-    pub fn load(
-        &mut self,
-        channel: Matrix<'_>,
-        constellation: Constellation,
-        field: Ring,
-    ) -> Result<(), Error> {
+    pub fn load(&mut self, channel: Matrix<'_>, layout: &Layout, field: Ring) -> Result<(), Error> {
         channel.copy_checked("H", field, &mut self.entries)?;
         if self.entries.iter().any(|&entry| entry != 0.0) {
             require_moderate(largest_square(&self.entries))?;
         }
-        let (width, axes) = (field.width(), constellation.axes());
-        let (rows, unknowns) = (channel.rows * width, channel.columns * axes);
-        (self.rows, self.spacing) = (rows, constellation.spacing());
-        refill(&mut self.given, rows * unknowns, 0.0);
-        refill(&mut self.columns, rows * unknowns, 0.0);
-        for (antenna, gains) in self.entries.chunks_exact(channel.columns * width).enumerate() {
-            for (transmitter, gain) in gains.chunks_exact(width).enumerate() {
-                let (re, im) = (gain[0], gain.get(1).copied().unwrap_or(0.0));
-                for (part, block_row) in [[re, -im], [im, re]].iter().enumerate().take(width) {
-                    for (axis, &entry) in block_row.iter().enumerate().take(axes) {
-                        let (i, j) = (antenna * width + part, transmitter * axes + axis);
-                        self.given[i * unknowns + j] = entry;
-                        self.columns[j * rows + i] = entry * self.spacing;
+        let width = field.width();
+        self.rows = channel.rows * width;
+        self.spacings.clear();
+        refill(&mut self.given, self.rows * layout.unknowns.coordinates(), 0.0);
+        let mut columns = self.given.chunks_exact_mut(self.rows);
+        for (transmitter, stream) in layout.streams.iter().enumerate() {
+            for (axis, column) in columns.by_ref().take(stream.axes).enumerate() {
+                self.spacings.push(stream.spacing);
+                let gains =
+                    self.entries.chunks_exact(width).skip(transmitter).step_by(channel.columns);
+                for (entry, gain) in column.chunks_exact_mut(width).zip(gains) {
+                    match (entry, gain) {
+                        ([re, im], &[x, y]) => {
+                            (*re, *im) = if axis == 0 { (x, y) } else { (-y, x) }
+                        }
+                        (entry, gain) => entry[0] = gain[0],
                     }
                 }
             }
         }
+        self.columns.clear();
+        for (column, spacing) in self.given.chunks_exact(self.rows).zip(&self.spacings) {
+            self.columns.extend(column.iter().map(|entry| entry * spacing));
+        }
         Ok(())
     }
 
-    /// y − Hx in double-doubles, rounded, for the points x exactly as they are reported.
-    #[inline(always)]
-    pub fn residuals(&self, y: &[f64], levels: &[f64], mut take: impl FnMut(f64)) {
-        for (row, &y) in self.given.chunks_exact(levels.len()).zip(y) {
-            let mut residual = Wide::from(y);
-            for (&gain, level) in row.iter().zip(levels) {
-                residual = residual.add_scaled(-level * self.spacing, gain);
+    /// Writes y − Hx, summed in double-doubles, for the points x exactly as they are reported.
+    pub fn residuals(&self, y: &[f64], levels: &[f64], token: Token, residuals: &mut Vec<f64>) {
+        residuals.clear();
+        residuals.extend_from_slice(y);
+        residuals.resize(2 * y.len(), 0.0);
+        let (high, low) = residuals.split_at_mut(y.len());
+        vectorize!(token, _ => {
+            for ((column, level), spacing) in self.given.chunks_exact(y.len()).zip(levels).zip(&self.spacings) {
+                for ((hi, lo), &gain) in high.iter_mut().zip(low.iter_mut()).zip(column) {
+                    Wide { hi: *hi, lo: *lo } = Wide { hi: *hi, lo: *lo }.add_scaled(-level * spacing, gain);
+                }
             }
-            take(residual.rounded());
-        }
+        });
+        high.iter_mut().zip(low).for_each(|(hi, lo)| *hi += *lo);
+        residuals.truncate(y.len());
     }
 
-    pub fn objective(&self, y: &[f64], levels: &[f64], token: Token) -> f64 {
-        let mut sum = 0.0;
-        vectorize!(token, _ => self.residuals(y, levels, |residual| sum += residual * residual));
-        sum
+    pub fn objective(&self, y: &[f64], levels: &[f64], token: Token, room: &mut Vec<f64>) -> f64 {
+        self.residuals(y, levels, token, room);
+        dot_conjugate(room, room)
     }
 }

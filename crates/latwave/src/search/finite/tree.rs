@@ -1,0 +1,380 @@
+//! The searches of one tree: for its least leaves, and for the sum of its probability.
+
+use super::FiniteProblem;
+use super::expansion::Expansion;
+use super::factor::{Descent, Factor};
+use super::order::Order;
+use super::priors::Costs;
+use super::relaxation::Relaxation;
+use super::walk::{Mass, Model, Pause, Walk};
+use crate::numeric::{Aligned, known, refill};
+use crate::search::budget::{Budget, Label, Stop};
+use crate::search::costs;
+use crate::simd::{Token, vectorize, vectorize_rows};
+
+/// A leaf must be lower by this factor to count, so ties cost no time.
+const LOWER: f64 = 1.0 - 3e-10;
+
+/// The walk adds up the leaves' probabilities by the model only if that errs by less, in nats.
+const TRUSTED_NATS: f64 = 2e-5;
+
+/// What a search is for.
+pub(super) trait Goal {
+    /// Only leaves below this are of use. The value of a leaf leaves out the cost of a fixed point.
+    fn bound(&self) -> f64;
+
+    /// Takes a choice with its ‖y − Ax‖². It may have been offered before.
+    fn offer(&mut self, choice: &[usize], distance: f64);
+
+    /// Lets another search try for about this much work. Returns whether it has reached the goal.
+    fn try_otherwise(&mut self, _work: f64) -> bool {
+        false
+    }
+}
+
+/// What all steps of one problem need.
+#[derive(Clone, Copy)]
+pub(super) struct Context<'a> {
+    pub problem: &'a FiniteProblem<'a>,
+    pub costs: &'a Costs,
+    pub token: Token,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Tree {
+    pub expansion: Expansion,
+    order: Order,
+    factor: Factor,
+    walk: Walk,
+    /// The node at which searches start: its level, its row, and its sum.
+    depth: usize,
+    root: Aligned,
+    floor: f64,
+    /// Whether the root and the floor go with the relaxation's penalties.
+    is_relaxed: bool,
+    relaxation: Relaxation,
+    row: Aligned,
+    /// For each level: the bound on its nodes, and the noise times ln θ.
+    bounds: Vec<f64>,
+    gains: Vec<f64>,
+    choice: Vec<usize>,
+}
+
+impl Tree {
+    pub fn set_matrix(&mut self, Context { problem, token, .. }: Context<'_>) {
+        vectorize!(token, simd => self.expansion.set_matrix(simd, problem));
+        let levels = problem.unknowns.list.len();
+        self.walk.make_room(levels, problem.unknowns.coordinates());
+        refill(&mut self.choice, levels, 0);
+        refill(&mut self.bounds, levels, 0.0);
+    }
+
+    /// As [`Expansion::set_reference`].
+    pub fn set_reference(&mut self, context: Context<'_>, reference: &[f64], noise_share: f64) {
+        let Context { problem, costs, token } = context;
+        let expansion = &mut self.expansion;
+        vectorize!(token, simd => expansion.set_reference(simd, (problem, costs), reference, noise_share));
+        vectorize!(token, simd => self.order.prepare(simd, problem.unknowns, expansion));
+        if expansion.has_negative_ridge() {
+            vectorize!(token, simd => self.relaxation.shift_expansion(simd, problem.unknowns, expansion));
+        }
+    }
+
+    /// Orders and factors, as [`Order::choose`] and [`Factor::set`] do. Searches then start at the top.
+    pub fn arrange(
+        &mut self,
+        Context { problem, costs, token }: Context<'_>,
+        top: Option<(usize, usize)>,
+        every_choice: bool,
+        budget: &mut Budget<'_>,
+    ) {
+        let (unknowns, expansion) = (problem.unknowns, &self.expansion);
+        budget.begin(("ordered Cholesky", "factors"), unknowns.coordinates());
+        budget.add_count(1);
+        budget.charge(costs::ordered_cholesky(unknowns.coordinates()));
+        vectorize_rows!(token, expansion.gram.stride, simd, G => {
+            self.order.choose::<_, G>(simd, (unknowns, expansion), top);
+            self.factor.set::<_, G>(simd, (unknowns, costs, expansion), &self.order.unknowns, every_choice);
+        });
+        self.root.copy_from(&self.factor.target);
+        (self.depth, self.floor, self.is_relaxed) = (0, self.factor.offset, false);
+    }
+
+    /// The least that a leaf can be worth if the top level has this point, without that point's cost.
+    pub fn floor_with(&self, point: usize) -> f64 {
+        let factor = &self.factor;
+        let miss = factor.miss(&factor.levels[0], &factor.target.groups, point);
+        factor.offset + miss + self.expansion.bare_penalties[point]
+    }
+
+    /// Keeps the searches that follow to this point of the top level.
+    pub fn fix(&mut self, point: usize, token: Token) {
+        let (factor, level) = (&self.factor, &self.factor.levels[0]);
+        let (top, root) = (&factor.target.groups, &mut self.root.groups);
+        let descent = Descent::new::<0>(factor, &self.expansion, level);
+        vectorize!(token, simd => descent.write_child(simd, point, top, root));
+        (self.depth, self.floor, self.is_relaxed) = (1, self.floor_with(point), false);
+        self.choice[level.unknown] = point;
+    }
+
+    fn distance(&mut self, Context { problem, token, .. }: Context<'_>) -> f64 {
+        vectorize!(token, simd => self.expansion.distance(simd, problem, &self.choice))
+    }
+
+    /// Offers the leaf that takes the least term at each level, which is Babai's point, unless it is far
+    /// beyond the bound. One that is a little beyond may still be of use to the goal.
+    pub fn round(&mut self, context: Context<'_>, goal: &mut dyn Goal) {
+        let (factor, expansion, row) = (&self.factor, &self.expansion, &mut self.row);
+        let penalties =
+            if self.is_relaxed { &self.relaxation.penalties } else { &expansion.penalties };
+        let (mut sum, most) = (self.floor, goal.bound() + 0.5 * (goal.bound() - self.floor));
+        row.copy_from(&self.root);
+        vectorize_rows!(context.token, row.stride, simd, G => {
+            let stride = known::<G>(row.stride);
+            let row = &mut row.groups[..stride];
+            for level in &factor.levels[self.depth..] {
+                let (mut least, mut best) = (f64::INFINITY, level.points.start);
+                let ([along, across], own) = (level.targets(row), level.points.clone());
+                let [first, second] = [0, 1].map(|part| &factor.images[part].entries()[own.clone()]);
+                for (((point, first), second), penalty) in own.clone().zip(first).zip(second).zip(&penalties.entries()[own]) {
+                    let term = (first - along).powi(2) + ((second - across).powi(2) + penalty);
+                    (least, best) = std::hint::select_unpredictable(term < least, (term, point), (least, best));
+                }
+                (self.choice[level.unknown], sum) = (best, sum + least);
+                if sum > most {
+                    return;
+                }
+                Descent::new::<G>(factor, expansion, level).apply(simd, best, row);
+            }
+        });
+        if sum <= most || goal.bound() == f64::INFINITY {
+            let distance = self.distance(context);
+            goal.offer(&self.choice, distance);
+        }
+    }
+
+    /// Offers every leaf that is below the goal's bound, as that falls.
+    ///
+    /// A walk by blocks comes to good leaves late. So if a first walk turns out long, the relaxation raises
+    /// the floor, and pruned walks of growing radius look for a better bound before the last walk proves it.
+    pub fn minimise(
+        &mut self,
+        context: Context<'_>,
+        goal: &mut dyn Goal,
+        budget: &mut Budget<'_>,
+    ) -> Result<(), Stop> {
+        let levels = self.factor.levels.len() - self.depth;
+        if !may_reach(self.floor, goal.bound()) {
+            return Ok(());
+        }
+        self.round(context, goal);
+        if levels == 0 {
+            return Ok(());
+        }
+        let mut effort = Effort::new(budget, costs::FIRST_WALK_PER_LEVEL * levels as f64);
+        if self.pass(context, None, goal, &mut effort, budget)? {
+            return Ok(());
+        }
+        effort.allowance = f64::INFINITY;
+        self.relax(context, budget);
+        let gaps = self.factor.levels[self.depth..].iter().map(|level| level.squared_gap);
+        let slack = |goal: &dyn Goal, floor: f64| goal.bound() - floor;
+        let mut radius = gaps.fold(f64::INFINITY, f64::min).max(1e-9 * slack(goal, self.floor));
+        loop {
+            let (before, is_last) = (budget.spent(), radius >= slack(goal, self.floor));
+            self.pass(context, Some(radius), goal, &mut effort, budget)?;
+            if is_last || effort.is_done || radius >= slack(goal, self.floor) {
+                break;
+            }
+            // The nodes grow about as the radius to the power of a quarter of the levels.
+            let is_cheap =
+                budget.spent() - before < costs::FIRST_WALK_PER_LEVEL / 8.0 * levels as f64;
+            radius *= if is_cheap { 2.0 } else { 1.0 + (6.0 / levels as f64).min(1.0) };
+        }
+        self.pass(context, None, goal, &mut effort, budget).map(drop)
+    }
+
+    /// Raises the floor by the relaxation, if that does raise it.
+    fn relax(&mut self, Context { problem, token, .. }: Context<'_>, budget: &mut Budget<'_>) {
+        let (factor, n) = (&self.factor, problem.unknowns.coordinates());
+        let fixed = factor.levels[..self.depth]
+            .first()
+            .map(|level| (level.unknown, self.choice[level.unknown]));
+        budget.begin(("relaxation", "descents"), n);
+        budget.add_count(1);
+        budget.charge(costs::ordered_cholesky(n));
+        let model = (problem.unknowns, &self.expansion, factor);
+        let gain =
+            vectorize!(token, simd => self.relaxation.apply(simd, model, fixed, &mut self.root));
+        (self.floor, self.is_relaxed) = (self.floor + gain.unwrap_or(0.0), gain.is_some());
+    }
+
+    /// One walk. With a radius it is pruned: each level may use a share of the radius that grows with its
+    /// depth. Returns whether it has ended within the allowance.
+    fn pass(
+        &mut self,
+        context: Context<'_>,
+        radius: Option<f64>,
+        goal: &mut dyn Goal,
+        effort: &mut Effort,
+        budget: &mut Budget<'_>,
+    ) -> Result<bool, Stop> {
+        let label = if radius.is_some() { "pruned enumeration in blocks" } else { LABEL.0 };
+        budget.begin((label, LABEL.1), context.problem.unknowns.coordinates());
+        self.walk.start(&self.factor, self.depth, &self.root.groups, self.floor);
+        let mut known = f64::NAN;
+        while !effort.is_done && may_reach(self.floor, goal.bound()) {
+            if goal.bound() != known {
+                known = goal.bound();
+                self.set_bounds(LOWER * known, radius);
+            }
+            match self.advance(context.token, None, budget)? {
+                Pause::Leaves(leaves) => {
+                    for lane in lanes(leaves) {
+                        if self.walk.leaf_value(lane) < LOWER * goal.bound() {
+                            self.walk.write_leaf(&self.factor, lane, &mut self.choice);
+                            let distance = self.distance(context);
+                            goal.offer(&self.choice, distance);
+                            budget.charge(costs::blocked_leaf(context.problem.columns.len()));
+                        }
+                    }
+                }
+                Pause::Report => {}
+                Pause::End => break,
+            }
+            let spent = budget.spent() - effort.start;
+            if spent > effort.allowance && goal.bound().is_finite() {
+                return Ok(false);
+            }
+            if spent > effort.next_other {
+                effort.is_done = goal.try_otherwise(spent / 4.0);
+                effort.next_other = 4.0 * spent;
+            }
+        }
+        Ok(true)
+    }
+
+    fn set_bounds(&mut self, bound: f64, radius: Option<f64>) {
+        let bounds = &mut self.bounds[self.depth..];
+        let Some(radius) = radius else { return bounds.fill(bound) };
+        let (radius, levels) = (radius.min(bound - self.floor), bounds.len() as f64);
+        for (bound, depth) in bounds.iter_mut().zip(1..) {
+            *bound = self.floor + radius * (0.2 + f64::from(depth) / levels).min(1.0);
+        }
+    }
+
+    fn advance(
+        &mut self,
+        token: Token,
+        mass: Option<&mut Mass>,
+        budget: &mut Budget<'_>,
+    ) -> Result<Pause, Stop> {
+        let (walk, factor, expansion) = (&mut self.walk, &self.factor, &self.expansion);
+        let penalties =
+            if self.is_relaxed { &self.relaxation.penalties } else { &expansion.penalties };
+        let model = Model { factor, expansion, penalties };
+        let pause = vectorize_rows!(token, self.root.stride, simd, G => walk.advance::<_, G>(simd, model, &self.bounds, mass));
+        let (nodes, vectors) = (std::mem::take(&mut walk.nodes), std::mem::take(&mut walk.vectors));
+        let work = costs::blocked_walk(nodes, vectors, self.factor.columns.stride);
+        budget.spend_on(nodes, work).map(|()| pause)
+    }
+
+    /// Prepares [`sum`](Self::sum) for the present arrangement.
+    ///
+    /// Of points that are d apart, only one can be within d/2 of a target. So one level multiplies a
+    /// node's probability by at most θ = 1 + (points − 1) exp(−d²/4 noise), and a subtree has at most its
+    /// root's probability times the θ of each level below.
+    pub fn bound_subtrees(&mut self, noise: f64) {
+        self.gains.clear();
+        self.gains.extend(self.factor.levels.iter().map(|level| {
+            let others = (level.points.len() - 1) as f64;
+            noise * (others * (-0.25 * level.squared_gap / noise).exp()).ln_1p()
+        }));
+    }
+
+    /// The sum of exp((reference − value)/noise) over the leaves, and a bound on what it lacks. A subtree
+    /// is left out if its own part of that sum cannot exceed exp(−margin).
+    pub fn sum(
+        &mut self,
+        context: Context<'_>,
+        (reference, margin): (f64, f64),
+        budget: &mut Budget<'_>,
+    ) -> Result<(f64, f64), Stop> {
+        let Context { problem, costs, token } = context;
+        let (noise, inverse_noise) = (problem.noise, problem.noise.recip().min(f64::MAX));
+        budget.begin(("summation in blocks", "nodes"), problem.unknowns.coordinates());
+        let mut bound = reference + noise * margin;
+        for (own, gain) in self.bounds.iter_mut().zip(&self.gains).skip(self.depth).rev() {
+            (*own, bound) = (bound, bound + gain);
+        }
+        let Expansion { shortfall, error, constant, .. } = self.expansion;
+        let is_trusted = (shortfall + 2.0 * error * (constant - self.factor.offset))
+            * inverse_noise
+            < TRUSTED_NATS;
+        let mut mass =
+            Mass { inverse_noise, reference: is_trusted.then_some(reference), ..Mass::default() };
+        let add_leaf = |tree: &mut Self, mass: &mut Mass| {
+            let free = tree.factor.levels[tree.depth..].iter();
+            let cost: f64 = free.map(|level| costs.points[tree.choice[level.unknown]]).sum();
+            let nats = (reference - (tree.distance(context) + cost)) * inverse_noise;
+            mass.leaves += nats.min(600.0).exp();
+        };
+        if self.floor > bound {
+            mass.pruned = ((bound - self.floor) * inverse_noise).exp();
+        } else if self.depth == self.factor.levels.len() {
+            add_leaf(self, &mut mass);
+        } else {
+            self.walk.start(&self.factor, self.depth, &self.root.groups, self.floor);
+            loop {
+                match self.advance(token, Some(&mut mass), budget)? {
+                    Pause::Leaves(leaves) => {
+                        for lane in lanes(leaves) {
+                            self.walk.write_leaf(&self.factor, lane, &mut self.choice);
+                            add_leaf(self, &mut mass);
+                            budget.charge(costs::blocked_leaf(problem.columns.len()));
+                        }
+                    }
+                    Pause::Report => {}
+                    Pause::End => break,
+                }
+            }
+        }
+        Ok((mass.leaves, mass.pruned * (-margin).exp()))
+    }
+}
+
+/// Whether a leaf above this floor could be of use below this bound. None is negative.
+pub(super) fn may_reach(floor: f64, bound: f64) -> bool {
+    floor.max(0.0) < LOWER * bound
+}
+
+const LABEL: Label = ("enumeration in blocks", "nodes");
+
+/// The work that one goal has had, in the units of [`costs`].
+struct Effort {
+    start: f64,
+    /// After this much, a walk is given up.
+    allowance: f64,
+    /// After this much, the goal's other search has its next try.
+    next_other: f64,
+    is_done: bool,
+}
+
+impl Effort {
+    fn new(budget: &Budget<'_>, allowance: f64) -> Self {
+        Self {
+            start: budget.spent(),
+            allowance,
+            next_other: costs::LONG_RIVAL_SEARCH,
+            is_done: false,
+        }
+    }
+}
+
+fn lanes(mut mask: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        lane
+    })
+}
