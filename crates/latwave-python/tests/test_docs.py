@@ -43,6 +43,8 @@ def failures_and_examples(tests):
 def test_docstrings(monkeypatch):
     monkeypatch.chdir(ROOT)
     names = [f"latwave.{module.name}" for module in pkgutil.iter_modules(latwave.__path__)]
+    # It has no examples, and needs a package that these tests do without.
+    names.remove("latwave.sionna")
     finder, known = doctest.DocTestFinder(), {"latwave": latwave, "np": np}
     modules = map(importlib.import_module, ["latwave", *names])
     tests = [test for module in modules for test in finder.find(module, globs=known)]

@@ -8,6 +8,9 @@ array([[ 2,  1],
        [ 1, -1]])
 """
 
+import importlib as _importlib
+import typing as _typing
+
 from . import results
 from ._ambiguities import ambiguities
 from ._codes import decode, encode
@@ -39,3 +42,11 @@ __all__ = [
     "svp",
     "unwrap",
 ]
+
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # Sionna is optional, and takes seconds to import.
+        if name == "sionna":
+            return _importlib.import_module(".sionna", __name__)
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
