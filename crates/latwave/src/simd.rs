@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::names::named_variants;
-use fearless_simd::{Fallback, Level};
+use fearless_simd::{Fallback, Level, f64x8, prelude::*};
 
 /// A set of vector instructions. Every level gives the same optimum.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -73,6 +73,17 @@ impl Token {
             valid: SimdLevel::available().map(SimdLevel::name).collect::<Vec<_>>().join(", "),
         })
     }
+}
+
+/// One round of a perfect shuffle of `N` vectors, read as one long array. log₂ r rounds turn an array
+/// of r rows into its transpose.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(crate) fn shuffle<S: Simd, const N: usize>(vectors: [f64x8<S>; N]) -> [f64x8<S>; N] {
+    let mut shuffled = vectors;
+    for i in 0..N / 2 {
+        (shuffled[2 * i], shuffled[2 * i + 1]) = vectors[i].interleave(vectors[i + N / 2]);
+    }
+    shuffled
 }
 
 /// Compiles `$body` once for each level and runs the one that `$token` proves.

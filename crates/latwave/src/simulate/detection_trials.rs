@@ -7,6 +7,7 @@ use super::tally::{Cell, OPTIMAL, TRIALS, add_with_square};
 use super::{Point, Rival, Settings};
 use crate::numeric::Field;
 use crate::ring::over_field;
+use crate::simd::Token;
 use crate::wireless::{Cancellation, Grid, LinearEqualizer, ReductionAided, Rounding};
 use crate::{Detections, Detector, Error, Options};
 use std::ops::Range;
@@ -61,7 +62,7 @@ struct DetectionTrials {
 }
 
 impl Trials for DetectionTrials {
-    fn draw(&mut self, settings: &Settings, trials: Range<u64>) {
+    fn draw(&mut self, settings: &Settings, trials: Range<u64>, _: Token) {
         self.points.clear();
         self.points.extend((0..).map_while(|label| settings.constellation.point(label)));
         let (count, column) =

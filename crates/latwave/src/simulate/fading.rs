@@ -1,8 +1,9 @@
 //! Drawing a trial's random numbers and its channel.
 
-use super::Settings;
+use super::{Settings, gaussians};
 use crate::error::require_size;
 use crate::numeric::scramble;
+use crate::simd::Token;
 use crate::{Channels, Error, Matrix, Ring};
 use rand::{Rng, SeedableRng};
 use rand_distr::{Distribution, StandardNormal};
@@ -137,10 +138,24 @@ pub(super) struct Trial(Xoroshiro128PlusPlus);
 impl Trial {
     #[inline]
     pub fn new(seed: u64, index: u64) -> Self {
-        // The pair determines the seed and the index, so no two trials start alike.
+        Self::at(Self::first_state(seed, index))
+    }
+
+    /// It determines the seed and the index, so no two trials start alike.
+    #[inline(always)]
+    pub fn first_state(seed: u64, index: u64) -> [u64; 2] {
         let mixed = scramble(scramble(seed) ^ index);
-        let state = u128::from(mixed) << 64 | u128::from(scramble(mixed ^ seed));
-        Self(Xoroshiro128PlusPlus::from_seed(state.to_le_bytes()))
+        [scramble(mixed ^ seed), mixed]
+    }
+
+    #[inline]
+    pub fn at(state: [u64; 2]) -> Self {
+        Self(Xoroshiro128PlusPlus::from_seed(bytemuck::cast(state.map(u64::to_le))))
+    }
+
+    #[inline]
+    pub fn state(&self) -> [u64; 2] {
+        bytemuck::cast::<_, [u64; 2]>(self.0.state()).map(u64::from_le)
     }
 
     pub fn below(&mut self, limit: usize) -> usize {
@@ -152,15 +167,22 @@ impl Trial {
         (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
     }
 
+    #[inline(always)]
+    pub fn gaussian(&mut self) -> f64 {
+        StandardNormal.sample(&mut self.0)
+    }
+
+    /// That of each real part of an element whose mean square is 1.
+    pub fn deviation(ring: Ring) -> f64 {
+        if ring.is_complex() { std::f64::consts::FRAC_1_SQRT_2 } else { 1.0 }
+    }
+
     /// Gaussian elements of the ring's field, of mean square 1.
     #[inline(always)]
     pub fn fill(&mut self, ring: Ring, out: &mut [f64]) {
-        let (mut generator, scale) =
-            (self.0.clone(), if ring.is_complex() { std::f64::consts::FRAC_1_SQRT_2 } else { 1.0 });
-        out.iter_mut().for_each(|slot| {
-            *slot = scale * Distribution::<f64>::sample(&StandardNormal, &mut generator)
-        });
-        self.0 = generator;
+        let (mut stream, scale) = (Self(self.0.clone()), Self::deviation(ring));
+        out.iter_mut().for_each(|slot| *slot = scale * stream.gaussian());
+        *self = stream;
     }
 
     /// Writes the channel of each relay. They are independent of each other, except in measured networks.
@@ -187,17 +209,40 @@ impl Trial {
             Fading::Measured(measured) => measured.draw(self, width, h),
             Fading::Rayleigh | Fading::Rician(_) => {
                 self.fill(settings.ring, h);
-                if settings.is_correlated() {
-                    h.chunks_exact_mut(row)
-                        .for_each(|gains| correlate(gains, width, settings.user_correlation));
-                    correlate(h, row, settings.antenna_correlation);
-                }
+                shape(settings, h);
             }
         }
-        if let Fading::Rician(ratio) = settings.fading {
-            h.iter_mut().for_each(|part| *part /= (1.0 + ratio).sqrt());
-            h.iter_mut().step_by(width).for_each(|real| *real += (ratio / (1.0 + ratio)).sqrt());
+    }
+}
+
+/// Writes what [`Trial::channels`] does, for each trial from `first` on.
+pub(super) fn draw_channels(settings: &Settings, first: u64, token: Token, channels: &mut [f64]) {
+    let length = settings.relay_count() * settings.channel_length();
+    if !matches!(settings.fading, Fading::Rayleigh | Fading::Rician(_)) {
+        for (relays, index) in channels.chunks_exact_mut(length).zip(first..) {
+            Trial::new(settings.seed, index).channels(settings, relays);
         }
+        return;
+    }
+    let rows = (length, Trial::deviation(settings.ring));
+    gaussians::fill_rows(token, (settings.seed, first), rows, channels);
+    if settings.is_correlated() || settings.fading != Fading::Rayleigh {
+        channels.chunks_exact_mut(settings.channel_length()).for_each(|h| shape(settings, h));
+    }
+}
+
+/// Gives independent Gaussian gains their correlations and their direct path.
+#[inline(always)]
+fn shape(settings: &Settings, h: &mut [f64]) {
+    let (width, row) = (settings.ring.width(), settings.users * settings.ring.width());
+    if settings.is_correlated() {
+        h.chunks_exact_mut(row)
+            .for_each(|gains| correlate(gains, width, settings.user_correlation));
+        correlate(h, row, settings.antenna_correlation);
+    }
+    if let Fading::Rician(ratio) = settings.fading {
+        h.iter_mut().for_each(|part| *part /= (1.0 + ratio).sqrt());
+        h.iter_mut().step_by(width).for_each(|real| *real += (ratio / (1.0 + ratio)).sqrt());
     }
 }
 
@@ -226,6 +271,22 @@ pub(super) fn as_rows<'a>(settings: &Settings, columns: usize, values: &'a [f64]
 mod tests {
     use super::super::Experiment;
     use super::*;
+
+    #[test]
+    fn many_trials_draw_the_channels_that_each_would_alone() {
+        let mut settings = Settings::new(Experiment::Detection, 3, vec![1.0]);
+        for (fading, correlation) in
+            [(Fading::Rayleigh, 0.5), (Fading::Rician(3.0), 0.0), (Fading::Awgn, 0.0)]
+        {
+            (settings.fading, settings.user_correlation) = (fading, correlation);
+            let (mut together, mut alone) = ([0.0; 20 * 18], [0.0; 18]);
+            draw_channels(&settings, 9, Token::best(), &mut together);
+            for (h, index) in together.chunks(18).zip(9..) {
+                Trial::new(settings.seed, index).channels(&settings, &mut alone);
+                assert_eq!(h, alone);
+            }
+        }
+    }
 
     #[test]
     fn gains_have_the_stated_mean_power_and_correlations() {

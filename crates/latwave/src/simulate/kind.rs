@@ -3,6 +3,7 @@
 
 use super::tally::Cell;
 use super::{Experiment, Point, Settings, detection_trials, link_trials, rate_trials};
+use crate::simd::Token;
 use crate::{Error, Options};
 use std::ops::Range;
 
@@ -19,7 +20,7 @@ pub(super) struct Kind {
 
 pub(super) trait Trials: Send {
     /// Draws all that is random in these trials, so that every power sees the same draws.
-    fn draw(&mut self, settings: &Settings, trials: Range<u64>);
+    fn draw(&mut self, settings: &Settings, trials: Range<u64>, token: Token);
 
     /// Runs them at the power of one point, into an empty cell for each curve.
     fn count(

@@ -9,6 +9,7 @@ use super::{Point, Settings};
 use crate::numeric::{Field, ResidueFrame, refill, scramble};
 use crate::prime::spelt;
 use crate::ring::over_field;
+use crate::simd::Token;
 use crate::{Assignment, CodeDecoder, Error, IntegerForcing, IntegerMatrices, NestedLatticeCode};
 use crate::{Options, RelayNetwork};
 use std::ops::Range;
@@ -106,7 +107,7 @@ struct Choice<'a> {
 
 impl Trials for LinkTrials {
     /// A trial is far larger than its seed and far cheaper to draw than to decode, so it is drawn at each power.
-    fn draw(&mut self, _: &Settings, trials: Range<u64>) {
+    fn draw(&mut self, _: &Settings, trials: Range<u64>, _: Token) {
         self.trials = trials;
     }
 

@@ -17,6 +17,7 @@
 mod checkpoint;
 mod detection_trials;
 mod fading;
+mod gaussians;
 mod histogram;
 mod kind;
 mod link_trials;

@@ -4,6 +4,7 @@ use super::kind::Trials;
 use super::rate_trials::{GROUP, choose_rates};
 use super::results::{Curve, curves};
 use super::{Experiment, Settings, Tally};
+use crate::simd::Token;
 use crate::{Error, NestedLatticeCode, Options};
 use std::ops::Range;
 use std::sync::Mutex;
@@ -278,7 +279,7 @@ impl Simulation {
     ) -> Result<Option<Tally>, Error> {
         let is_cancelled =
             || options.monitor.as_ref().is_some_and(|monitor| monitor.is_cancelled());
-        trials.draw(&self.settings, tally.trials());
+        trials.draw(&self.settings, tally.trials(), Token::new(options.simd)?);
         for &point in open.iter().take_while(|_| !is_cancelled()) {
             // A channel's place in its chunk would mean nothing to the caller.
             trials.count(&self.settings, point, options, &mut tally.cells[point]).map_err(

@@ -2,19 +2,10 @@
 
 use super::{Doubles, LANES};
 use crate::numeric::ROUNDER;
+use crate::simd::shuffle;
 use fearless_simd::{f64x8, prelude::*};
 
-/// One round of a perfect shuffle of `N` vectors, read as one long array. log₂ r rounds turn an array
-/// of r rows into its transpose.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn shuffle<S: Simd, const N: usize>(vectors: [f64x8<S>; N]) -> [f64x8<S>; N] {
-    let mut shuffled = vectors;
-    for i in 0..N / 2 {
-        (shuffled[2 * i], shuffled[2 * i + 1]) = vectors[i].interleave(vectors[i + N / 2]);
-    }
-    shuffled
-}
-
+/// The inverse of [`shuffle`].
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn unshuffle<S: Simd, const N: usize>(vectors: [f64x8<S>; N]) -> [f64x8<S>; N] {
     let mut unshuffled = vectors;
@@ -84,7 +75,7 @@ fn tile_starts(n: usize) -> impl Iterator<Item = usize> {
 
 /// The integer in a double. Unlike a cast, this needs no instruction that AVX2 lacks.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn integer(x: f64) -> i64 {
+pub(super) fn integer(x: f64) -> i64 {
     ((x + ROUNDER).to_bits() as i64).wrapping_sub(ROUNDER.to_bits() as i64)
 }
 
