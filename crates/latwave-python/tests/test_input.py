@@ -238,7 +238,11 @@ def test_batches_broadcast(job, arrays, options):
             name: np.broadcast_to(array, (2, 3, *np.shape(array)[np.ndim(array) - axes :]))[index]
             for name, (array, axes) in arrays.items()
         }
-        assert problem(together, index) == as_json(solve(**own, **options))
+        found, alone = problem(together, index), as_json(solve(**own, **options))
+        # A batch of channels shares vector lanes, whose last digits can differ.
+        for name in ("objective", "rate", "equalizer") if job == "cof" else ():
+            assert found.pop(name) == pytest.approx(alone.pop(name), rel=1e-12)
+        assert found == alone
 
 
 def test_a_lattice_keeps_its_own_arrays_and_its_answers():

@@ -70,6 +70,7 @@ pub(crate) struct View<'a> {
 
 impl<'a> View<'a> {
     /// In row-major order. The source must hold that many entries.
+    #[inline]
     pub fn packed(source: Source<'a>, shape: [usize; 3], complex: bool) -> Self {
         let strides = [shape[1].saturating_mul(shape[2]), shape[2], 1];
         Self { source, start: 0, shape, strides, complex }

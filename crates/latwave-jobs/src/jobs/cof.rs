@@ -2,7 +2,7 @@
 
 use super::channels::{self, CHANNEL, MIMO, channels};
 use super::transmitters::{
-    self, ONE_FOR_EACH, ONE_POWER, POWERS, ReceiverKey, SCALING, Transmitters,
+    self, ONE_FOR_EACH, ONE_POWER, POWERS, ReceiverKey, SCALING, Transmitters, Variety,
 };
 use crate::plan::held_for;
 use crate::search::{LISTS, RING, SEARCHED, SEARCHED_FIELDS, Searched};
@@ -98,7 +98,8 @@ fn pace(problems: &Problems, search: &Search) -> Pace {
     let width = channels::ring(problems, h).map_or(2, Ring::width);
     let quick = antennas * width == 1 || suits_lanes(antennas, transmitters * width);
     let one_power = problems.chosen(POWERS).is_some_and(|p| problems.required(p).count() == 1);
-    let plain = one_power && !problems.has(&SCALING) && !search.wants_lists();
+    let in_lanes = transmitters::are_alike(problems) || (one_power && !problems.has(&SCALING));
+    let plain = in_lanes && !search.wants_lists();
     if quick && plain && doubles <= MODEST_DOUBLES { Pace::Modest } else { Pace::Long }
 }
 
@@ -113,17 +114,18 @@ fn plan<'a>(problems: &'a Problems, search: &'a Search) -> Result<Plan<'a>, Erro
         let (worker, mut held) = (Worker { problems, search, options, ring, scaled }, None);
         move |chunk: &Chunk, out: &mut dyn Recorder| {
             let (users, first) = (Transmitters::of(problems, chunk), chunk.range.start);
-            if !users.are_constant_on(chunk.range.clone()) {
-                return worker.solve_in_groups(chunk, out);
-            }
-            let key = users.key(first);
+            let (key, own_powers) = match users.variety(chunk.range.clone()) {
+                Variety::Nothing => (users.key(first), None),
+                Variety::Power => (users.key(first).at_any_power(), Some(users)),
+                Variety::Transmitters => return worker.solve_in_groups(chunk, out),
+            };
             let mut spare = few.then(|| SPARE.try_lock().ok()).flatten();
             if let Some((known, (receiver, room))) = spare.as_mut().and_then(|spare| spare.take()) {
                 held = Some((known, (receiver.ring(ring).options(worker.options.clone()), room)));
             }
             worker.solve(
                 held_for(key, &mut held, || worker.receiver(users, first))?,
-                chunk,
+                (chunk, own_powers),
                 out,
             )?;
             if let Some(spare) = &mut spare {
@@ -146,9 +148,13 @@ struct Worker<'a> {
 fn find(
     (receiver, equations): &mut Receiver,
     (h, values): (Items<'_>, &[f64]),
+    powers: Option<&[f64]>,
     in_batch: impl FnOnce(usize) -> usize,
 ) -> Result<(), Error> {
-    let solved = channels(h, values).and_then(|h| receiver.solve_into(h, equations));
+    let solved = channels(h, values).and_then(|h| match powers {
+        Some(powers) => receiver.solve_at_powers_into(h, powers, equations),
+        None => receiver.solve_into(h, equations),
+    });
     solved.map_err(|error| Error::in_batch(error, "channel", in_batch))
 }
 
@@ -158,23 +164,31 @@ impl Worker<'_> {
         Ok((receiver.ring(self.ring).options(self.options.clone()), Box::default()))
     }
 
-    /// Solves a chunk that needs only one receiver.
+    /// Solves a chunk that needs only one receiver, at its power or at the problems' `own_powers`.
     fn solve(
         &self,
         receiver: &mut Receiver,
-        chunk: &Chunk,
+        (chunk, own_powers): (&Chunk, Option<Transmitters<'_>>),
         out: &mut dyn Recorder,
     ) -> Result<(), Error> {
         let (h, Range { start: first, end: last }) = (chunk.items(self.problems, &H), &chunk.range);
         // The last piece takes the remainder: a handful of channels alone are solved outside the lanes,
         // and could then differ in the last digit.
         let pieces = if out.columns().is_some() { (chunk.range.len() / CACHED).max(1) } else { 1 };
-        let mut copies = Vec::new();
+        let (mut copies, mut room) = (Vec::new(), Vec::new());
         for piece in 0..pieces {
             let start = first + piece * CACHED;
             let end = if piece + 1 == pieces { *last } else { start + CACHED };
             self.search.go_on()?;
-            find(receiver, (h, h.each(start..end, &mut copies)), |index| start + index)?;
+            let powers = own_powers.map(|users| users.each_power(start..end, &mut room));
+            let values = h.each(start..end, &mut copies);
+            if let Err(error) = find(receiver, (h, values), powers, |index| start + index) {
+                // A power that is out of range is refused as it was given.
+                if let Some(users) = own_powers {
+                    (start..end).try_for_each(|problem| self.receiver(users, problem).map(drop))?;
+                }
+                return Err(error);
+            }
             self.record_all(|| receiver.1.iter(), out);
         }
         Ok(())
@@ -194,7 +208,7 @@ impl Worker<'_> {
                 places[index - chunk.range.start] = (solved.len(), place);
             }
             let mut receiver = self.receiver(users, group[0])?;
-            find(&mut receiver, (h, &values), |place| group[place])?;
+            find(&mut receiver, (h, &values), None, |place| group[place])?;
             solved.push(receiver.1);
         }
         let in_order = places.into_iter().filter_map(|(group, place)| solved[group].get(place));

@@ -113,14 +113,31 @@ pub struct Transmitters<'a> {
     scalings: Option<Items<'a>>,
 }
 
+/// What differs between some problems.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Variety {
+    Nothing,
+    /// Only the power that a problem's transmitters share.
+    Power,
+    /// The user powers or the scaling.
+    Transmitters,
+}
+
 /// If it is equal for two problems, one receiver can solve both. Where the transmitters [`are_alike`], that
 /// holds from one batch to another too.
 #[derive(Clone, Copy, PartialEq)]
 pub struct ReceiverKey {
     in_decibels: bool,
     /// The bits of the power, or the index of the user powers.
-    power: u64,
+    power: Option<u64>,
     scaling: Option<usize>,
+}
+
+impl ReceiverKey {
+    /// The key of a receiver that is given the powers with the channels.
+    pub fn at_any_power(self) -> Self {
+        Self { power: None, ..self }
+    }
 }
 
 impl<'a> Transmitters<'a> {
@@ -162,7 +179,7 @@ impl<'a> Transmitters<'a> {
             false => self.powers.get(problem)[0].to_bits(),
         };
         let scaling = self.scalings.map(|scalings| scalings.index(problem));
-        ReceiverKey { in_decibels: self.given == &SNR_DB, power, scaling }
+        ReceiverKey { in_decibels: self.given == &SNR_DB, power: Some(power), scaling }
     }
 
     /// An order in which problems of the same powers and scaling are equal.
@@ -174,12 +191,31 @@ impl<'a> Transmitters<'a> {
         by(self.powers).then_with(|| self.scalings.map_or(Ordering::Equal, by))
     }
 
-    pub fn are_constant_on(self, range: Range<usize>) -> bool {
-        [self.powers].into_iter().chain(self.scalings).all(|items| {
+    /// What differs between these problems.
+    pub fn variety(self, range: Range<usize>) -> Variety {
+        let varies = |items: Items<'_>| {
             let values = items.serving(range.clone());
             let mut neighbours = values.iter().zip(&values[items.lengths[2]..]);
-            neighbours.all(|(value, next)| value.to_bits() == next.to_bits())
-        })
+            neighbours.any(|(value, next)| value.to_bits() != next.to_bits())
+        };
+        match (varies(self.powers), self.scalings.is_some_and(varies)) {
+            (false, false) => Variety::Nothing,
+            (true, false) if self.given != &USER_POWER => Variety::Power,
+            _ => Variety::Transmitters,
+        }
+    }
+
+    /// Each problem's power, not yet checked, unless there are user powers. `room` may hold them.
+    pub fn each_power<'b>(self, range: Range<usize>, room: &'b mut Vec<f64>) -> &'b [f64]
+    where
+        'a: 'b,
+    {
+        if self.given != &SNR_DB {
+            return self.powers.each(range, room);
+        }
+        room.clear();
+        room.extend(range.map(|problem| 10f64.powf(self.powers.get(problem)[0] / 10.0)));
+        room
     }
 
     /// Splits a range wherever another receiver may be needed.

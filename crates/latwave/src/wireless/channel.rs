@@ -50,6 +50,11 @@ impl Channel {
         form.weights.extend(scaling.iter().map(|scale| scale * scale));
     }
 
+    /// Changes the power for the channels that are loaded next.
+    pub fn set_power(&mut self, power: f64) {
+        self.power = power;
+    }
+
     /// Takes the next channel, and gives `form` its factor.
     pub fn load(&mut self, matrix: Matrix<'_>, form: &mut LowRank) -> Result<(), Error> {
         matrix.copy_checked("H", self.ring, &mut self.gains)?;

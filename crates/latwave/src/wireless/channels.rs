@@ -20,6 +20,7 @@ pub struct Channels<'a> {
 
 impl<'a> Channels<'a> {
     /// Real channels. `values` holds any whole number of them, each as for [`Matrix::real`].
+    #[inline]
     pub fn real(antennas: usize, transmitters: usize, values: &'a [f64]) -> Result<Self, Error> {
         Self::packed(antennas, transmitters, false, values)
     }
@@ -72,6 +73,7 @@ impl<'a> Channels<'a> {
         Self::of(matrix.view.with_axes_swapped(0, 1))
     }
 
+    #[inline(always)]
     pub(super) fn packed(
         antennas: usize,
         transmitters: usize,
@@ -88,6 +90,7 @@ impl<'a> Channels<'a> {
         Ok(channels)
     }
 
+    #[inline(always)]
     pub(crate) fn of(view: View<'a>) -> Result<Self, Error> {
         let [_, antennas, transmitters] = view.shape;
         if antennas == 0 || transmitters == 0 {

@@ -1,14 +1,15 @@
 //! Compute-and-forward (Nazer and Gastpar, 2011): the best equation of each channel.
 
 use super::channel::Channel;
-use super::settings::{power_at, ring_for};
+use super::settings::{checked_power, power_at, ring_for};
 use super::transmitters::Transmitters;
 use super::{Channels, Equations};
+use crate::error::require_size;
 use crate::lattice::LowRank;
 use crate::search::batch::{Answers, Batch};
 use crate::search::{Model, Problem, Searcher};
 use crate::simd::Token;
-use crate::{Error, Options, Ring, Solution, Step};
+use crate::{Error, Options, Ring, SimdLevel, Solution, Step};
 use std::time::Instant;
 
 /// A compute-and-forward receiver: its settings, and storage that it reuses from batch to batch.
@@ -36,8 +37,20 @@ pub struct ComputeAndForward {
     amplified: Vec<f64>,
 }
 
+/// What the channels of a batch share, besides the scaling.
+#[derive(Clone, Copy, Debug, PartialEq)]
+struct Shared {
+    antennas: usize,
+    transmitters: usize,
+    ring: Ring,
+    power: f64,
+    simd: Option<SimdLevel>,
+}
+
 #[derive(Clone, Debug, Default)]
 struct Work {
+    /// What the scaling, the channel, the form and the family were last set for.
+    shared: Option<Shared>,
     scaling: Vec<f64>,
     /// The channels in row-major order, if they do not lie so.
     gains: Vec<f64>,
@@ -77,7 +90,8 @@ impl ComputeAndForward {
     }
 
     /// Asymmetric rates (Zhu and Gastpar, 2014): the diagonal of B, one entry for each transmitter.
-    pub fn scaling(self, scaling: &[f64]) -> Result<Self, Error> {
+    pub fn scaling(mut self, scaling: &[f64]) -> Result<Self, Error> {
+        self.work.shared = None;
         Ok(Self { transmitters: self.transmitters.scaled(scaling)?, ..self })
     }
 
@@ -101,21 +115,71 @@ impl ComputeAndForward {
         channels: Channels<'_>,
         equations: &mut Equations,
     ) -> Result<(), Error> {
-        self.fill(channels, equations).inspect_err(|_| *equations = Equations::default())
+        self.fill(channels, None, equations).inspect_err(|_| *equations = Equations::default())
     }
 
-    fn fill(&mut self, channels: Channels<'_>, equations: &mut Equations) -> Result<(), Error> {
+    /// As [`solve`](Self::solve), with a power for each channel in place of the receiver's. User powers
+    /// stay, and are multiplied by it. Channels of different powers still share the vector lanes.
+    ///
+    /// ```
+    /// use latwave::{Channels, ComputeAndForward};
+    ///
+    /// let h = [5f64.sqrt(), 1.0].repeat(3);
+    /// let mut receiver = ComputeAndForward::new(1.0)?;
+    /// let equations = receiver.solve_at_powers(Channels::real(1, 2, &h)?, &[1.0, 30.0, 1e4])?;
+    /// assert!(equations.iter().map(|best| best.a()).eq([[1, 0], [2, 1], [9, 4]]));
+    /// # Ok::<(), latwave::Error>(())
+    /// ```
+    pub fn solve_at_powers(
+        &mut self,
+        channels: Channels<'_>,
+        powers: &[f64],
+    ) -> Result<Equations, Error> {
+        let mut equations = Equations::default();
+        self.solve_at_powers_into(channels, powers, &mut equations)?;
+        Ok(equations)
+    }
+
+    /// As [`solve_at_powers`](Self::solve_at_powers), into storage that is reused as by
+    /// [`solve_into`](Self::solve_into).
+    pub fn solve_at_powers_into(
+        &mut self,
+        channels: Channels<'_>,
+        powers: &[f64],
+        equations: &mut Equations,
+    ) -> Result<(), Error> {
+        check_powers(powers, channels)
+            .and_then(|()| self.fill(channels, Some(powers), equations))
+            .inspect_err(|_| *equations = Equations::default())
+    }
+
+    fn fill(
+        &mut self,
+        channels: Channels<'_>,
+        powers: Option<&[f64]>,
+        equations: &mut Equations,
+    ) -> Result<(), Error> {
         let (n, options, work) = (channels.transmitters, &self.options, &mut *self.work);
-        let (ring, power) = (ring_for(self.ring, channels)?, self.transmitters.power);
-        let channels = self.transmitters.heard_through(channels, &mut self.amplified)?;
+        let ring = ring_for(self.ring, channels)?;
+        let power = if powers.is_some() { 1.0 } else { self.transmitters.power };
+        let channels = match self.transmitters.are_alike() {
+            true => channels,
+            false => self.transmitters.heard_through(channels, &mut self.amplified)?,
+        };
         options.validate(n.saturating_mul(ring.width()))?;
         let token = Token::new(options.simd)?;
         if channels.is_empty() {
             equations.reshape(0, channels.antennas, ring, &[]);
             return Ok(());
         }
-        self.transmitters.write_scaling(n, &mut work.scaling);
-        work.channel.configure(ring, power, &work.scaling, token, &mut work.form);
+        let (antennas, simd) = (channels.antennas, options.simd);
+        let shared = Some(Shared { antennas, transmitters: n, ring, power, simd });
+        if work.shared != shared {
+            self.transmitters.write_scaling(n, &mut work.scaling);
+            work.channel.configure(ring, power, &work.scaling, token, &mut work.form);
+            work.batch.family.set(ring, antennas, &work.scaling, power.sqrt());
+            work.shared = shared;
+        }
         equations.reshape(channels.len(), channels.antennas, ring, &work.form.weights);
 
         let start = options.stats.then(Instant::now);
@@ -128,9 +192,12 @@ impl ComputeAndForward {
                 minimisers: &mut equations.equalizers,
                 outcomes: &mut equations.outcomes,
             };
-            work.batch.family.set(ring, channels.antennas, &work.scaling, power.sqrt());
             let gains = channels.view.packed_in(&mut work.gains);
-            work.batch.solve(gains, options.method, token, &mut answers);
+            let (batch, method) = (&mut work.batch, options.method);
+            match powers {
+                Some(powers) => batch.solve_at_powers((gains, powers), method, token, &mut answers),
+                None => batch.solve(gains, method, token, &mut answers),
+            }
         }
         if let Some(start) = start {
             let mut kernel = Step::once(("batch kernel", "channels"), n * ring.width(), start);
@@ -142,12 +209,21 @@ impl ComputeAndForward {
             equations.objectives[index..].iter().position(|objective| objective.is_nan())
         {
             index += skipped;
+            work.channel.set_power(powers.map_or(power, |powers| powers[index]));
             work.solve_one(channels, index, (options, token), equations)
                 .map_err(|cause| Error::InChannel { index, cause: Box::new(cause) })?;
             index += 1;
         }
         Ok(())
     }
+}
+
+fn check_powers(powers: &[f64], channels: Channels<'_>) -> Result<(), Error> {
+    require_size(("the number of powers", powers.len()), ("that of the channels", channels.len()))?;
+    powers.iter().enumerate().try_for_each(|(index, &power)| match checked_power(power) {
+        Ok(_) => Ok(()),
+        Err(cause) => Err(Error::InChannel { index, cause: Box::new(cause) }),
+    })
 }
 
 impl Work {

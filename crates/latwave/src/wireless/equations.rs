@@ -27,9 +27,13 @@ pub struct Equations {
 impl Equations {
     /// Makes room for `count` results, which are left as they happen to be.
     pub(super) fn reshape(&mut self, count: usize, antennas: usize, ring: Ring, weights: &[f64]) {
-        crate::numeric::copy_into(&mut self.weights, weights);
-        self.common_weight =
-            weights.first().copied().filter(|first| weights.iter().all(|w| w == first));
+        // Without an early exit, the comparison runs in vector lanes.
+        let same = self.weights.iter().zip(weights).fold(true, |same, (x, y)| same & (x == y));
+        if !same || self.weights.len() != weights.len() {
+            crate::numeric::copy_into(&mut self.weights, weights);
+            self.common_weight =
+                weights.first().copied().filter(|first| weights.iter().all(|w| w == first));
+        }
         (self.ring, self.equalizer_length) = (ring, antennas * ring.width());
         self.vectors.resize(count * self.vector_length(), 0);
         self.objectives.resize(count, 0.0);

@@ -7,6 +7,7 @@ use crate::{Error, Limit, Method, Options, Prime, Ring, Status};
 /// Whole receivers hold transmitters × transmitters matrices, and factor them before any limit acts.
 const MAX_TRANSMITTERS: usize = 512;
 
+#[inline]
 pub(super) fn checked_power(power: f64) -> Result<f64, Error> {
     if !(1e-250..=1e250).contains(&power) {
         return Err(Error::out_of_range("the power", power, "positive, from 1e-250 to 1e250"));

@@ -332,7 +332,8 @@ fn the_equalizer_attains_the_objective_and_the_rates_follow_from_it() {
                 (scale * scale / noise).log2() * if batch.ring.is_complex() { 1.0 } else { 0.5 };
             assert!((rate - bits.max(0.0)).abs() < 1e-9, "seed {seed}");
         }
-        assert_eq!(Some(best.rate()), best.rates().reduce(f64::min));
+        let taking_part = best.rates().zip(&pairs).filter(|(_, a)| a.norm_sqr() > 0.0);
+        assert_eq!(Some(best.rate()), taking_part.map(|(rate, _)| rate).reduce(f64::min));
     }
 }
 
@@ -383,4 +384,109 @@ fn a_reused_receiver_gives_what_a_fresh_one_does() {
             assert_eq!(reused, ComputeAndForward::new(200.0).unwrap().solve(channels).unwrap());
         }
     }
+}
+
+#[test]
+fn a_power_for_each_channel_gives_what_the_general_search_does_at_that_power() {
+    let shapes = [
+        (Ring::Integers, 1, 2),
+        (Ring::Integers, 1, 5),
+        (Ring::Integers, 1, 50),
+        (Ring::Integers, 2, 4),
+        (Ring::Gaussian, 1, 7),
+        (Ring::Eisenstein, 2, 3),
+    ];
+    for (seed, (ring, antennas, n)) in (0..).zip(shapes) {
+        for (count, decades, scaled) in
+            [(530, 5.0, false), (40, 0.3, true), (40, 13.0, true), (2, 3.0, false)]
+        {
+            let (mut random, length) = (Random::new(seed), antennas * n * ring.width());
+            let mut h = random.normals(count * length);
+            // Equal gains tie, so no kernel decides them.
+            h[length..2 * length].fill(1.0);
+            let decades = if n > 7 { f64::min(decades, 5.0) } else { decades };
+            let powers: Vec<f64> =
+                random.uniform(count, 0.0, decades).iter().map(|x| 10f64.powf(*x)).collect();
+            let scaling = if scaled { random.uniform(n, 0.5, 2.0) } else { vec![1.0; n] };
+            let make = if ring.is_complex() { Channels::complex } else { Channels::real };
+            let found: Vec<Equations> = SimdLevel::available()
+                .map(|level| {
+                    let receiver = ComputeAndForward::new(7.0).unwrap().ring(ring);
+                    let mut receiver =
+                        receiver.scaling(&scaling).unwrap().options(Options::default().simd(level));
+                    receiver.solve_at_powers(make(antennas, n, &h).unwrap(), &powers).unwrap()
+                })
+                .collect();
+            for (index, (h, &power)) in h.chunks(length).zip(&powers).enumerate() {
+                let one = Batch { h: h.to_vec(), antennas, scaling: scaling.clone(), power, ring };
+                let expected = one.solve(Options::default().top(1));
+                let (expected, place) =
+                    (expected.get(0).unwrap(), format!("{ring}, n = {n}, {index} of {count}"));
+                for found in found.iter().map(|all| all.get(index).unwrap()) {
+                    assert_eq!(found.a(), expected.a(), "{place}");
+                    assert_close(found.objective(), expected.objective(), &place);
+                    let size = expected.equalizer().iter().map(|b| b.abs()).sum::<f64>();
+                    let mut pairs = found.equalizer().iter().zip(expected.equalizer());
+                    assert!(pairs.all(|(x, y)| (x - y).abs() <= 1e-8 * size), "{place}");
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn powers_must_be_valid_and_one_for_each_channel() {
+    let (mut receiver, h) = (ComputeAndForward::new(1.0).unwrap(), [1.0; 6]);
+    let mut refusal = |powers: &[f64]| {
+        receiver.solve_at_powers(Channels::real(1, 2, &h).unwrap(), powers).unwrap_err()
+    };
+    assert!(refusal(&[1.0, 2.0]).to_string().contains("the number of powers"));
+    for bad in [0.0, -1.0, f64::NAN, f64::INFINITY] {
+        assert!(matches!(refusal(&[1.0, bad, 2.0]), latwave::Error::InChannel { index: 1, .. }));
+    }
+}
+
+#[test]
+fn one_channel_at_a_time_matches_the_general_search_on_every_level() {
+    for seed in seeds(600) {
+        let mut random = Random::new(seed);
+        let n = random.pick(&[1, 2, 2, 3, 7, 16, 20, 31, 32, 33, 47, 64, 150]);
+        let mut h = random.normals(n);
+        // Near ties, gains of many sizes, absent transmitters, and gains that lie close together.
+        match random.between(0, 5) {
+            0 => h.iter_mut().for_each(|h| *h = (3.0 * *h).round() + 1e-4 * *h),
+            1 => h.iter_mut().for_each(|h| *h = h.powi(3)),
+            2 => h.iter_mut().filter(|h| h.abs() < 1.0).for_each(|h| *h = 0.0),
+            3 => h.iter_mut().for_each(|h| *h = 1.0 + 0.02 * *h),
+            _ => {}
+        }
+        let batch = Batch::rank_one(h, n, random.pick(&[0.1, 3.0, 1e2, 3e3, 1e5]));
+        let listed = batch.solve(Options::default().top(1));
+        let expected = listed.get(0).unwrap();
+        for level in SimdLevel::available() {
+            let (found, place) =
+                (batch.solve(Options::default().simd(level)), format!("seed {seed}, {level}"));
+            let found = found.get(0).unwrap();
+            assert_eq!(found.a(), expected.a(), "{place}");
+            assert_close(found.objective(), expected.objective(), &place);
+            let (ours, theirs) = (found.equalizer()[0], expected.equalizer()[0]);
+            assert!((ours - theirs).abs() <= 1e-9 * theirs.abs(), "{place}");
+        }
+    }
+}
+
+#[test]
+fn a_receiver_that_is_reused_forgets_its_earlier_calls() {
+    let (h, tied) = (Random::new(0).normals(120), [1.0; 3]);
+    let real = |n, h| Channels::real(1, n, h).unwrap();
+    let fresh = || ComputeAndForward::new(1.0).unwrap();
+    let mut reused = fresh();
+    for n in [60, 33, 20, 2, 3] {
+        assert_eq!(reused.solve(real(n, &h[..n])), fresh().solve(real(n, &h[..n])));
+    }
+    reused.solve_at_powers(real(3, &tied), &[0.5]).unwrap();
+    assert_eq!(reused.solve(real(3, &tied)), fresh().solve(real(3, &tied)));
+    let [again, first] = [reused, fresh()]
+        .map(|receiver| receiver.scaling(&[1.0, 2.0, 0.5]).unwrap().solve(real(3, &h)));
+    assert_eq!(again, first);
 }

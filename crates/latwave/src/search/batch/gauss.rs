@@ -33,6 +33,25 @@ struct Plane<S: Simd> {
 
 impl<S: Simd> Plane<S> {
     #[cfg_attr(not(debug_assertions), inline(always))]
+    fn new(simd: S, slopes: [f64x8<S>; 2]) -> Self {
+        let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
+        Self { slopes, basis: [Vector { p: one, q: zero }, Vector { p: zero, q: one }], moving: 0 }
+    }
+
+    /// The shorter basis vector, and a bit for each lane that is not decided.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn shorter(&self, weights: &[f64]) -> (Vector<S>, u64) {
+        let [x, y] = self.basis;
+        let (first, second) = (self.inner(weights, x, x), self.inner(weights, y, y));
+        let tied = (first - second).abs().simd_le(first * TIE_MARGIN).to_bitmask();
+        let first_wins = first.simd_lt(second);
+        (
+            Vector { p: first_wins.select(x.p, y.p), q: first_wins.select(x.q, y.q) },
+            tied | self.moving,
+        )
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn inner(&self, weights: &[f64], x: Vector<S>, y: Vector<S>) -> f64x8<S> {
         let x_cross = self.slopes[1].mul_sub(x.p, self.slopes[0] * x.q);
         let y_cross = self.slopes[1].mul_sub(y.p, self.slopes[0] * y.q);
@@ -59,10 +78,8 @@ pub(super) fn solve<S: Simd>(
     vectors: &mut [Doubles],
     decided: &mut [u64; MAX_GROUPS],
 ) {
-    let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
-    let weights = &[weights[0], weights[1]];
-    let basis = [Vector { p: one, q: zero }, Vector { p: zero, q: one }];
-    let mut planes = [Plane { slopes: [zero; 2], basis, moving: 0 }; 2 * MAX_GROUPS];
+    let (zero, weights) = (f64x8::splat(simd, 0.0), &[weights[0], weights[1]]);
+    let mut planes = [Plane::new(simd, [zero; 2]); 2 * MAX_GROUPS];
     let planes = &mut planes[..slopes.len()];
     let scale = (weights[0] * weights[1]).sqrt();
     for (index, plane) in planes.iter_mut().enumerate() {
@@ -88,12 +105,25 @@ pub(super) fn solve<S: Simd>(
         }
     }
     for (index, plane) in planes.iter().enumerate() {
-        let (group, half, [x, y]) = (index / 2, index % 2, plane.basis);
-        let (first, second) = (plane.inner(weights, x, x), plane.inner(weights, y, y));
-        let tied = (first - second).abs().simd_le(first * TIE_MARGIN).to_bitmask();
-        decided[group] &= !((tied | plane.moving) << (8 * half));
-        let first_wins = first.simd_lt(second);
-        vectors[2 * group].0[half] = first_wins.select(x.p, y.p).to_array();
-        vectors[2 * group + 1].0[half] = first_wins.select(x.q, y.q).to_array();
+        let (group, half, (best, undecided)) = (index / 2, index % 2, plane.shorter(weights));
+        decided[group] &= !(undecided << (8 * half));
+        vectors[2 * group].0[half] = best.p.to_array();
+        vectors[2 * group + 1].0[half] = best.q.to_array();
     }
+}
+
+/// The shortest vector of one lattice with weights of 1, if it is decided.
+#[cfg_attr(not(debug_assertions), inline(always))]
+pub(super) fn solve_alone<S: Simd>(simd: S, u: [f64; 2]) -> Option<[f64; 2]> {
+    (u[0] * u[0] + u[1] * u[1] <= MAX_CURVATURE).then_some(())?;
+    let slopes = [f64x8::splat(simd, u[0]), f64x8::splat(simd, u[1])];
+    let (mut plane, weights) = (Plane::new(simd, slopes), &[1.0; 2]);
+    plane.shorten(weights, 1);
+    for _ in 0..MAX_ROUNDS {
+        if plane.shorten(weights, 0) == 0 || plane.shorten(weights, 1) == 0 {
+            let (best, undecided) = plane.shorter(weights);
+            return (undecided == 0).then_some([best.p[0], best.q[0]]);
+        }
+    }
+    None
 }

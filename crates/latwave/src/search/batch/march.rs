@@ -6,13 +6,35 @@
 
 use super::probe::{Curvature, Lead, Probe, UNIT_ROUNDOFF};
 use super::screen::{self, Screens};
-use super::{Doubles, MAX_GROUPS, Singles};
+use super::{Doubles, LANES, MAX_GROUPS, Singles};
 use crate::numeric::SINGLE_ROUNDER;
 use fearless_simd::{f32x16, f64x8, mask32x16, prelude::*};
 
 /// The largest K = 1 + Σ dᵢuᵢ² that is marched. The jumps grow as √K, and beyond this LLL is faster.
 pub(super) fn max_curvature(n: usize) -> f32 {
     (1e6 * (n * n) as f32).min(4e8)
+}
+
+/// The least and the most that f = d(1 − du²/K) of a unit vector can be.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn unit_vector<S: Simd>(
+    u: f32x16<S>,
+    d: f32,
+    curvature: Curvature<S>,
+    size: usize,
+) -> [f32x16<S>; 2] {
+    let (saving, tolerance) =
+        (u * u * curvature.inverse * (d * d), UNIT_ROUNDOFF * (size + 16) as f32);
+    [
+        saving.mul_add(-tolerance - 1.0, d * (1.0 - 8.0 * UNIT_ROUNDOFF)),
+        saving.mul_add(tolerance - 1.0, d * (1.0 + 8.0 * UNIT_ROUNDOFF)),
+    ]
+}
+
+/// From the two largest slopes, the s before which all rounds to zero or to a unit vector.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn second_boundary<S: Simd>(largest: f32x16<S>, second: f32x16<S>) -> f32x16<S> {
+    (largest * (1.0 / 3.0)).max(second).recip() * (0.5 - 8.0 * UNIT_ROUNDOFF)
 }
 
 /// The state of one group.
@@ -48,24 +70,18 @@ impl<S: Simd> Lanes<S> {
         }
         let finite = curvature.simd_lt(1e30);
         let curvature = Curvature::new(curvature);
-        // The unit vector i has f = dᵢ(1 − dᵢuᵢ²/K).
-        let tolerance = UNIT_ROUNDOFF * (slopes.len() + 16) as f32;
         let (mut best_high, mut best_low, mut rival_low, mut best_unit) =
             (infinity, infinity, infinity, zero);
         for (i, u) in slopes.iter().enumerate() {
             let (u, d) = (u.load(simd), weights.get(i).copied().unwrap_or(1.0));
-            let saving = u * u * curvature.inverse * (d * d);
-            let high = saving.mul_add(tolerance - 1.0, d * (1.0 + 8.0 * UNIT_ROUNDOFF));
-            let low = saving.mul_add(-tolerance - 1.0, d * (1.0 - 8.0 * UNIT_ROUNDOFF));
+            let [low, high] = unit_vector(u, d, curvature, slopes.len());
             let better = high.simd_lt(best_high);
             rival_low = rival_low.min(better.select(best_low, low));
             (best_high, best_low) = (best_high.min(high), better.select(low, best_low));
             best_unit = better.select(f32x16::splat(simd, i as f32), best_unit);
         }
-        // Before the second boundary, s rounds to zero or to a unit vector.
-        let frontier = (largest * (1.0 / 3.0)).max(second).recip() * (0.5 - 8.0 * UNIT_ROUNDOFF);
         let mut lanes = Self {
-            frontier,
+            frontier: second_boundary(largest, second),
             lead: zero,
             curvature,
             best_high,
@@ -77,6 +93,26 @@ impl<S: Simd> Lanes<S> {
         };
         lanes.give_up(simd, !finite);
         lanes
+    }
+
+    /// The same for one lattice in all lanes, with weights of 1, from its K and its two largest slopes.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn alike(simd: S, size: usize, curvature: f32, [largest, second]: [f32; 2]) -> Self {
+        let (zero, curvature) =
+            (f32x16::splat(simd, 0.0), Curvature::new(f32x16::splat(simd, curvature)));
+        let (largest, second) = (f32x16::splat(simd, largest), f32x16::splat(simd, second));
+        let [best_low, best_high] = unit_vector(largest, 1.0, curvature, size);
+        Self {
+            frontier: second_boundary(largest, second),
+            lead: zero,
+            curvature,
+            best_high,
+            best_low,
+            rival_low: unit_vector(second, 1.0, curvature, size)[0],
+            best_at: zero,
+            best_sum: zero + 1.0,
+            best_unit: zero,
+        }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
@@ -91,15 +127,9 @@ impl<S: Simd> Lanes<S> {
         (s * s).simd_le(self.best_high)
     }
 
-    /// Probes and jumps once in the lanes that are open.
+    /// Ranks the vectors that the `live` lanes have met at `s`, which never falls in a lane.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn step(&mut self, simd: S, slopes: &[Singles], weights: &[f32], lead: Option<Lead>) {
-        let (mut live, s) = (self.open_at(self.frontier), self.frontier + self.lead);
-        let probe = Probe::at(simd, s, slopes, weights, self.curvature);
-        if lead.is_some() {
-            live &= self.lead.simd_eq(0.0)
-                | self.curvature.reaches(probe.behind - self.best_high, self.lead);
-        }
+    pub fn record(&mut self, live: mask32x16<S>, s: f32x16<S>, probe: &Probe<S>) {
         let (low, high) = (probe.value - probe.margin, probe.value + probe.margin);
         let unseen = live & probe.sum.simd_gt(self.best_sum);
         let better = unseen & high.simd_lt(self.best_high);
@@ -109,6 +139,28 @@ impl<S: Simd> Lanes<S> {
         self.best_low = better.select(low, self.best_low);
         self.best_at = better.select(s, self.best_at);
         self.best_sum = better.select(probe.sum, self.best_sum);
+    }
+
+    /// Where all lanes have marched one lattice: the s that rounds to its best vector, if that is decided.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn best_of_all(&self, simd: S) -> Option<f32> {
+        let high = self.best_high.reduce_min();
+        let lane = self.best_high.simd_eq(high).to_bitmask().trailing_zeros() as usize % LANES;
+        let has_another = self.best_sum.simd_ne(f32x16::splat(simd, self.best_sum[lane]));
+        let rivals = has_another.select(self.rival_low.min(self.best_low), self.rival_low);
+        rivals.simd_gt(high).all_true().then_some(self.best_at[lane])
+    }
+
+    /// Probes and jumps once in the lanes that are open.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn step(&mut self, simd: S, slopes: &[Singles], weights: &[f32], lead: Option<Lead>) {
+        let (mut live, s) = (self.open_at(self.frontier), self.frontier + self.lead);
+        let probe = Probe::at(simd, s, slopes, weights, self.curvature);
+        if lead.is_some() {
+            live &= self.lead.simd_eq(0.0)
+                | self.curvature.reaches(probe.behind - self.best_high, self.lead);
+        }
+        self.record(live, s, &probe);
         let room = probe.ahead - self.best_high;
         let jump = self.curvature.reach(room);
         self.frontier = live.select(s + jump, self.frontier);

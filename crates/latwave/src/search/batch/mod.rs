@@ -5,6 +5,8 @@
 //! margin, or whose search would be long, is left *undecided* for the general searches. So a kernel
 //! never has to break a tie or to report a limit.
 
+mod alone;
+mod amplified;
 mod gauss;
 mod march;
 mod plane;
@@ -29,8 +31,8 @@ const MAX_GROUPS: usize = 8;
 /// Singles cannot tell the lighter coordinates' share of F beyond this ratio of weights.
 const MAX_WEIGHT_RATIO: f64 = 1e4;
 
-/// A group costs as much for one lattice as for sixteen. Fewer than this go to the general searches,
-/// except for the cheap march of a lattice that is not large.
+/// A group costs as much for one lattice as for sixteen. Fewer than this are marched alone or go to
+/// the general searches, except for the cheap march of a lattice that is not large.
 const FEWEST_IN_LANES: usize = 4;
 const LARGE: usize = 32;
 
@@ -76,6 +78,7 @@ pub(crate) struct Family {
     /// D and the gains, in units in which the least weight is 1.
     weights: Vec<f64>,
     gains: Vec<f64>,
+    heaviest: f64,
     unit: f64,
     minimiser_scale: f64,
 }
@@ -88,6 +91,7 @@ impl Family {
         (self.unit, self.minimiser_scale) = (least * least, amplitude * least);
         self.weights.clear();
         self.weights.extend(scaling.iter().map(|scale| scale * scale / self.unit));
+        self.heaviest = self.weights.iter().copied().fold(1.0, f64::max);
         self.gains.clear();
         for scale in scaling.iter().cycle().take(rank * scaling.len()) {
             self.gains.extend(std::iter::repeat_n(amplitude / scale * least, ring.width()));
@@ -113,6 +117,13 @@ pub(crate) struct Answers<'a> {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Batch {
     pub family: Family,
+    kernels: Kernels,
+    amplified: amplified::Amplified,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Kernels {
+    alone: alone::Alone,
     rank_one: rank_one::RankOne,
     plane: plane::Plane,
     small: small::Small,
@@ -121,20 +132,47 @@ pub(crate) struct Batch {
 impl Batch {
     /// Decides what it can by the kernels that `method` allows.
     pub fn solve(&mut self, rows: &[f64], method: Method, token: Token, answers: &mut Answers<'_>) {
-        let (family, n) = (&self.family, self.family.size());
-        let suits_singles = family.weights.iter().all(|&weight| weight <= MAX_WEIGHT_RATIO);
+        self.kernels.solve(&self.family, rows, (method, token), answers);
+    }
+
+    /// The same where each row's amplitude is the family's times the root of its own power.
+    pub fn solve_at_powers(
+        &mut self,
+        (rows, powers): (&[f64], &[f64]),
+        method: Method,
+        token: Token,
+        answers: &mut Answers<'_>,
+    ) {
+        let shared = (&mut self.kernels, &self.family);
+        self.amplified.solve(shared, (rows, powers), (method, token), answers);
+    }
+}
+
+impl Kernels {
+    fn solve(
+        &mut self,
+        family: &Family,
+        rows: &[f64],
+        (method, token): (Method, Token),
+        answers: &mut Answers<'_>,
+    ) {
+        let n = family.size();
+        let suits_singles = family.heaviest <= MAX_WEIGHT_RATIO;
         let rank_one = suits_singles && family.rank * family.ring.width() == 1;
         let enumerates = suits_singles && matches!(method, Method::Auto | Method::Enumeration);
         let fills_lanes = answers.objectives.len() >= FEWEST_IN_LANES;
-        let marches = rank_one
-            && matches!(method, Method::Auto | Method::March)
-            && n <= rank_one::MAX_SIZE
-            && (fills_lanes || n < LARGE);
-        if rank_one && enumerates && n == 2 {
+        let marches =
+            rank_one && matches!(method, Method::Auto | Method::March) && n <= rank_one::MAX_SIZE;
+        let is_pair = rank_one && enumerates && n == 2;
+        if (is_pair || marches) && !fills_lanes && family.heaviest == 1.0 {
+            let method = if is_pair { Method::Enumeration } else { Method::March };
+            return self.alone.solve(family, rows, (method, token), answers);
+        }
+        if is_pair {
             return self.rank_one.reduce_pairs(family, rows, token, answers);
         }
         let is_small = enumerates && fills_lanes && small::accepts(family);
-        if marches {
+        if marches && (fills_lanes || n < LARGE) {
             let limit = if is_small { small::least_curvature(n) } else { march::max_curvature(n) };
             self.rank_one.march(family, rows, (token, limit), answers);
         } else if let (Method::Auto, limit @ 1.0..) = (method, plane::max_curvature(family)) {
@@ -153,6 +191,30 @@ mod tests {
     use super::*;
     use crate::SimdLevel;
     use rand::{RngExt, SeedableRng};
+
+    #[test]
+    fn nearly_all_gaussian_channels_are_decided_alone() {
+        for (n, power) in [(2, 1e6), (5, 1e4), (20, 1e2), (40, 1e5), (1000, 1e6)] {
+            let random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
+            let rows: Vec<f64> =
+                random.sample_iter(rand_distr::StandardNormal).take(50 * n).collect();
+            let mut batch = Batch::default();
+            batch.family.set(Ring::Integers, 1, &vec![1.0; n], f64::sqrt(power));
+            for level in SimdLevel::available() {
+                let is_decided = |row: &&[f64]| {
+                    let mut answers = Answers {
+                        vectors: &mut vec![0; n],
+                        objectives: &mut [0.0],
+                        minimisers: &mut [0.0],
+                        outcomes: &mut [Outcome::default()],
+                    };
+                    batch.solve(row, Method::Auto, Token::new(Some(level)).unwrap(), &mut answers);
+                    !answers.objectives[0].is_nan()
+                };
+                assert!(rows.chunks(n).filter(is_decided).count() >= 47, "n = {n} on {level}");
+            }
+        }
+    }
 
     /// The general searches would hide a kernel that decides nothing from the tests of the results.
     #[test]

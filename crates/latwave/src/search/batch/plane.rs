@@ -45,9 +45,7 @@ static TILES: LazyLock<Vec<[Singles; 2]>> = LazyLock::new(|| {
 
 /// The greatest K at which this is faster than enumeration, in lanes up to n = 10; 0 if it never is.
 pub(super) fn max_curvature(family: &Family) -> f64 {
-    let suits = family.ring == Ring::Gaussian
-        && family.rank == 1
-        && family.weights.iter().all(|&weight| weight == 1.0);
+    let suits = family.ring == Ring::Gaussian && family.rank == 1 && family.heaviest == 1.0;
     match family.size() {
         n @ 6..=10 if suits => 60.0 * 2.5f64.powi(n as i32 - 6),
         n @ 11..=256 if suits => 2e4 + 1e3 * n as f64,

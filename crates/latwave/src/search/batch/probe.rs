@@ -13,12 +13,32 @@ const DEVIATIONS: f32 = 1.8;
 /// Unless that leaves this much, a lead falls short too often.
 const LEAST_FOR_LEAD: f32 = 0.5;
 
+/// One coordinate's slope in each lane.
+pub(in crate::search) trait Slope {
+    fn load<S: Simd>(&self, simd: S) -> f32x16<S>;
+}
+
+impl Slope for Singles {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
+        Singles::load(self, simd)
+    }
+}
+
+/// All lanes probe the same lattice.
+impl Slope for f32 {
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
+        f32x16::splat(simd, *self)
+    }
+}
+
 /// K for the coordinates that are being probed.
 #[derive(Clone, Copy)]
 pub(in crate::search) struct Curvature<S: Simd> {
     pub inverse: f32x16<S>,
     pub root: f32x16<S>,
-    inverse_root: f32x16<S>,
+    pub inverse_root: f32x16<S>,
 }
 
 impl<S: Simd> Curvature<S> {
@@ -91,7 +111,7 @@ impl Lead {
 pub(in crate::search) fn distance<S: Simd>(
     simd: S,
     s: f32x16<S>,
-    slopes: &[[Singles; 4]],
+    slopes: &[[impl Slope; 4]],
 ) -> f32x16<S> {
     // Four sums, so that no addition waits for the one before.
     let zero = f32x16::splat(simd, 0.0);
@@ -124,7 +144,7 @@ impl<S: Simd> Probe<S> {
     pub fn at(
         simd: S,
         s: f32x16<S>,
-        slopes: &[Singles],
+        slopes: &[impl Slope],
         weights: &[f32],
         curvature: Curvature<S>,
     ) -> Self {

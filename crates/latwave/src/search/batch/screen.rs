@@ -12,7 +12,7 @@ use super::march::{Lanes, max_curvature};
 use super::probe::{Curvature, Lead, distance};
 use fearless_simd::{f32x16, prelude::*};
 
-const SCREEN_SIZE: usize = 32;
+pub(super) const SCREEN_SIZE: usize = 32;
 pub(super) const LEAST_SIZE: usize = 48;
 
 /// A screen takes over at this s√K: its slopes times s are then about ½.
