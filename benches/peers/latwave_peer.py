@@ -1,7 +1,8 @@
 """Call `latwave.cof` on each slice of an array, and read the rates.
 
 Reads {"file", "shape", "power"} as JSON, where the file holds the bare doubles. Writes the seconds
-of all the calls, and the sum of each one's last rate.
+of all the calls, the sum of each one's last rate, and the seconds of `numpy.linalg.norm` on the
+same slices.
 """
 
 import json
@@ -22,8 +23,12 @@ def main() -> None:
         for h in calls:
             _ = latwave.cof(h, power=power, threads=1).rate
 
+    def take_norms() -> None:
+        for h in calls:
+            _ = np.linalg.norm(h)
+
     total = sum(np.ravel(latwave.cof(h, power=power).rate)[-1] for h in calls)
-    json.dump([seconds_of(run), total], sys.stdout)
+    json.dump([seconds_of(run), total, seconds_of(take_norms)], sys.stdout)
 
 
 if __name__ == "__main__":

@@ -11,8 +11,8 @@ use clap::Parser;
 use clap::builder::PossibleValuesParser;
 use latwave::{Options, SimdLevel};
 use tables::{
-    approximation, bounded, channels, command, detection, gnss, lattices, python, receivers,
-    simulation, soft, tone_error, unfitted, unwrap, versus,
+    approximation, bounded, channels, command, detection, gnss, jobs, lattices, python, receivers,
+    simulation, single, soft, tone_error, unfitted, unwrap, versus,
 };
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -22,12 +22,15 @@ type Table = (&'static str, fn(&Arguments) -> Outcome, &'static str);
 
 const CHANNELS: &str =
     "One thread. Each channel's set-up is included, and storage is reused. No language boundary.";
+const JOBS: &str = "One thread. Checks, set-up and allocation are included. No language boundary.";
 const LATTICES: &str = "One thread. Set-up is included. No language boundary.";
 const PEERS: &str = "One thread. latwave's set-up is included; the peers get their integer input for free. fplll's time \
 includes four calls from Python, and PARI's one from its interpreter.";
 
 const TABLES: &[Table] = &[
     ("cof", channels::rank_one, CHANNELS),
+    ("one-channel", single::one_channel, CHANNELS),
+    ("powers", jobs::own_powers, JOBS),
     ("complex", channels::complex, CHANNELS),
     ("mimo", channels::other_shapes, CHANNELS),
     ("command", command::streaming, "Threads as shown. Everything from start to exit is included."),
@@ -69,6 +72,7 @@ const TABLES: &[Table] = &[
     ("approximate", approximation::by_rank, LATTICES),
     ("gamma", approximation::gamma, LATTICES),
     ("forcing", receivers::integer_forcing, CHANNELS),
+    ("forcing-job", jobs::whole_forcing, JOBS),
     (
         "detection",
         detection::beside_itpp,

@@ -60,6 +60,24 @@ pub fn in_turns(turns: usize, mut both: impl FnMut() -> Outcome<[f64; 2]>) -> Ou
     })
 }
 
+/// The least seconds of each of two short calls, which alternate for a second.
+pub fn alternately(
+    mut first: impl FnMut() -> Outcome,
+    mut second: impl FnMut() -> Outcome,
+) -> Outcome<[f64; 2]> {
+    let (mut least, began) = ([f64::INFINITY; 2], Instant::now());
+    while began.elapsed().as_secs_f64() < 1.0 {
+        for (least, call) in
+            least.iter_mut().zip([&mut first as &mut dyn FnMut() -> Outcome, &mut second])
+        {
+            let start = Instant::now();
+            call()?;
+            *least = least.min(start.elapsed().as_secs_f64());
+        }
+    }
+    Ok(least)
+}
+
 fn three_digits(value: f64) -> String {
     format!("{value:.*}", (2.0 - value.log10().floor()).clamp(0.0, 3.0) as usize)
 }

@@ -6,12 +6,14 @@ pub mod channels;
 pub mod command;
 pub mod detection;
 pub mod gnss;
+pub mod jobs;
 #[cfg(feature = "kernels")]
 pub mod kernels;
 pub mod lattices;
 pub mod python;
 pub mod receivers;
 pub mod simulation;
+pub mod single;
 pub mod soft;
 pub mod tone_error;
 pub mod unfitted;

@@ -11,7 +11,15 @@ const POWER: f64 = 100.0;
 const TURNS: usize = 9;
 
 pub fn overhead(arguments: &Arguments) -> Outcome {
-    header(&["n", "channels in a call", "Rust", "Python", "ratio", "added"]);
+    header(&[
+        "n",
+        "channels in a call",
+        "Rust",
+        "Python",
+        "ratio",
+        "added",
+        "Python ÷ `numpy.linalg.norm`",
+    ]);
     for (n, count, calls) in
         [(4, 100_000, 1), (20, 100_000, 1), (20, 1000, 100), (4, 1, 1000), (20, 1, 1000)]
     {
@@ -19,6 +27,7 @@ pub fn overhead(arguments: &Arguments) -> Outcome {
         file.write_all(bytemuck::cast_slice(&h))?;
         let shape = if count == 1 { vec![calls, n] } else { vec![calls, count, n] };
         let request = serde_json::json!({"file": file.path(), "shape": shape, "power": POWER});
+        let mut norm = f64::INFINITY;
         let [rust, through_python] = in_turns(TURNS, || {
             let mut total = 0.0;
             let rust = seconds(|| {
@@ -32,17 +41,19 @@ pub fn overhead(arguments: &Arguments) -> Outcome {
                 }
                 Ok(())
             })?;
-            let (through_python, python_total): (f64, f64) =
+            let (through_python, python_total, of_norm): (f64, f64, f64) =
                 python(arguments, "latwave_peer", &request)?;
             require_equal("Python", python_total, total, 1e-12)?;
+            norm = norm.min(of_norm);
             Ok([rust, through_python])
         })?;
         let each = |time: f64| duration(time / calls as f64);
         let (ours, theirs) = (each(rust), each(through_python));
         let added =
             if through_python > rust { each(through_python - rust) } else { "nothing".into() };
+        let to_norm = if count == 1 { ratio(through_python / norm) } else { String::new() };
         println!(
-            "| {n} | {count} | {ours} | {theirs} | {} | {added} |",
+            "| {n} | {count} | {ours} | {theirs} | {} | {added} | {to_norm} |",
             ratio(through_python / rust)
         );
     }
