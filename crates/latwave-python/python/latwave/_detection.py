@@ -64,8 +64,10 @@ def detect(
     >>> found.bits.tolist(), found.llr.round(2).tolist()
     ([0, 1], [-1.68, 1.68])
     """
-    if isinstance(constellation, (list, tuple)):
-        constellation = ",".join(map(str, constellation))
+    if isinstance(constellation, (list, tuple, np.ndarray)):
+        if not all(isinstance(name, str) for name in constellation):
+            raise TypeError("constellation: it must be a name or names; give numbers as points=")
+        constellation = ",".join(constellation)
     if not (noise_var is None or isinstance(noise_var, (float, int))):
         _warn_if_meant_for_antennas(noise_var, y, H)
     return Detections(*_native.run("detect", locals()))

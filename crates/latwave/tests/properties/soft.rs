@@ -514,6 +514,20 @@ fn a_time_limit_never_overstates_an_llr() {
 }
 
 #[test]
+fn a_reused_detector_keeps_nothing_of_earlier_shapes_and_fields() {
+    let (mut random, fresh) = (Random::new(0), Detector::new(Constellation::Pam4).llr(true));
+    let mut reused = fresh.clone();
+    for _ in 0..100 {
+        let (m, n) = random.pick(&[(2, 2), (2, 2), (2, 2), (3, 2), (1, 2), (5, 5)]);
+        let link = Link::new(&mut random, vec![points(Constellation::Pam4); n], m, 10.0, false);
+        let [h, y] = [&link.h, &link.y].map(|values| doubles(values.iter().copied(), link.field));
+        let (channel, y) =
+            (Channels::one(matrix(&h, m, link.field)).unwrap(), matrix(&y, 1, link.field));
+        assert_eq!(reused.solve(channel, y).unwrap(), fresh.clone().solve(channel, y).unwrap());
+    }
+}
+
+#[test]
 fn psk_has_gray_labels_and_the_usual_spellings_are_known() {
     for &psk in Constellation::ALL.iter().filter(|named| named.name().starts_with("psk")) {
         let points = points(psk);
@@ -570,6 +584,11 @@ fn bad_soft_input_is_refused() {
     says(refusal(qpsk(), plain.noise_covariances(real(3, &[1.0; 6]))), "multiple of the antennas");
     says(refusal(qpsk(), plain.noise_variances(&[1.0, 0.0])), "entry 2");
     says(refusal(qpsk(), plain.noise_variances(&[])), "noise variances");
+    says(
+        refusal(qpsk().llr(true).demapping(Demapping::App), plain.noise_variances(&[1e300])),
+        "at most 1e250",
+    );
+    says(refusal(qpsk(), plain.symbol_priors(real(1, &[f64::NAN; 8]))), "symbol_prior, row 1");
     says(refusal(qpsk(), plain.bit_priors(real(1, &[0.0; 3]))), "the length of a prior is 3");
     says(refusal(qpsk(), plain.bit_priors(real(3, &[0.0; 12]))), "a multiple of 3");
     says(
@@ -579,7 +598,7 @@ fn bad_soft_input_is_refused() {
     says(refusal(qpsk().extrinsic(true), plain.symbol_priors(real(1, &[0.0; 8]))), "extrinsic");
     says(refusal(qpsk().unbounded(true), plain.bit_priors(real(1, &[0.0; 4]))), "a prior");
     says(refusal(qpsk().rank(0).options(Options::default().top(2)), plain), "a list");
-    says(refusal(Detector::new(Constellation::Psk8).unbounded(true), plain), "PAM or QAM");
+    says(refusal(Detector::new(Constellation::Psk8).unbounded(true), plain), "PSK, own points");
     says(
         refusal(Detector::for_streams(&[Constellation::Qam4; 3]).unwrap(), plain),
         "constellations is 3",

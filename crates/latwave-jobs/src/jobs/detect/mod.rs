@@ -162,7 +162,7 @@ fn reading(problems: &Problems) -> String {
     let mut used: Vec<_> =
         optional.filter(|array| problems.has(array)).map(|array| array.name.into()).collect();
     let levels = problems.array(&NOISE_VAR).map(|levels| levels.count()).filter(|&count| count > 1);
-    used.extend(levels.map(|count| format!("{count} noise powers")));
+    used.extend(levels.map(|count| format!("{count} noise powers, each the same at all antennas")));
     if !used.is_empty() {
         line += &format!(", with {}", listed(&used, "and"));
     }

@@ -73,7 +73,7 @@ pub(super) fn check(request: &Request) -> Result<(), Error> {
     }
     if let Some(points) = request.array(&POINTS).filter(|points| points.count() > 1) {
         let cause = format!(
-            "it is {}, but must be one vector of real or complex numbers",
+            "it is {}, but must be one vector; in JSON, complex points are {{\"re\": […], \"im\": […]}}",
             points.describe()
         );
         return Err(Error::setting(POINTS.name, cause));

@@ -141,9 +141,7 @@ impl Worker<'_> {
                 .and_then(|channels| {
                     self.detector.solve_received(channels, received, &mut self.detections)
                 })
-                .map_err(|error| {
-                    blame(error, run.start, (h.items, noise.map(|noise| noise.items)))
-                })?;
+                .map_err(|error| blame(error, run.start, h.items, [noise, prior]))?;
             match out.columns().filter(|_| {
                 !self.search.wants_lists() && problems.chosen(&[&RANK, &LOGITS]).is_none()
             }) {
@@ -233,12 +231,15 @@ fn fill(detections: &Detections, columns: &mut Columns) {
 fn blame(
     mut error: latwave::Error,
     first: usize,
-    (h, noise): (Items<'_>, Option<Items<'_>>),
+    h: Items<'_>,
+    [noise, prior]: [Option<Served<'_>>; 2],
 ) -> Error {
-    let noise_of = |vector: usize| noise.map_or(0, |noise| noise.index(first + vector));
+    let item_of = |array: Option<Served<'_>>, vector: usize| {
+        array.map_or(0, |array| array.items.index(first + vector))
+    };
     match &mut error {
         latwave::Error::NotFinite { array, row, .. } => {
-            *row += first;
+            *row = if *array == Y.name { first + *row } else { item_of(prior, *row) };
             let name = *array;
             Error::from(error).about(name)
         }
@@ -247,7 +248,7 @@ fn blame(
             format!("the noise variance is {value}, but must be positive and finite"),
         ),
         latwave::Error::InProblem { index, cause, .. } => {
-            Error::input(cause).at("matrix", noise_of(*index)).about(NOISE_COVARIANCE.name)
+            Error::input(cause).at("matrix", item_of(noise, *index)).about(NOISE_COVARIANCE.name)
         }
         _ => Error::in_batch(error, "channel", |index| h.index(first + index)),
     }

@@ -105,7 +105,8 @@ impl<'a> Batch<'a> {
                 return Err(Error::Incompatible { first: "a prior", second: "complex entries" });
             }
             prior_uses = uses(count, rows.rows, "priors")?;
-            rows.copy_checked("prior", Ring::Integers, &mut room.priors)?;
+            let name = if of == PriorOf::Bits { "prior" } else { "symbol_prior" };
+            rows.copy_checked(name, Ring::Integers, &mut room.priors)?;
         }
         let is_as_needed = channels.complex == is_complex && matches!(noise, Noise::Variances(_));
         Ok(Self {

@@ -272,7 +272,7 @@ impl Detector {
             return incompatible("a prior", needs_lattice);
         }
         if lattice.is_needed() && grid.is_none() {
-            return incompatible("anything but one PAM or QAM for all transmitters", needs_lattice);
+            return incompatible("PSK, own points or a mix of constellations", needs_lattice);
         }
         if let Some(rank) = self.rank.filter(|&rank| rank > transmitters) {
             let valid = format!("at most {transmitters}, the number of transmitters");

@@ -8,7 +8,7 @@ use super::real_model::{RealModel, largest_square};
 use super::{Constellation, Detections};
 use crate::lattice::require_moderate;
 use crate::numeric::copy_into;
-use crate::search::{FiniteProblem, FiniteSearcher, Soft};
+use crate::search::{FiniteProblem, FiniteSearcher, Prior, Soft};
 use crate::simd::Token;
 use crate::{Error, Matrix, Options, Ring};
 
@@ -52,6 +52,12 @@ impl OneByOne {
     ) -> Result<(), Error> {
         batch.fetch(vector)?;
         require_moderate(largest_square(batch.system(vector).1).max(1.0))?;
+        // A prior's costs, and the radius of a sum, are multiples of the noise.
+        let scales_noise = task.soft.sums || !matches!(batch.prior(vector), Prior::Uniform);
+        if scales_noise && batch.variance(vector) > 1e250 {
+            let valid = "at most 1e250 with priors or true probabilities";
+            return Err(Error::out_of_range("the noise variance", batch.variance(vector), valid));
+        }
         let result =
             self.load(task, batch, vector).and_then(|()| self.solve(task, batch, vector, out));
         result.map_err(|cause| batch.blame_channel(vector, cause))

@@ -103,7 +103,10 @@ impl Lanes {
         let channels = self.channels.as_flattened_mut();
         match width {
             2 => channels.iter_mut().zip(h).for_each(|(slot, &value)| put(slot, value)),
-            _ => channels.iter_mut().step_by(2).zip(h).for_each(|(slot, &value)| put(slot, value)),
+            _ => {
+                let parts = h.iter().flat_map(|&value| [value, 0.0]);
+                channels.iter_mut().zip(parts).for_each(|(slot, value)| put(slot, value));
+            }
         }
         if changes != 0 {
             self.is_factored = [false; 2];
