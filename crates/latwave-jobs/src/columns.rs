@@ -106,7 +106,7 @@ impl Column {
             Value::Numbers(numbers, false) => {
                 (Data::Reals(Vec::new()), [Some(numbers.len()), None, None])
             }
-            Value::Square(numbers, columns) => (
+            Value::Matrix(numbers, columns) => (
                 Data::Reals(Vec::new()),
                 [Some(numbers.len() / columns.max(1)), Some(columns), None],
             ),
@@ -156,7 +156,7 @@ impl Column {
             (Data::Reals(all), Value::Number(number)) => all.push(number),
             (
                 Data::Reals(all) | Data::Complex(all),
-                Value::Numbers(numbers, _) | Value::Square(numbers, _),
+                Value::Numbers(numbers, _) | Value::Matrix(numbers, _),
             ) => all.extend_from_slice(numbers),
             (Data::Words(all), Value::Text(word)) => all.repeat(word, 1),
             (Data::Exact(all), Value::Exact(numbers, _)) => all.extend_from_slice(numbers),

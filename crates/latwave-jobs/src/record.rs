@@ -23,7 +23,7 @@ pub enum Value<'a> {
     /// The flag tells whether they are complex.
     Numbers(&'a [f64], bool),
     /// A real matrix, row after row, with this many columns.
-    Square(&'a [f64], usize),
+    Matrix(&'a [f64], usize),
     /// Integers of any size and fractions, written as `-12` and `1/3`.
     Exact(&'a [String], Parts),
     /// Real numbers with a name each.

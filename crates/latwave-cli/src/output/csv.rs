@@ -27,7 +27,7 @@ fn headings((name, value): Field<'_>) -> Vec<String> {
         Value::Numbers(numbers, true) => numbered(numbers.len(), &["_re", "_im"]),
         Value::Numbers(numbers, false) => numbered(numbers.len(), &[""]),
         Value::Flags(flags) => numbered(flags.len(), &[""]),
-        Value::Square(numbers, size) => (0..numbers.len())
+        Value::Matrix(numbers, size) => (0..numbers.len())
             .map(|at| format!("{name}_{}_{}", at / size + 1, at % size + 1))
             .collect(),
         Value::Exact(numbers, Parts::Real) => numbered(numbers.len(), &[""]),
@@ -92,13 +92,13 @@ pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &R
                 (Some(Value::Integers(integers, _) | Value::IntegerMatrix(integers, ..)), _) => {
                     write_cells(out, integers.iter().copied(), write_integer)
                 }
-                (Some(Value::Numbers(numbers, _) | Value::Square(numbers, _)), _) => {
+                (Some(Value::Numbers(numbers, _) | Value::Matrix(numbers, _)), _) => {
                     write_cells(out, numbers.iter().copied(), write_float)
                 }
                 (Some(Value::Named(entries)), _) => {
                     write_cells(out, entries.iter().map(|entry| entry.1), write_float)
                 }
-                (None, Value::Numbers(numbers, _) | Value::Square(numbers, _)) => {
+                (None, Value::Numbers(numbers, _) | Value::Matrix(numbers, _)) => {
                     write_cells(out, numbers, |_, _| ())
                 }
                 (None, Value::IntegerMatrix(integers, ..)) => write_cells(out, integers, |_, _| ()),

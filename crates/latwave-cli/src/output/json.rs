@@ -85,7 +85,7 @@ pub(super) fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
             })
         }
         Value::Numbers(numbers, complex) => write_vector(out, numbers, complex, write_number),
-        Value::Square(numbers, size) => {
+        Value::Matrix(numbers, size) => {
             write_joined(out, b"[]", numbers.chunks(size), |out, row| {
                 write_vector(out, row, false, write_number)
             })

@@ -80,7 +80,7 @@ pub(super) fn readable(value: Value<'_>) -> String {
             integers.chunks(columns * ring.width()).map(|row| readable(Value::Integers(row, ring))),
         ),
         Value::Numbers(numbers, complex) => readable_numbers(numbers, complex),
-        Value::Square(numbers, size) => {
+        Value::Matrix(numbers, size) => {
             bracketed(numbers.chunks(size).map(|row| readable_numbers(row, false)))
         }
         Value::Exact(numbers, Parts::Scalar) => numbers.concat(),

@@ -254,7 +254,7 @@ fn record(fixed: &FixedSolution, search: &Search, out: &mut dyn Recorder) {
     let (parameters, p) = (fixed.parameters(), fixed.parameters().len());
     fields.extend((p > 0).then_some(("parameters", Value::Numbers(parameters, false))));
     let covariance = fixed.parameter_covariance();
-    fields.extend(covariance.map(|entries| ("parameter_covariance", Value::Square(entries, p))));
+    fields.extend(covariance.map(|entries| ("parameter_covariance", Value::Matrix(entries, p))));
     fields.extend(fixed.ending());
     let candidates: Vec<_> = fixed.candidates().flat_map(|c| ranked(c.a, c.objective)).collect();
     fixed.record(&fields, (&candidates, 2), search, out);

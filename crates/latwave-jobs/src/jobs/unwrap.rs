@@ -234,7 +234,7 @@ fn record(fit: Fit<'_>, search: &Search, out: &mut dyn Recorder) {
     let mut fields = Vec::with_capacity(11);
     fields.extend(own_fields(fit));
     let (each, k) = (fields.len(), fit.parameters().len());
-    fields.extend((k > 0).then(|| ("covariance", Value::Square(fit.covariance(), k))));
+    fields.extend((k > 0).then(|| ("covariance", Value::Matrix(fit.covariance(), k))));
     fields.push(("tied", Value::Flag(fit.is_tied())));
     fields.push(("lower_bound", Value::Number(fit.lower_bound())));
     fields.extend(fit.ending());

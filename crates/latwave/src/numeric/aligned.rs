@@ -4,16 +4,9 @@ use super::{ROUNDER, refill};
 use fearless_simd::{f64x8, prelude::*};
 use std::ops::{Index, IndexMut};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 pub(crate) struct Eight(pub [f64; 8]);
-
-// SAFETY: eight doubles fill the 64 bytes, and any bits are a double.
-#[allow(unsafe_code)]
-unsafe impl bytemuck::Zeroable for Eight {}
-// SAFETY: as above.
-#[allow(unsafe_code)]
-unsafe impl bytemuck::Pod for Eight {}
 
 impl Eight {
     pub const INFINITY: Self = Self([f64::INFINITY; 8]);

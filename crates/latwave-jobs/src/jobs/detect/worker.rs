@@ -169,7 +169,7 @@ impl Worker<'_> {
         if let logits @ [_, ..] = detection.logits() {
             let flat = Value::Numbers(logits, false);
             fields
-                .push(("logits", self.labels.map_or(flat, |labels| Value::Square(logits, labels))));
+                .push(("logits", self.labels.map_or(flat, |labels| Value::Matrix(logits, labels))));
         }
         if let Some(bounds) = detection.error_bounds() {
             let numbers = [
