@@ -88,8 +88,12 @@ def simulate(detectors: dict[str, Timed]) -> dict[str, dict[int, float]]:
 def draw(curves: dict[str, dict[int, float]], path: str) -> None:
     figure = Figure(figsize=(6.4, 4.2), layout="constrained")
     axes = figure.subplots()
-    for (label, rates), marker in zip(curves.items(), "s^o", strict=True):
-        axes.semilogy(list(rates), list(rates.values()), marker=marker, markersize=5, label=label)
+    # The last curve is thin and dashed, so that it does not hide an equal one.
+    for (label, rates), style, size in zip(
+        curves.items(), ["s-", "^-", "o--"], [6, 9, 4], strict=True
+    ):
+        points = list(rates), list(rates.values())
+        axes.semilogy(*points, style, markersize=size, linewidth=size / 3.5, label=label)
     axes.set(
         title="5G uplink: four layers of 16-QAM with LDPC, four antennas",
         xlabel="SNR at each antenna (dB)",
