@@ -1,8 +1,10 @@
-//! The searches of one tree: for its least leaves, and for the sum of its probability.
+//! One tree: its arrangement, and the search for its least leaves.
+
+mod summation;
 
 use super::FiniteProblem;
 use super::expansion::Expansion;
-use super::factor::{Descent, Factor};
+use super::factor::{Descent, Factor, Level};
 use super::order::Order;
 use super::priors::Costs;
 use super::relaxation::Relaxation;
@@ -11,12 +13,10 @@ use crate::numeric::{Aligned, known, refill};
 use crate::search::budget::{Budget, Label, Stop};
 use crate::search::costs;
 use crate::simd::{Token, vectorize, vectorize_rows};
+use fearless_simd::Simd;
 
 /// A leaf must be lower by this factor to count, so ties cost no time.
 const LOWER: f64 = 1.0 - 3e-10;
-
-/// The walk adds up the leaves' probabilities by the model only if that errs by less, in nats.
-const TRUSTED_NATS: f64 = 2e-5;
 
 /// What a search is for.
 pub(super) trait Goal {
@@ -127,27 +127,13 @@ impl Tree {
         let (factor, expansion, row) = (&self.factor, &self.expansion, &mut self.row);
         let penalties =
             if self.is_relaxed { &self.relaxation.penalties } else { &expansion.penalties };
-        let (mut sum, most) = (self.floor, goal.bound() + 0.5 * (goal.bound() - self.floor));
+        let (model, choice) = (Model { factor, expansion, penalties }, &mut self.choice);
+        let (levels, slack) = (&factor.levels[self.depth..], 1.5 * (goal.bound() - self.floor));
         row.copy_from(&self.root);
-        vectorize_rows!(context.token, row.stride, simd, G => {
-            let stride = known::<G>(row.stride);
-            let row = &mut row.groups[..stride];
-            for level in &factor.levels[self.depth..] {
-                let (mut least, mut best) = (f64::INFINITY, level.points.start);
-                let ([along, across], own) = (level.targets(row), level.points.clone());
-                let [first, second] = [0, 1].map(|part| &factor.images[part].entries()[own.clone()]);
-                for (((point, first), second), penalty) in own.clone().zip(first).zip(second).zip(&penalties.entries()[own]) {
-                    let term = (first - along).powi(2) + ((second - across).powi(2) + penalty);
-                    (least, best) = std::hint::select_unpredictable(term < least, (term, point), (least, best));
-                }
-                (self.choice[level.unknown], sum) = (best, sum + least);
-                if sum > most {
-                    return;
-                }
-                Descent::new::<G>(factor, expansion, level).apply(simd, best, row);
-            }
+        let is_near = vectorize_rows!(context.token, row.stride, simd, G => {
+            round_levels::<_, G>(simd, model, (levels, slack), row, choice)
         });
-        if sum <= most || goal.bound() == f64::INFINITY {
+        if is_near {
             let distance = self.distance(context);
             goal.offer(&self.choice, distance);
         }
@@ -257,6 +243,7 @@ impl Tree {
     fn set_bounds(&mut self, bound: f64, radius: Option<f64>) {
         let bounds = &mut self.bounds[self.depth..];
         let Some(radius) = radius else { return bounds.fill(bound) };
+        // The good leaves mostly gather their sum evenly over the levels, so a fifth more will do.
         let (radius, levels) = (radius.min(bound - self.floor), bounds.len() as f64);
         for (bound, depth) in bounds.iter_mut().zip(1..) {
             *bound = self.floor + radius * (0.2 + f64::from(depth) / levels).min(1.0);
@@ -273,74 +260,41 @@ impl Tree {
         let penalties =
             if self.is_relaxed { &self.relaxation.penalties } else { &expansion.penalties };
         let model = Model { factor, expansion, penalties };
-        let pause = vectorize_rows!(token, self.root.stride, simd, G => walk.advance::<_, G>(simd, model, &self.bounds, mass));
+        let pause = vectorize_rows!(token, self.root.stride, simd, G => {
+            walk.advance::<_, G>(simd, model, &self.bounds, mass)
+        });
         let (nodes, vectors) = (std::mem::take(&mut walk.nodes), std::mem::take(&mut walk.vectors));
         let work = costs::blocked_walk(nodes, vectors, self.factor.columns.stride);
         budget.spend_on(nodes, work).map(|()| pause)
     }
+}
 
-    /// Prepares [`sum`](Self::sum) for the present arrangement.
-    ///
-    /// Of points that are d apart, only one can be within d/2 of a target. So one level multiplies a
-    /// node's probability by at most θ = 1 + (points − 1) exp(−d²/4 noise), and a subtree has at most its
-    /// root's probability times the θ of each level below.
-    pub fn bound_subtrees(&mut self, noise: f64) {
-        self.gains.clear();
-        self.gains.extend(self.factor.levels.iter().map(|level| {
-            let others = (level.points.len() - 1) as f64;
-            noise * (others * (-0.25 * level.squared_gap / noise).exp()).ln_1p()
-        }));
-    }
-
-    /// The sum of exp((reference − value)/noise) over the leaves, and a bound on what it lacks. A subtree
-    /// is left out if its own part of that sum cannot exceed exp(−margin).
-    pub fn sum(
-        &mut self,
-        context: Context<'_>,
-        (reference, margin): (f64, f64),
-        budget: &mut Budget<'_>,
-    ) -> Result<(f64, f64), Stop> {
-        let Context { problem, costs, token } = context;
-        let (noise, inverse_noise) = (problem.noise, problem.noise.recip().min(f64::MAX));
-        budget.begin(("summation in blocks", "nodes"), problem.unknowns.coordinates());
-        let mut bound = reference + noise * margin;
-        for (own, gain) in self.bounds.iter_mut().zip(&self.gains).skip(self.depth).rev() {
-            (*own, bound) = (bound, bound + gain);
+/// Gives each level the point with the least term, unless the terms add up to more than the slack.
+#[inline(always)]
+fn round_levels<S: Simd, const G: usize>(
+    simd: S,
+    Model { factor, expansion, penalties }: Model<'_>,
+    (levels, mut slack): (&[Level], f64),
+    row: &mut Aligned,
+    choice: &mut [usize],
+) -> bool {
+    let row = &mut row.groups[..known::<G>(row.stride)];
+    for level in levels {
+        let ([along, across], own) = (level.targets(row), level.points.clone());
+        let [first, second] = [0, 1].map(|part| &factor.images[part].entries()[own.clone()]);
+        let terms = first.iter().zip(second).zip(&penalties.entries()[own.clone()]);
+        let mut best = (f64::INFINITY, own.start);
+        for (point, ((first, second), penalty)) in own.zip(terms) {
+            let term = (first - along).powi(2) + ((second - across).powi(2) + penalty);
+            best = std::hint::select_unpredictable(term < best.0, (term, point), best);
         }
-        let Expansion { shortfall, error, constant, .. } = self.expansion;
-        let is_trusted = (shortfall + 2.0 * error * (constant - self.factor.offset))
-            * inverse_noise
-            < TRUSTED_NATS;
-        let mut mass =
-            Mass { inverse_noise, reference: is_trusted.then_some(reference), ..Mass::default() };
-        let add_leaf = |tree: &mut Self, mass: &mut Mass| {
-            let free = tree.factor.levels[tree.depth..].iter();
-            let cost: f64 = free.map(|level| costs.points[tree.choice[level.unknown]]).sum();
-            let nats = (reference - (tree.distance(context) + cost)) * inverse_noise;
-            mass.leaves += nats.min(600.0).exp();
-        };
-        if self.floor > bound {
-            mass.pruned = ((bound - self.floor) * inverse_noise).exp();
-        } else if self.depth == self.factor.levels.len() {
-            add_leaf(self, &mut mass);
-        } else {
-            self.walk.start(&self.factor, self.depth, &self.root.groups, self.floor);
-            loop {
-                match self.advance(token, Some(&mut mass), budget)? {
-                    Pause::Leaves(leaves) => {
-                        for lane in lanes(leaves) {
-                            self.walk.write_leaf(&self.factor, lane, &mut self.choice);
-                            add_leaf(self, &mut mass);
-                            budget.charge(costs::blocked_leaf(problem.columns.len()));
-                        }
-                    }
-                    Pause::Report => {}
-                    Pause::End => break,
-                }
-            }
+        (slack, choice[level.unknown]) = (slack - best.0, best.1);
+        if slack < 0.0 {
+            return false;
         }
-        Ok((mass.leaves, mass.pruned * (-margin).exp()))
+        Descent::new::<G>(factor, expansion, level).apply(simd, best.1, row);
     }
+    true
 }
 
 /// Whether a leaf above this floor could be of use below this bound. None is negative.
