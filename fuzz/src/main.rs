@@ -35,7 +35,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         3 => options.delimiter = Some(' '),
         _ => {}
     }
-    options.exact = bytes.len() % 3 == 0;
+    options.exact = bytes.len().is_multiple_of(3);
     let outcomes = match Document::open(&Source::parse(FILE.path().as_os_str()), &options) {
         Ok(document) if document.names().is_empty() => vec![document.select(&[]).and_then(read)],
         Ok(document) => {
