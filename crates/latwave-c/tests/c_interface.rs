@@ -200,7 +200,8 @@ fn bad_values_are_refused_by_name() {
     cof().real(c"H", &[2, 0], &[]).fails(bad, "H: it is empty");
     cof().real(c"H", &[1; 33], &[1.0]).fails(bad, "H: it has 33 axes");
     cof().text(c"layout", c"fortran").fails(bad, "layout: it must be 'c' or 'matlab'");
-    let two_channels = Caller::new(c"detect").real(c"H", &[2, 1, 1], &[1.0; 2]);
+    let detect = Caller::new(c"detect").text(c"constellation", c"pam2");
+    let two_channels = detect.real(c"H", &[2, 1, 1], &[1.0; 2]);
     two_channels.real(c"y", &[4, 1], &[1.0; 4]).fails(bad, "y: mismatched shapes");
 }
 
