@@ -64,7 +64,7 @@ end
 
 function same(batch, k, alone)
 for field = setdiff(fieldnames(alone).', {'status', 'method'})
-    expected = alone.(field{1});
+    expected = double(alone.(field{1}));
     assert(norm(batch.(field{1})(:, k) - expected) <= 1e-9 * norm(expected), '%s differs', field{1});
 end
 end
