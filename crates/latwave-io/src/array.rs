@@ -34,46 +34,6 @@ pub(crate) fn count_numbers(shape: &[usize], complex: bool) -> Result<usize> {
     count.ok_or_else(|| Error::damaged(format!("it claims a shape of {}", describe_shape(shape))))
 }
 
-/// Refuses to hold more than the limit in memory.
-pub(crate) fn check_loadable(numbers: usize) -> Result<()> {
-    if numbers > limits::LOADED_NUMBERS {
-        refuse!(
-            "{numbers} numbers are over the limit of {} held in memory at once; split the array, \
-             or save a batch as .npy or CSV, which are read in pieces",
-            limits::LOADED_NUMBERS
-        );
-    }
-    Ok(())
-}
-
-/// An empty vector with room for `count` items. Lack of memory is an error and not an abort.
-pub(crate) fn with_capacity<T>(count: usize) -> Result<Vec<T>> {
-    let mut items = Vec::new();
-    reserve(&mut items, count)?;
-    Ok(items)
-}
-
-/// Makes room for `more` items.
-pub(crate) fn reserve<T>(items: &mut Vec<T>, more: usize) -> Result<()> {
-    items.try_reserve(more).map_err(|_| Error::system("there is not enough memory to read it"))
-}
-
-/// Sets the length of a buffer that is about to be overwritten, zeroing only what is new.
-pub(crate) fn resize(values: &mut Vec<f64>, numbers: usize) -> Result<()> {
-    check_loadable(numbers)?;
-    reserve(values, numbers.saturating_sub(values.len()))?;
-    values.resize(numbers, 0.0);
-    Ok(())
-}
-
-/// Appends one number to an array whose size is not known in advance.
-pub(crate) fn push(values: &mut Vec<f64>, value: f64) -> Result<()> {
-    check_loadable(values.len() + 1)?;
-    reserve(values, 1)?;
-    values.push(value);
-    Ok(())
-}
-
 pub(crate) fn describe_shape(shape: &[usize]) -> String {
     shape.iter().map(usize::to_string).collect::<Vec<_>>().join(" × ")
 }
@@ -89,15 +49,6 @@ pub(crate) fn describe_index(index: &[usize]) -> String {
             format!("entry ({})", counted.join(", "))
         }
     }
-}
-
-/// The index of the entry at a position in C order.
-pub(crate) fn unravel(mut position: usize, shape: &[usize]) -> Vec<usize> {
-    let mut index = vec![0; shape.len()];
-    for (i, &length) in index.iter_mut().zip(shape).rev() {
-        (position, *i) = (position / length, position % length);
-    }
-    index
 }
 
 /// Which values that are not finite an array may hold.
@@ -136,44 +87,5 @@ pub(crate) fn check_entries(
             refuse!("{place} is NaN or absent; every entry must be a finite number")
         }
         _ => refuse!("{place} is infinite; every entry must be a finite number"),
-    }
-}
-
-/// An axis of a view into stored entries.
-#[derive(Clone, Copy)]
-pub(crate) struct Axis {
-    pub length: usize,
-    /// The distance in doubles between neighbours along the axis.
-    pub stride: usize,
-}
-
-/// The axes of a contiguous array.
-pub(crate) fn axes(shape: &[usize], complex: bool, fortran_order: bool) -> Vec<Axis> {
-    let axis = |i: usize| {
-        let faster = if fortran_order { &shape[..i] } else { &shape[i + 1..] };
-        Axis { length: shape[i], stride: parts(complex) * faster.iter().product::<usize>() }
-    };
-    (0..shape.len()).map(axis).collect()
-}
-
-/// Fills `out` with a view of `stored`, in C order.
-pub(crate) fn gather(stored: &[f64], view: &[Axis], complex: bool, out: &mut [f64]) {
-    match view {
-        [] => out.copy_from_slice(&stored[..out.len()]),
-        [last] if complex => {
-            for (entry, from) in out.chunks_exact_mut(2).zip(stored.chunks(last.stride)) {
-                entry.copy_from_slice(&from[..2]);
-            }
-        }
-        [last] => {
-            for (entry, from) in out.iter_mut().zip(stored.iter().step_by(last.stride)) {
-                *entry = *from;
-            }
-        }
-        [first, rest @ ..] => {
-            for (i, slice) in out.chunks_exact_mut(out.len() / first.length).enumerate() {
-                gather(&stored[i * first.stride..], rest, complex, slice);
-            }
-        }
     }
 }

@@ -5,7 +5,6 @@ use std::fmt;
 use crate::contents::{Contents, Loader};
 use crate::detect;
 use crate::error::Error;
-use crate::exact::ExactNumbers;
 use crate::format::Format;
 use crate::input::Input;
 use crate::options::ReadOptions;
@@ -27,8 +26,7 @@ impl Document {
     /// A text table is checked in full here. In other formats a fault in an array's values is
     /// reported when that array is asked for or read.
     pub fn open(source: &Source, options: &ReadOptions) -> Result<Self, Error> {
-        let numbers = options.exact.then(ExactNumbers::default);
-        let options = ReadOptions { numbers, ..options.clone() };
+        let options = options.with_new_table();
         let (format, contents) = Input::open(source.path())
             .and_then(|input| detect::read(&input, source.path(), &options))
             .map_err(|error| error.at(source.label()))?;

@@ -31,7 +31,7 @@ pub(crate) fn decode(input: &Input) -> Result<Box<dyn Read + Send>> {
 /// The whole text, for the formats that are parsed in memory.
 pub(crate) fn load(input: &Input) -> Result<Vec<u8>> {
     input.check_loadable()?;
-    let mut text = crate::array::with_capacity(input.len() as usize + 1)?;
+    let mut text = crate::memory::with_capacity(input.len() as usize + 1)?;
     decode(input)?.read_to_end(&mut text)?;
     Ok(text)
 }

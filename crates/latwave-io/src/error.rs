@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 use std::io;
 
+use crate::limits::NESTING;
 use crate::shown::printable;
 
 pub(crate) type Result<T> = std::result::Result<T, Error>;
@@ -10,7 +11,6 @@ pub(crate) type Result<T> = std::result::Result<T, Error>;
 /// Why a file could not be read. It displays as one line: the file, the place, the cause and,
 /// where there is one, the remedy.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Error {
     message: String,
     bad_input: bool,
@@ -48,6 +48,16 @@ impl Error {
         Self::bad_input(format!(
             "the file is damaged or cut short ({cause}); save or copy it again"
         ))
+    }
+
+    /// An array has more or fewer values than its shape says.
+    pub(crate) fn wrong_size() -> Self {
+        Self::damaged("an array's size does not match its shape")
+    }
+
+    /// A workspace has structs within structs beyond the limit.
+    pub(crate) fn structs_too_deep() -> Self {
+        Self::bad_input(format!("its structs are nested over the limit of {NESTING} levels"))
     }
 
     /// Puts a wider place, such as the array or the file, in front of the message.

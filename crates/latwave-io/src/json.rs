@@ -10,14 +10,13 @@ use crate::contents::{Contents, field_name};
 use crate::error::{Error, Result, refuse};
 use crate::exact::ExactNumbers;
 use crate::limits;
+use crate::memory;
 use crate::number::{self, Flaw};
 use crate::options::ReadOptions;
-use crate::scanner::Scanner;
+use crate::scanner::{MIXED_DEPTHS, Scanner};
 use crate::shown::{quote, to_str};
 use crate::stored::Stored;
 use crate::symbolic;
-
-const MIXED: &str = "numbers and lists are mixed; give every row the same form";
 
 pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Contents> {
     let (gaps, exact) = (options.gaps, options.numbers.as_ref());
@@ -93,7 +92,7 @@ fn complex(re: Value, im: Value) -> Result<Stored> {
         refuse!("\"re\" has shape ({re}) but \"im\" has ({im}); they must be the same");
     }
     let mut values = Vec::new();
-    array::resize(&mut values, 2 * re.len())?;
+    memory::resize(&mut values, 2 * re.len())?;
     for (entry, (re, im)) in values.chunks_exact_mut(2).zip(re.into_iter().zip(im)) {
         entry.copy_from_slice(&[re, im]);
     }
@@ -126,11 +125,11 @@ impl Numbers {
     fn entry(&mut self, at: &Scanner, text: &[u8], value: std::result::Result<f64, Flaw>) {
         let depth = self.index.len();
         if *self.axes.get_or_insert(depth) != depth || self.lengths.len() > depth {
-            self.fail(at, |_| MIXED.into());
+            self.fail(at, |_| MIXED_DEPTHS.into());
         }
         match value {
             Ok(_) if self.fault.is_some() => {}
-            Ok(value) => self.fault = array::push(&mut self.values, value).err(),
+            Ok(value) => self.fault = memory::push(&mut self.values, value).err(),
             Err(flaw) => {
                 self.fail(at, |index| {
                     format!("{}: {}", array::describe_index(index), flaw.describe(text))
@@ -233,7 +232,7 @@ impl Parser<'_> {
             },
         }
         numbers.has_others = true;
-        let text = &start.rest()[..start.rest().len() - self.scanner.rest().len()];
+        let text = self.scanner.since(&start);
         let text = text.strip_prefix(b"\"").and_then(|t| t.strip_suffix(b"\"")).unwrap_or(text);
         numbers.fail(&start, |index| {
             let place = array::describe_index(index);
@@ -263,7 +262,7 @@ impl Parser<'_> {
             more = self.separator(b']')?;
         }
         if numbers.axes.is_some_and(|axes| axes <= numbers.index.len()) {
-            numbers.fail(&start, |_| MIXED.into());
+            numbers.fail(&start, |_| MIXED_DEPTHS.into());
         }
         numbers.end_list(&start, length);
         Ok(())
@@ -300,8 +299,7 @@ impl Parser<'_> {
     /// Enters a list or an object, and tells whether anything is in it.
     fn open(&mut self, close: u8, depth: usize) -> Result<bool> {
         if depth == limits::NESTING {
-            let limit = limits::NESTING;
-            return Err(self.scanner.error(format!("nesting is over the limit of {limit} levels")));
+            return Err(self.scanner.too_deep());
         }
         self.scanner.take(1);
         self.scanner.skip_whitespace();
@@ -339,8 +337,7 @@ impl Parser<'_> {
             }
             let _ = self.scanner.eat(b'"') || self.scanner.eat(b'\\');
         }
-        let literal = &start.rest()[..start.rest().len() - self.scanner.rest().len()];
-        let literal = to_str(literal);
+        let literal = to_str(self.scanner.since(&start));
         // A bad escape, as in a Windows path typed by hand, cannot change a number.
         Ok(serde_json::from_str(&literal).unwrap_or_else(|_| literal.trim_matches('"').into()))
     }

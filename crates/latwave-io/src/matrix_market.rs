@@ -4,6 +4,7 @@ use crate::array;
 use crate::contents::Contents;
 use crate::error::{Error, Result, refuse};
 use crate::input::Input;
+use crate::memory;
 use crate::number::{Number, NumberParser, ROUNDED_FRACTIONS};
 use crate::options::ReadOptions;
 use crate::shown::quote;
@@ -105,7 +106,7 @@ fn read_columns(
         return Err(Error::damaged(format!("it claims {rows} × {columns} entries")));
     }
     let mut values = Vec::new();
-    array::resize(&mut values, numbers)?;
+    memory::resize(&mut values, numbers)?;
     let mut set = |row: usize, column: usize, entry: [f64; 2]| {
         let start = (row * columns + column) * banner.parts;
         values[start..start + banner.parts].copy_from_slice(&entry[..banner.parts]);

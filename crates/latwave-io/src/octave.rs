@@ -21,7 +21,7 @@ pub(crate) fn read(text: &[u8], options: &ReadOptions) -> Result<Contents> {
     while parser.scanner.peek().is_some() {
         // `save -append` repeats the banner.
         if parser.scanner.rest().starts_with(BANNER) {
-            parser.scanner.take_until(|_| false);
+            parser.scanner.rest_of_line();
         } else {
             parser.variable(Some(""), 0)?;
         }
@@ -41,7 +41,7 @@ impl Parser<'_> {
     fn optional(&mut self, key: &str) -> Option<String> {
         let mut ahead = self.scanner.clone();
         ahead.skip_whitespace();
-        let line = ahead.take_until(|_| false);
+        let line = ahead.rest_of_line();
         let value = line.strip_prefix(b"# ")?.strip_prefix(key.as_bytes())?.strip_prefix(b":")?;
         self.scanner = ahead;
         Some(to_str(value.trim_ascii()).into_owned())
@@ -64,7 +64,7 @@ impl Parser<'_> {
             return Ok((vec![self.count("rows")?, self.count("columns")?], false));
         }
         self.scanner.skip_whitespace();
-        let lengths = to_str(self.scanner.take_until(|_| false));
+        let lengths = to_str(self.scanner.rest_of_line());
         let shape: Option<Vec<_>> =
             lengths.split_whitespace().map(|word| word.parse().ok()).collect();
         let shape = shape.filter(|shape| (2..=limits::NESTING).contains(&shape.len()));
@@ -77,9 +77,7 @@ impl Parser<'_> {
     /// Reads a variable, and adds it as a field of `parent`. One inside a cell has no parent, and is dropped.
     fn variable(&mut self, parent: Option<&str>, depth: usize) -> Result<()> {
         if depth > limits::NESTING {
-            return Err(self
-                .scanner
-                .error(format!("nesting is over the limit of {} levels", limits::NESTING)));
+            return Err(self.scanner.too_deep());
         }
         let field = self.required("name")?;
         let name = parent.map(|parent| field_name(parent, &field));
@@ -128,12 +126,12 @@ impl Parser<'_> {
     fn skip_numbers(&mut self) {
         self.scanner.skip_whitespace();
         while self.scanner.peek().is_some_and(|byte| byte != b'#') {
-            self.scanner.take_until(|_| false);
+            self.scanner.rest_of_line();
             self.scanner.skip_whitespace();
         }
     }
 
-    /// The outer error ends the file. The inner one is for whoever asks for this array.
+    /// The outer error makes the rest of the file unreadable. The inner one is for whoever asks for this array.
     fn numeric(&mut self, kind: &str) -> Result<Result<Stored>> {
         let is = |part| kind.split([' ', '_']).any(|word| word == part);
         let stored = if is("sparse") {
@@ -159,7 +157,7 @@ impl Parser<'_> {
             })
         } else if is("range") {
             self.scanner.skip_whitespace();
-            self.scanner.take_until(|_| false);
+            self.scanner.rest_of_line();
             self.numbers(3).and_then(|ends| range(ends.values[0], ends.values[1], ends.values[2]))
         } else if is("matrix") || is("scalar") || is("bool") {
             let (shape, by_columns) =

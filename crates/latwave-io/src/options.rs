@@ -26,3 +26,10 @@ pub struct ReadOptions {
     /// Where those numbers go while a file is open.
     pub(crate) numbers: Option<ExactNumbers>,
 }
+
+impl ReadOptions {
+    /// The same options for one more file, whose exact numbers are its own.
+    pub(crate) fn with_new_table(&self) -> Self {
+        Self { numbers: self.exact.then(ExactNumbers::default), ..self.clone() }
+    }
+}

@@ -5,6 +5,7 @@ use std::fmt;
 use crate::array::{self, Allowed, Array};
 use crate::error::{Error, Result, refuse};
 use crate::exact::ExactNumbers;
+use crate::memory;
 use crate::stored::{Pass, Slicing, Stored};
 
 /// One array of a [`Document`](crate::Document), not yet read. It outlives the document.
@@ -156,7 +157,7 @@ impl Slices {
 
     fn read(&mut self, max_items: usize, out: &mut Vec<f64>) -> Result<usize> {
         let count = max_items.min(self.count - self.next);
-        array::resize(out, count * self.numbers)?;
+        memory::resize(out, count * self.numbers)?;
         if count > 0 {
             (self.pass)(self.next..self.next + count, out)?;
         }

@@ -3,7 +3,11 @@
 use std::fmt::Display;
 
 use crate::error::Error;
+use crate::limits::NESTING;
 use crate::shown::quote;
+
+/// The refusal of nested lists whose numbers lie at different depths.
+pub(crate) const MIXED_DEPTHS: &str = "numbers and lists are mixed; give every row the same form";
 
 #[derive(Clone)]
 pub(crate) struct Scanner<'a> {
@@ -41,6 +45,16 @@ impl<'a> Scanner<'a> {
     pub fn take_until(&mut self, stop: impl Fn(u8) -> bool) -> &'a [u8] {
         let end = self.rest().iter().position(|&byte| matches!(byte, b'\n' | b'\r') || stop(byte));
         self.take(end.unwrap_or(self.rest().len()))
+    }
+
+    /// Moves up to the end of the line.
+    pub fn rest_of_line(&mut self) -> &'a [u8] {
+        self.take_until(|_| false)
+    }
+
+    /// The text that has been moved over since `earlier`, which is a clone of this cursor.
+    pub fn since(&self, earlier: &Self) -> &'a [u8] {
+        &self.text[earlier.position..self.position]
     }
 
     /// Moves over `byte` if it is next.
@@ -83,7 +97,7 @@ impl<'a> Scanner<'a> {
     pub fn skip_comments(&mut self) {
         self.skip_whitespace();
         while self.is_at_comment() {
-            self.take_until(|_| false);
+            self.rest_of_line();
             self.skip_whitespace();
         }
     }
@@ -94,9 +108,14 @@ impl<'a> Scanner<'a> {
         Error::bad_input(format!("line {}, column {column}: {message}", self.line))
     }
 
+    /// The error for a list, an object or a struct that opens within too many others.
+    pub fn too_deep(&self) -> Error {
+        self.error(format_args!("nesting is over the limit of {NESTING} levels"))
+    }
+
     /// An error for finding something other than `wanted` at the cursor.
     pub fn expected(&self, wanted: &str) -> Error {
-        let found = match self.clone().take_until(|_| false) {
+        let found = match self.clone().rest_of_line() {
             _ if self.peek().is_none() => "the end of the file".into(),
             [] => "the end of the line".into(),
             text => quote(text),

@@ -5,6 +5,7 @@ use crate::element;
 use crate::error::{Error, Result, refuse};
 use crate::exact::is_mark;
 use crate::limits;
+use crate::memory;
 use crate::number::EXACT_INTEGERS;
 use crate::stored::Stored;
 
@@ -27,7 +28,7 @@ impl Expansion {
             );
         }
         let mut values = Vec::new();
-        array::resize(&mut values, numbers)?;
+        memory::resize(&mut values, numbers)?;
         Ok(Self { rows, columns, complex, values })
     }
 

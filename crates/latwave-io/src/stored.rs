@@ -6,6 +6,7 @@ use std::sync::Arc;
 use crate::array::{self, Allowed};
 use crate::error::{Error, Result};
 use crate::exact::is_mark;
+use crate::strides;
 
 #[derive(Clone)]
 pub(crate) struct Stored {
@@ -49,7 +50,7 @@ impl Stored {
         values: Vec<f64>,
     ) -> Result<Self> {
         if array::count_numbers(&shape, complex)? != values.len() {
-            return Err(Error::damaged("an array's size does not match its shape"));
+            return Err(Error::wrong_size());
         }
         Ok(Self { shape, complex, values: Arc::new(InMemory { values, fortran_order }) })
     }
@@ -64,16 +65,16 @@ impl Values for InMemory {
         array::check_entries(&self.values, allowed, |position| {
             let entry = position / array::parts(complex);
             if !self.fortran_order {
-                return array::unravel(entry, &shape);
+                return strides::unravel(entry, &shape);
             }
             let reversed: Vec<_> = shape.iter().rev().copied().collect();
-            array::unravel(entry, &reversed).into_iter().rev().collect()
+            strides::unravel(entry, &reversed).into_iter().rev().collect()
         })?;
-        let mut view = array::axes(&shape, complex, self.fortran_order);
+        let mut view = strides::axes(&shape, complex, self.fortran_order);
         view[..=axis].rotate_right(1);
         Ok(Box::new(move |items, out| {
             view[0].length = items.len();
-            array::gather(&self.values[items.start * view[0].stride..], &view, complex, out);
+            strides::gather(&self.values[items.start * view[0].stride..], &view, complex, out);
             Ok(())
         }))
     }

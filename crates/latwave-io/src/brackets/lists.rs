@@ -5,7 +5,7 @@ use crate::error::Result;
 use crate::limits;
 use crate::number::NumberParser;
 use crate::options::ReadOptions;
-use crate::scanner::Scanner;
+use crate::scanner::{MIXED_DEPTHS, Scanner};
 use crate::text::words;
 
 /// What a blank means in `1 +2j`.
@@ -96,7 +96,7 @@ impl Lists {
     fn list(&mut self, scanner: &mut Scanner, depth: usize) -> Result<()> {
         let start = scanner.clone();
         if depth == limits::NESTING {
-            return Err(start.error(format!("nesting is over the limit of {depth} levels")));
+            return Err(start.too_deep());
         }
         let close = if scanner.take(1) == b"{" { b'}' } else { b']' };
         scanner.skip_comments();
@@ -104,7 +104,7 @@ impl Lists {
         let innermost =
             if holds_lists { self.innermost } else { Some(*self.innermost.get_or_insert(depth)) };
         if innermost.is_some_and(|innermost| holds_lists == (depth == innermost)) {
-            return Err(start.error("numbers and lists are mixed; give every row the same form"));
+            return Err(start.error(MIXED_DEPTHS));
         }
         let mut length = 0;
         while !scanner.eat(close) {
@@ -153,7 +153,7 @@ impl Lists {
             length += self.entries(scanner, false)?;
             let (end, line) = (scanner.clone(), scanner.line());
             if scanner.rest().starts_with(b"...") {
-                let ignored = scanner.take_until(|_| false)[3..].trim_ascii();
+                let ignored = scanner.rest_of_line()[3..].trim_ascii();
                 if matches!(ignored, [b'0'..=b'9' | b'+' | b'-' | b'.' | b',', ..]) {
                     return Err(end.error(ELLIPSIS));
                 }

@@ -3,6 +3,7 @@
 use crate::array;
 use crate::error::Result;
 use crate::exact::is_mark;
+use crate::memory;
 use crate::number::Number;
 use crate::stored::Stored;
 
@@ -27,12 +28,12 @@ impl Literal {
         if im.is_some() && !self.complex {
             self.complex = true;
             for earlier in std::mem::take(&mut self.values) {
-                array::push(&mut self.values, earlier)?;
-                array::push(&mut self.values, 0.0)?;
+                memory::push(&mut self.values, earlier)?;
+                memory::push(&mut self.values, 0.0)?;
             }
         }
-        array::push(&mut self.values, re)?;
-        if self.complex { array::push(&mut self.values, im.unwrap_or(0.0)) } else { Ok(()) }
+        memory::push(&mut self.values, re)?;
+        if self.complex { memory::push(&mut self.values, im.unwrap_or(0.0)) } else { Ok(()) }
     }
 
     pub fn entries(&self) -> usize {
@@ -56,7 +57,7 @@ impl Literal {
     }
 
     /// In a format that `has_vectors`, a flat list is one however its lines are broken.
-    pub(super) fn into_stored(mut self, has_vectors: bool) -> Result<Stored> {
+    pub fn into_stored(mut self, has_vectors: bool) -> Result<Stored> {
         if has_vectors && !self.has_axes && !self.has_semicolons {
             self.shape = vec![self.entries()];
         }

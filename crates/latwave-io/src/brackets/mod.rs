@@ -123,7 +123,7 @@ fn skip_preamble(scanner: &mut Scanner) {
             || rest.starts_with(b"import ")
             || rest.starts_with(b"from ")
         {
-            scanner.take_until(|_| false);
+            scanner.rest_of_line();
         } else {
             return;
         }
@@ -132,7 +132,7 @@ fn skip_preamble(scanner: &mut Scanner) {
 
 fn is_last_line(text: &[u8]) -> bool {
     let mut scanner = Scanner::new(text);
-    scanner.take_until(|_| false);
+    scanner.rest_of_line();
     scanner.skip_whitespace();
     scanner.peek().is_none()
 }

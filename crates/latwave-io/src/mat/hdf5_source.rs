@@ -8,7 +8,7 @@ use hdf5_pure::{FormatError, Source};
 
 use crate::input::Input;
 
-/// The file, with an allowance of reading for each job. A damaged index that points back into
+/// The file, with an allowance of bytes to read for each variable. A damaged index that points back into
 /// itself could otherwise be walked almost forever.
 #[derive(Clone)]
 pub(super) struct Hdf5Source {
@@ -21,7 +21,7 @@ impl Hdf5Source {
         Self { input: input.clone(), spent: Arc::default() }
     }
 
-    pub fn start_job(&self) {
+    pub fn renew_allowance(&self) {
         self.spent.store(0, Ordering::Relaxed);
     }
 }

@@ -8,11 +8,11 @@ mod v73;
 
 use std::io::Read;
 
-use crate::array;
 use crate::contents::Contents;
 use crate::element::Element;
 use crate::error::Result;
 use crate::input::Input;
+use crate::memory;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Version {
@@ -61,7 +61,7 @@ fn read_part(
     const BLOCK: usize = 1 << 12;
     let (mut raw, mut numbers) = (Vec::new(), Vec::new());
     for block in values.chunks_mut(BLOCK * step) {
-        array::resize(&mut numbers, block.len().div_ceil(step))?;
+        memory::resize(&mut numbers, block.len().div_ceil(step))?;
         raw.resize(numbers.len() * element.size(), 0);
         bytes.read_exact(&mut raw)?;
         element.decode(&raw, &mut numbers);

@@ -8,6 +8,7 @@ use crate::element::{Element, Kind};
 use crate::error::{Error, Result};
 use crate::input::Input;
 use crate::limits;
+use crate::memory;
 use crate::sparse::{Expansion, index};
 use crate::stored::Stored;
 
@@ -89,7 +90,7 @@ impl Header {
         let shape = vec![self.rows, self.columns];
         let parts = array::parts(self.complex);
         let mut values = Vec::new();
-        array::resize(&mut values, array::count_numbers(&shape, self.complex)?)?;
+        memory::resize(&mut values, array::count_numbers(&shape, self.complex)?)?;
         for part in 0..parts {
             super::read_part(&mut bytes, self.element, &mut values[part..], parts)?;
         }

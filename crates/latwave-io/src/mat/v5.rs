@@ -7,9 +7,10 @@ use flate2::read::ZlibDecoder;
 use crate::array;
 use crate::contents::{Contents, field_name};
 use crate::element::{Element, Kind};
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result};
 use crate::input::Input;
 use crate::limits;
+use crate::memory;
 use crate::sparse::{Expansion, index};
 use crate::stored::Stored;
 
@@ -119,7 +120,7 @@ impl Variable {
         contents: &mut Contents,
     ) -> Result<()> {
         if depth > limits::NESTING {
-            refuse!("its structs are nested over the limit of {} levels", limits::NESTING);
+            return Err(Error::structs_too_deep());
         }
         let width = index(stream.numbers(1)?.first().copied().unwrap_or(0.0))?;
         let names = stream.text(64 * limits::VARIABLES)?;
@@ -271,7 +272,7 @@ impl Stream {
             return Err(Error::damaged(format!("an element claims {count} numbers")));
         }
         let mut numbers = Vec::new();
-        array::resize(&mut numbers, count)?;
+        memory::resize(&mut numbers, count)?;
         super::read_part(&mut *self, element, &mut numbers, 1)?;
         self.skip_to(tag.next)?;
         Ok(numbers)
@@ -285,9 +286,9 @@ impl Stream {
         for part in 0..parts {
             let (tag, element, count) = self.numeric_tag()?;
             if count != numbers / parts {
-                return Err(Error::damaged("an array's size does not match its shape"));
+                return Err(Error::wrong_size());
             }
-            array::resize(&mut values, numbers)?;
+            memory::resize(&mut values, numbers)?;
             super::read_part(&mut *self, element, &mut values[part..], parts)?;
             self.skip_to(tag.next)?;
         }
@@ -305,7 +306,7 @@ impl Stream {
         if element.kind == Kind::F64 && (held < count || tag.size == room) {
             element.kind = Kind::U8;
         }
-        array::resize(&mut truths, count.min(room).min(tag.size / element.size()))?;
+        memory::resize(&mut truths, count.min(room).min(tag.size / element.size()))?;
         super::read_part(&mut *self, element, &mut truths, 1)?;
         Ok(truths)
     }

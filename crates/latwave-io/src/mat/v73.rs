@@ -8,9 +8,10 @@ use super::hdf5_source::Hdf5Source;
 use crate::array;
 use crate::contents::{Contents, field_name};
 use crate::element::{Element, Kind};
-use crate::error::{Error, Result, refuse};
+use crate::error::{Error, Result};
 use crate::input::Input;
 use crate::limits;
+use crate::memory;
 use crate::sparse::Expansion;
 use crate::stored::Stored;
 
@@ -41,7 +42,7 @@ fn list(
     contents: &mut Contents,
 ) -> Result<()> {
     if depth > limits::NESTING {
-        refuse!("its structs are nested over the limit of {} levels", limits::NESTING);
+        return Err(Error::structs_too_deep());
     }
     for (field, dataset) in group.iter_datasets().map_err(Error::damaged)? {
         let (name, bytes) = (field_name(parent, &field), bytes.clone());
@@ -93,7 +94,7 @@ struct Numbers {
 }
 
 fn numbers(dataset: &Dataset, bytes: &Hdf5Source) -> Result<Numbers> {
-    bytes.start_job();
+    bytes.renew_allowance();
     let shape: Vec<_> =
         dataset.shape().map_err(Error::damaged)?.into_iter().rev().map(length).collect();
     let (element, complex) = entry_type(&dataset.datatype().map_err(Error::damaged)?)
@@ -103,10 +104,10 @@ fn numbers(dataset: &Dataset, bytes: &Hdf5Source) -> Result<Numbers> {
     check_storage(dataset, &shape, element.size(), complex, bytes.len())?;
 
     let mut values = Vec::new();
-    array::resize(&mut values, count)?;
+    memory::resize(&mut values, count)?;
     let raw = dataset.read_raw().map_err(Error::damaged)?;
     if raw.len() != count * element.size() {
-        return Err(Error::damaged("an array's size does not match its shape"));
+        return Err(Error::wrong_size());
     }
     element.decode(&raw, &mut values);
     Ok(Numbers { shape, complex, values })
@@ -126,7 +127,7 @@ fn check_storage(
         if (count as u64).saturating_mul(number_bytes as u64) / ratio > file_bytes {
             return Err(Error::damaged(format!("an array claims {count} numbers")));
         }
-        array::check_loadable(count)
+        memory::check_loadable(count)
     };
     let Some(chunk) = dataset.chunk_shape().map_err(Error::damaged)? else {
         return check_claim(shape, 1);
@@ -177,7 +178,7 @@ fn element(datatype: &Datatype) -> Option<Element> {
 
 /// A sparse matrix is a group of compressed columns. One of all zeros has only `jc`.
 fn sparse(group: &Group, rows: usize, bytes: &Hdf5Source) -> Result<Stored> {
-    bytes.start_job();
+    bytes.renew_allowance();
     let member = |name| numbers(&group.dataset(name).map_err(Error::damaged)?, bytes);
     let starts = member("jc")?.values;
     let (indices, data) = match starts.last() {

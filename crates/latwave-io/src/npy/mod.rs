@@ -12,7 +12,9 @@ use crate::array;
 use crate::element::Element;
 use crate::error::Result;
 use crate::input::Input;
+use crate::memory;
 use crate::stored::{Pass, Slicing, Stored, Values};
+use crate::strides;
 
 /// Numbers handled at a time: few enough to be checked or converted while still in the cache.
 const BLOCK: usize = 1 << 15;
@@ -57,12 +59,12 @@ impl Stream {
         let Slicing { ref shape, complex, axis, allowed } = *slicing;
         let mut batch_shape = shape.to_vec();
         batch_shape[axis] = items.len();
-        let mut view = array::axes(&batch_shape, complex, self.fortran_order);
+        let mut view = strides::axes(&batch_shape, complex, self.fortran_order);
         let stride = view[axis].stride;
         view[..=axis].rotate_right(1);
         let index_of = |position: usize| {
             let lengths: Vec<_> = view.iter().map(|axis| axis.length).collect();
-            let mut index = array::unravel(position / array::parts(complex), &lengths);
+            let mut index = strides::unravel(position / array::parts(complex), &lengths);
             index[0] += items.start;
             index[..=axis].rotate_left(1);
             index
@@ -76,11 +78,11 @@ impl Stream {
             return Ok(());
         }
         // The batch lies in the file as one run for each index of the slower axes.
-        array::resize(&mut self.unordered, out.len())?;
+        memory::resize(&mut self.unordered, out.len())?;
         for (i, run) in self.unordered.chunks_exact_mut(items.len() * stride).enumerate() {
             self.numbers.read((i * shape[axis] + items.start) * stride, run)?;
         }
-        array::gather(&self.unordered, &view, complex, out);
+        strides::gather(&self.unordered, &view, complex, out);
         array::check_entries(out, allowed, index_of)
     }
 }

@@ -3,8 +3,8 @@
 use std::io::{self, BufWriter, Write};
 
 use super::{OutputArray, OutputValues};
-use crate::array;
 use crate::mat::v5::{COMPLEX_FLAG, class, tag};
+use crate::strides;
 
 /// Writes an uncompressed version 5 workspace. Arrays keep their shape, except that a vector
 /// becomes a column and a scalar a 1 × 1 matrix. Integers have the class `double` unless that
@@ -105,7 +105,7 @@ impl<'a> Matrix<'a> {
     /// The entries' positions in C order, with the first index running fastest.
     fn fortran_order(&self) -> impl ExactSizeIterator<Item = usize> {
         let count = self.shape.iter().product();
-        let axes = if count == 0 { Vec::new() } else { array::axes(&self.shape, false, false) };
+        let axes = if count == 0 { Vec::new() } else { strides::axes(&self.shape, false, false) };
         (0..count).map(move |mut rest| {
             let mut position = 0;
             for axis in &axes {

@@ -5,9 +5,11 @@
 
 mod advice;
 mod dialect;
+mod labels;
 mod layout;
 pub(crate) mod lines;
 mod row;
+mod sample;
 pub(crate) mod words;
 
 use std::sync::Arc;
@@ -21,6 +23,7 @@ use crate::array;
 use crate::contents::Contents;
 use crate::error::{Error, Result, refuse};
 use crate::input::Input;
+use crate::memory;
 use crate::number::ROUNDED_FRACTIONS;
 use crate::options::ReadOptions;
 use crate::stored::{InMemory, Pass, Slicing, Stored, Values};
@@ -105,7 +108,7 @@ impl Values for Table {
         let (mut rows, complex, allowed) = (self.rows()?, slicing.complex, slicing.allowed);
         if slicing.axis > 0 {
             let mut values = Vec::new();
-            array::resize(&mut values, array::count_numbers(&slicing.shape, complex)?)?;
+            memory::resize(&mut values, array::count_numbers(&slicing.shape, complex)?)?;
             rows.read(complex, &mut values)?;
             return Arc::new(InMemory { values, fortran_order: false }).pass(slicing);
         }

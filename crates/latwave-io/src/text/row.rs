@@ -5,12 +5,11 @@ use std::ops::Range;
 use super::advice::Flag;
 use super::dialect::unquote;
 use super::layout::Layout;
-use super::{lines, words};
+use super::words;
 use crate::error::{Error, Result, refuse};
 use crate::limits;
 use crate::number::{EXACT_INTEGERS, Flaw, NumberParser};
 use crate::options::ReadOptions;
-use crate::shown::quote;
 
 /// Parses rows one after another into the same buffers.
 pub(super) struct Row {
@@ -132,49 +131,4 @@ impl Row {
         }
         Ok(())
     }
-}
-
-impl Layout {
-    /// Why a cell is no number, and what to change in the file.
-    fn explain(&self, cell: &[u8], line: usize) -> String {
-        if cell.is_empty() {
-            return "the cell is empty; give every row a number in every column".into();
-        }
-        let remedy = if self.dialect.decimal_comma && cell.contains(&b'.') {
-            "other cells have decimal commas, so use one decimal mark and no thousands separators"
-        } else if is_digits_and(cell, b" \t,;:|") {
-            "use one separator and one decimal mark"
-        } else if lines::is_spreadsheet_error(cell) {
-            "correct the cell in the spreadsheet"
-        } else if line != self.first_line {
-            "correct it, or start the line with # to leave it out"
-        } else if self.has_header {
-            "correct it, or remove the column if it is not data"
-        } else {
-            "correct it"
-        };
-        format!("{} is not a number; {remedy}", quote(cell))
-    }
-
-    /// The flags that are worth a try for such a cell.
-    fn remedies(&self, cell: &[u8], line: usize, column: usize) -> Vec<Flag> {
-        const SEPARATORS: &[u8] = b" \t,;:|";
-        if is_digits_and(cell, SEPARATORS) {
-            let separators = SEPARATORS.iter().filter(|byte| cell.contains(byte));
-            let delimiters = separators.map(|&byte| Flag::Delimiter(byte.into()));
-            return [Flag::DecimalComma].into_iter().chain(delimiters).collect();
-        }
-        match (self.has_header, column == self.margin) {
-            _ if line != self.first_line || cell.is_empty() => vec![],
-            (true, true) => vec![Flag::IndexColumn],
-            (true, false) => vec![],
-            (false, true) => vec![Flag::Header, Flag::IndexColumn, Flag::HeaderAndIndexColumn],
-            (false, false) => vec![Flag::Header, Flag::HeaderAndIndexColumn],
-        }
-    }
-}
-
-fn is_digits_and(cell: &[u8], marks: &[u8]) -> bool {
-    cell.iter().any(|byte| marks.contains(byte))
-        && cell.iter().all(|byte| marks.contains(byte) || b"0123456789+-.eE".contains(byte))
 }
