@@ -170,6 +170,11 @@ impl Array {
         self.dialect.lacks_vectors && matches!(self.shape[..], [1, _] | [_, 1])
     }
 
+    /// The arrangement of a single row or column as one problem's vector.
+    pub fn as_one_vector(&self) -> Arrangement {
+        Arrangement::vector(usize::from(self.shape.first() == Some(&1)))
+    }
+
     /// Its shape, as the caller would write it.
     pub fn describe_shape(&self) -> String {
         match self.dialect.column_major {
@@ -218,7 +223,7 @@ impl Array {
         let (along, longer) = (request.batch_axis, usize::from(self.shape.first() == Some(&1)));
         match own {
             0 if self.is_flat() => Ok(Arrangement { batch: longer..longer + 1, own: [None; 3] }),
-            1 if self.is_flat() && along.is_none() => Ok(Arrangement::vector(longer)),
+            1 if self.is_flat() && along.is_none() => Ok(self.as_one_vector()),
             1 if self.shape.len() == 2 => self.split(1, along.or(Some(BatchAxis::From(0)))),
             0 => self.split(0, None),
             _ => self.split(own, along),

@@ -1,4 +1,4 @@
-//! Consecutive problems of a batch, and what each has of an array.
+//! Consecutive problems of a batch, and their *items*: what one problem has of an array, such as its channel.
 
 use crate::array::Values;
 use crate::{Array, Error, Parameter, Problems};
@@ -97,6 +97,12 @@ impl<'a> Items<'a> {
     /// One problem's values.
     pub fn get(self, problem: usize) -> &'a [f64] {
         &self.values[(self.index(problem) - self.first) * self.stride..][..self.stride]
+    }
+
+    /// One problem's entries, each as its real and its imaginary part.
+    pub fn numbers(self, problem: usize) -> impl Iterator<Item = [f64; 2]> + use<'a> {
+        let entries = self.get(problem).chunks(1 + usize::from(self.complex));
+        entries.map(|entry| [entry[0], entry.get(1).copied().unwrap_or(0.0)])
     }
 
     /// The items that serve these problems, each once.

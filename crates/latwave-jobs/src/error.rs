@@ -19,6 +19,8 @@ pub enum Error {
         /// Why.
         cause: String,
     },
+    /// Two options do not go together, whatever the arrays hold.
+    Conflict(String),
     /// A name is unknown or missing, or does not go with another.
     Usage(String),
     /// Not exactly one of some names was given.
@@ -82,9 +84,34 @@ impl Error {
     }
 }
 
+/// The options whose range only the library can judge: its name for each, and theirs here.
+const JUDGED_BY_THE_LIBRARY: [(&str, &str); 5] = [
+    ("top", "top"),
+    ("the rank", "rank"),
+    ("the factor", "factor"),
+    ("delta", "delta"),
+    ("period", "period"),
+];
+
+/// The arrays are to blame, unless the library names an option.
 impl From<latwave::Error> for Error {
     fn from(error: latwave::Error) -> Self {
-        Self::input(error)
+        match &error {
+            latwave::Error::OutOfRange { name, value, valid, .. } => {
+                let Some((_, option)) = JUDGED_BY_THE_LIBRARY.iter().find(|known| known.0 == *name)
+                else {
+                    return Self::input(error);
+                };
+                let value = format!("{value:?}");
+                let value = value.trim_end_matches(".0");
+                Self::setting(option, format!("it is {value}, but must be {valid}"))
+            }
+            latwave::Error::UnknownName { kind, .. } if kind.starts_with("SIMD") => {
+                Self::setting("simd", error)
+            }
+            latwave::Error::Incompatible { .. } => Self::Conflict(error.to_string()),
+            _ => Self::input(error),
+        }
     }
 }
 
@@ -93,6 +120,7 @@ impl Display for Error {
         match self {
             Self::Setting { name, cause } => write!(formatter, "{name}: {cause}"),
             Self::Input { cause, .. }
+            | Self::Conflict(cause)
             | Self::Usage(cause)
             | Self::Choice { cause, .. }
             | Self::Reading { message: cause, .. } => formatter.write_str(cause),

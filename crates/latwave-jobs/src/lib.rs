@@ -37,6 +37,7 @@ mod record;
 mod report;
 mod request;
 mod search;
+mod searched;
 mod stream;
 pub mod wording;
 

@@ -95,7 +95,7 @@ pub struct Axes {
     pub gaps: bool,
     /// Whether large integers and fractions reach the job unrounded, as [`Array::with_exact`] describes.
     pub exact: bool,
-    /// Whether the command's flag takes numbers as well as a file.
+    /// Whether it is usually typed as numbers. One number then passes for any length, and the job repeats it.
     pub inline: bool,
     /// Where else the command looks for it.
     pub place: Place,

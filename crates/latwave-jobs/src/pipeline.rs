@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 /// How many chunks each thread may run ahead of a slow one.
-const LEAD: usize = 8;
+const MOST_CHUNKS_AHEAD: usize = 8;
 
 struct Reader<R> {
     read: R,
@@ -73,7 +73,9 @@ pub fn run<B: Default, T: Send, E: Send, S: FnMut(usize, &B) -> Result<T, E>>(
             writer.accept(chunk, result);
             advanced.notify_all();
             let too_far_ahead = |writer: &mut Writer<_, _, _>| {
-                writer.failure.is_none() && !writer.broken && writer.next + LEAD * threads < chunk
+                writer.failure.is_none()
+                    && !writer.broken
+                    && writer.next + MOST_CHUNKS_AHEAD * threads < chunk
             };
             let writer =
                 advanced.wait_while(writer, too_far_ahead).unwrap_or_else(PoisonError::into_inner);

@@ -124,7 +124,11 @@ impl Request {
             Rule::Excludes(first, others) if self.has(first) => match self.chosen(others) {
                 Some(other) => {
                     let names = self.spell_all(&[first, other]);
-                    Err(Error::input(joined(&names, " cannot be combined with ")))
+                    let cause = joined(&names, " cannot be combined with ");
+                    Err(match [first, other].into_iter().find(|given| given.axes().is_some()) {
+                        Some(array) => Error::input(cause).about(array.name),
+                        None => Error::Conflict(cause),
+                    })
                 }
                 None => Ok(()),
             },

@@ -1,10 +1,8 @@
-//! The options of a search and the fields that describe one, which the jobs share.
+//! The options of a search, which the jobs share, and the declarations of the fields that describe one.
 
 use crate::parameter::word_of;
-use crate::{Error, Fallback, Field, Kind, List, Output, Parameter, Range, Record, Recorder};
-use crate::{Request, Value};
-use latwave::{Detection, Equation, Limit, Method, Monitor, Options, Ring, SimdLevel};
-use latwave::{Solution, Status, Step};
+use crate::{Error, Fallback, Kind, Output, Parameter, Range, Request};
+use latwave::{Method, Monitor, Options, Ring, SimdLevel};
 use std::num::NonZero;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -64,7 +62,7 @@ static STATS: Parameter =
 pub static LISTS: &[&Parameter] = &[&TOP, &WITHIN, &TIES, &METHOD];
 /// The options of every job that solves a batch.
 pub static RUN: &[&Parameter] = &[&TIME_LIMIT, &SIMD, &THREADS];
-/// The options of a job whose results are [`Searched`] and have steps.
+/// The options of a job whose results can have the steps of their search.
 pub static SEARCHED: &[&Parameter] = &[&STATS, &TIME_LIMIT, &SIMD, &THREADS];
 
 /// The last fields of every result of a batch.
@@ -91,9 +89,9 @@ pub struct Search {
     /// What the request says of the search, less what a front end may change below.
     options: Options,
     /// About how many candidates each result has, if it has any.
-    candidates: Option<usize>,
+    pub(crate) candidates: Option<usize>,
     /// Whether each result has the steps of its search.
-    stats: bool,
+    pub(crate) stats: bool,
     /// As [`Options::time_limit`].
     pub time_limit: Option<Duration>,
     /// All cores by default. No result depends on it.
@@ -155,84 +153,10 @@ impl Search {
         self.monitor.clone().into_iter().fold(options, Options::monitor)
     }
 
+    /// Fails once the job has been cancelled or its deadline has passed. Workers ask between problems.
     pub(crate) fn go_on(&self) -> Result<(), Error> {
         let cancelled = self.monitor.as_ref().is_some_and(|monitor| monitor.is_cancelled());
         let late = self.deadline.is_some_and(|deadline| Instant::now() > deadline);
         if (cancelled || late) && !self.keeps_best { Err(Error::Cancelled) } else { Ok(()) }
     }
 }
-
-/// A result of the library that one search has found.
-pub trait Searched {
-    fn outcome(&self) -> (Status, Option<Limit>, Method);
-
-    /// None, unless the job has the options [`SEARCHED`].
-    fn steps(&self) -> &[Step] {
-        &[]
-    }
-
-    /// Counts the problem, and tells whether its record is wanted.
-    fn count(&self, summarised: f64, out: &mut dyn Recorder) -> bool {
-        let (status, limit, _) = self.outcome();
-        out.count(summarised, status, limit)
-    }
-
-    /// The fields of [`ENDING`].
-    fn ending(&self) -> [Field<'static>; 2] {
-        let (status, _, method) = self.outcome();
-        [("status", Value::Text(status.name())), ("method", Value::Text(method.name()))]
-    }
-
-    /// Records the fields, and the lists that were asked for. Each candidate has the first `each` fields.
-    fn record(
-        &self,
-        fields: &[Field<'_>],
-        (candidates, each): (&[Field<'_>], usize),
-        search: &Search,
-        out: &mut dyn Recorder,
-    ) {
-        let candidates = List { name: List::CANDIDATES, like: &fields[..each], cells: candidates };
-        let steps: Vec<_> = self.steps().iter().flat_map(step_fields).collect();
-        let like = named_as_a_step([
-            Value::Text(""),
-            Value::Count(0),
-            Value::Count(0),
-            Value::Text(""),
-            Value::Number(0.0),
-        ]);
-        let lists = [candidates, List { name: "steps", like: &like, cells: &steps }];
-        let asked = usize::from(search.candidates.is_none())..1 + usize::from(search.stats);
-        out.push(&Record { fields, lists: &lists[asked] });
-    }
-}
-
-/// In Python, `count` is the length of a list, so a step's is its `work`.
-fn named_as_a_step(values: [Value<'static>; 5]) -> [Field<'static>; 5] {
-    let [name, dimension, work, unit, seconds] = values;
-    [("name", name), ("dimension", dimension), ("work", work), ("unit", unit), ("seconds", seconds)]
-}
-
-fn step_fields(step: &Step) -> [Field<'static>; 5] {
-    named_as_a_step([
-        Value::Text(step.name),
-        Value::Count(step.dimension as u64),
-        Value::Count(step.count),
-        Value::Text(step.unit),
-        Value::Number(step.seconds),
-    ])
-}
-
-macro_rules! searched {
-    ($($type:ty),+) => {$(
-        impl Searched for $type {
-            fn outcome(&self) -> (Status, Option<Limit>, Method) {
-                (self.status(), self.limit(), self.method())
-            }
-
-            fn steps(&self) -> &[Step] {
-                <$type>::steps(self)
-            }
-        }
-    )+};
-}
-searched!(Solution, Equation<'_>, Detection<'_>);

@@ -28,9 +28,19 @@ pub fn listed(items: &[impl ToString], conjunction: &str) -> String {
     }
 }
 
+/// ", with a and b", or nothing for no items.
+pub(crate) fn with_any(items: &[impl ToString]) -> String {
+    if items.is_empty() { String::new() } else { format!(", with {}", listed(items, "and")) }
+}
+
 /// "1 antenna", "3 antennas".
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// "2.5", "2.5-1i".
+pub(crate) fn describe_number([re, im]: [f64; 2]) -> String {
+    if im == 0.0 { re.to_string() } else { format!("{re}{im:+}i") }
 }
 
 /// "real" or "complex".

@@ -1,22 +1,23 @@
 //! GNSS ambiguities.
 
-use super::lattices::{ONE_TRIANGLE, mirrored};
+use super::lattices::{ONE_TRIANGLE, batch_axis};
+use super::matrices::mirrored;
 use crate::parameter::word_of;
-use crate::search::{ENDING, RUN, Searched, TOP};
-use crate::wording::{counted, listed};
+use crate::search::{ENDING, RUN, TOP};
+use crate::searched::Searched;
+use crate::wording::{counted, with_any};
 use crate::{Arrangement, Array, Axes, Chunk, Error, Fallback, Field, Job, Kind, Pace, Parameter};
 use crate::{Plan, Problems, Range, Recorder, Request, Rule, Run, Search, Value};
-use latwave::{AmbiguityResolver, Estimator, FixedSolution, FloatSolution, Limit, Matrix, Method};
-use latwave::{Ring, Status};
+use latwave::{AmbiguityResolver, Estimator, FixedSolution, FloatSolution, Matrix, Ring};
 use std::borrow::Cow;
 
-const fn matrix(names: &'static [&'static str]) -> Axes {
+const fn real_matrix(names: &'static [&'static str]) -> Axes {
     Axes { real: true, arrange: arrange_matrices, ..Axes::of(names) }
 }
 
 static COVARIANCE: Parameter = Parameter::array(
     "covariance",
-    matrix(&["rows", "rows"]),
+    real_matrix(&["rows", "rows"]),
     "The covariance of the float ambiguities, or one for each epoch",
 )
 .required();
@@ -33,12 +34,12 @@ static PARAMETERS: Parameter = Parameter::array(
 );
 static CROSS_COVARIANCE: Parameter = Parameter::array(
     "cross_covariance",
-    matrix(&["unknowns", "rows"]),
+    real_matrix(&["unknowns", "rows"]),
     "Their covariance with the ambiguities: parameters × ambiguities",
 );
 static PARAMETER_COVARIANCE: Parameter = Parameter::array(
     "parameter_covariance",
-    matrix(&["unknowns", "unknowns"]),
+    real_matrix(&["unknowns", "unknowns"]),
     "Their own covariance",
 );
 
@@ -122,9 +123,8 @@ pub static AMBIGUITIES: Job = Job {
     plot: None,
 };
 
-/// In MATLAB, matrices are stacked along the last axes whichever way the vectors lie.
 fn arrange_matrices(array: &Array, own: usize, request: &Request) -> Result<Arrangement, Error> {
-    array.split(own, request.batch_axis.filter(|_| !array.dialect.batch_last))
+    array.split(own, batch_axis(array, request))
 }
 
 fn arrange_centers(centers: &Array, _: usize, request: &Request) -> Result<Arrangement, Error> {
@@ -163,10 +163,7 @@ fn reading(problems: &Problems) -> String {
         n => format!("{n} float ambiguities"),
     };
     let used = OTHER_UNKNOWNS.iter().filter(|array| problems.has(array)).map(|array| array.name);
-    let with = match &used.collect::<Vec<_>>()[..] {
-        [] => String::new(),
-        used => format!(", with {}", listed(used, "and")),
-    };
+    let with = with_any(&used.collect::<Vec<_>>());
     let covariances = counted(covariance.count(), "covariance");
     format!("{} of {ambiguities}, {covariances}{with}", counted(problems.count(), "epoch"))
 }
@@ -204,7 +201,7 @@ fn solve<'a>(
 ) -> Result<FixedSolution, Error> {
     let from_triangle =
         |name: &Parameter| array(name).and_then(|given| mirrored(given, given.len().isqrt(), 1));
-    let [covariance, own] = [&COVARIANCE, &PARAMETER_COVARIANCE].map(|name| {
+    let [covariance, of_parameters] = [&COVARIANCE, &PARAMETER_COVARIANCE].map(|name| {
         let whole = request.flag(&ONE_TRIANGLE).then(|| from_triangle(name)).flatten();
         whole.map(Cow::Owned).or(array(name).map(Cow::Borrowed)).unwrap_or_default()
     });
@@ -214,8 +211,8 @@ fn solve<'a>(
     if let Some(cross) = array(&CROSS_COVARIANCE) {
         float = float.parameters(parameters, Matrix::real(p, n, cross)?);
     }
-    if !own.is_empty() {
-        float = float.parameter_covariance(Matrix::real(p, p, &own)?);
+    if !of_parameters.is_empty() {
+        float = float.parameter_covariance(Matrix::real(p, p, &of_parameters)?);
     }
     let is_triangle = |name| request.job.parameter(name).ok().and_then(from_triangle).is_some();
     resolver.solve(float).map_err(|error| match error {
@@ -225,12 +222,6 @@ fn solve<'a>(
         }
         error => error.into(),
     })
-}
-
-impl Searched for FixedSolution {
-    fn outcome(&self) -> (Status, Option<Limit>, Method) {
-        (self.status(), self.limit(), self.method())
-    }
 }
 
 fn record(fixed: &FixedSolution, search: &Search, out: &mut dyn Recorder) {

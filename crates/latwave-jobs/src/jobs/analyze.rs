@@ -1,7 +1,7 @@
 //! A lattice's class and spectrum.
 
+use super::lattice_source::LatticeSource;
 use super::lattices::{self, DIAGONAL, LATTICE, ONE_FORM};
-use super::source::Source;
 use crate::{Columns, Data, Entry, Error, Figure, Job, Pace, Parameter, Plot, Problems, Report};
 use crate::{Run, Search, Series, Value};
 use latwave::{Class, Estimate, RankAnalysis};
@@ -63,7 +63,7 @@ fn analyze(problems: &Problems, _: &Search) -> Result<Report, Error> {
         let cause = format!("it is {rank}, but must be from 0 to {n}, the dimension");
         return Err(Error::setting(RANK.name, cause));
     }
-    let analysis = Source::only(problems).rounded()?.analyze()?;
+    let analysis = LatticeSource::only(problems).rounded()?.analyze()?;
     let (class, rank) = match analysis.class {
         Class::IdentityMinusRank(rank) => (if rank == 1 { "IP1" } else { "IPk" }, Some(rank)),
         Class::DiagonalMinusRank(rank) => (if rank == 1 { "DP1" } else { "DPk" }, Some(rank)),

@@ -1,7 +1,8 @@
 //! The bounds and the real unknowns of a closest-vector problem.
 
+use super::exact::EXACT_BELOW;
 use super::lattices::{self, BASIS};
-use crate::wording::{counted, listed};
+use crate::wording::{counted, with_any};
 use crate::{Arrangement, Array, Axes, Chunk, Error, Kind, Parameter, Problems, Request};
 use latwave::{Bounds, Rational, Ring};
 use std::cmp::Ordering;
@@ -32,7 +33,7 @@ fn arrange(side: &Array, own: usize, request: &Request) -> Result<Arrangement, E
     let n = lattices::dimension(request);
     let arrangement = match side.shape[..] {
         [(2..), 1] if side.is_flat() && n == 1 => side.as_usual(0, request)?,
-        [rows, _] if side.is_flat() => Arrangement::vector(usize::from(rows == 1)),
+        _ if side.is_flat() => side.as_one_vector(),
         _ => side.as_usual(own, request)?,
     };
     let length = arrangement.own[2].map_or(1, |axis| side.shape[axis]);
@@ -68,28 +69,28 @@ pub fn describe(problems: &Problems) -> String {
     let sides = SIDES.iter().filter(|side| problems.has(side)).map(|side| side.name.to_owned());
     let real = problems.array(&REAL_BASIS);
     let real = real.map(|real| format!("a real_basis of {}", counted(real.lengths()[2], "vector")));
-    let used: Vec<_> = sides.chain(real).collect();
-    if used.is_empty() { String::new() } else { format!(", with {}", listed(&used, "and")) }
+    with_any(&sides.chain(real).collect::<Vec<_>>())
 }
 
-/// Room for one problem's bounds.
+/// One problem's lower and upper bounds, with one for each real dimension.
 #[derive(Default)]
-pub struct Limits([Vec<f64>; 2]);
+pub struct BoundsBuffer([Vec<f64>; 2]);
 
-/// A double with the same floor and ceiling as the number that it stands for.
-fn resolved(array: &Array, value: f64) -> f64 {
+/// A value, or for a mark a double with the same floor and ceiling as its number, which bounds integers alike.
+/// A huge number has no such double and gets the nearest, since the library trusts no tie at that size.
+fn as_bound(array: &Array, value: f64) -> f64 {
     let Some(number) = array.marked(value) else { return value };
     let nearest = number.to_f64().clamp(f64::MIN, f64::MAX);
+    // From 2⁵² on, the neighbours of a whole double are whole too.
+    let lies_between_fractions = nearest.fract() == 0.0 && nearest.abs() < 0.5 * EXACT_BELOW;
     match Rational::from_f64(nearest).map(|nearest| number.cmp(&nearest)) {
-        Some(Ordering::Less) if nearest.fract() == 0.0 && nearest > f64::MIN => nearest.next_down(),
-        Some(Ordering::Greater) if nearest.fract() == 0.0 && nearest < f64::MAX => {
-            nearest.next_up()
-        }
+        Some(Ordering::Less) if lies_between_fractions => nearest.next_down(),
+        Some(Ordering::Greater) if lies_between_fractions => nearest.next_up(),
         _ => nearest,
     }
 }
 
-impl Limits {
+impl BoundsBuffer {
     /// Over a complex ring, a real bound holds for both p and q, and a complex one has a part for each.
     pub fn read(
         &mut self,
@@ -110,7 +111,7 @@ impl Limits {
             room.extend(
                 parts
                     .take(lattices::dimension(problems) * ring.width())
-                    .map(|&x| resolved(array, x)),
+                    .map(|&x| as_bound(array, x)),
             );
             bounds = set(bounds, room);
         }

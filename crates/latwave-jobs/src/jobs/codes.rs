@@ -3,7 +3,8 @@
 use super::prime::{given_prime, ring_element};
 use crate::plan::held_for;
 use crate::search::{ENDING, RING, RUN, THREADS, ring_for};
-use crate::wording::counted;
+use crate::searched::Searched;
+use crate::wording::{counted, describe_number};
 use crate::{Axes, Chunk, Error, Items, Job, Kind, Pace, Parameter, Place, Plan, Problems};
 use crate::{Record, Recorder, Run, Search, Value};
 use latwave::{NestedLatticeCode, Prime, Ring, Status};
@@ -106,11 +107,6 @@ fn prime(problems: &Problems) -> Result<Prime, Error> {
     Ok(given_prime(problems, &PRIME, ring)?.expect("settling has made sure of the prime"))
 }
 
-fn numbers(items: Items<'_>, problem: usize) -> impl Iterator<Item = [f64; 2]> {
-    let entries = items.get(problem).chunks(1 + usize::from(items.complex));
-    entries.map(|entry| [entry[0], entry.get(1).copied().unwrap_or(0.0)])
-}
-
 /// One problem's entries of the array `name`, which must be elements of the ring.
 fn elements(
     name: &'static str,
@@ -119,13 +115,13 @@ fn elements(
     ring: Ring,
 ) -> Result<Vec<i64>, Error> {
     let ([_, rows, columns], mut elements) = (items.lengths, Vec::new());
-    for (at, [re, im]) in numbers(items, problem).enumerate() {
-        let pair = ring_element(ring, [re, im]).ok_or_else(|| {
+    for (at, number) in items.numbers(problem).enumerate() {
+        let pair = ring_element(ring, number).ok_or_else(|| {
             let place = match rows {
                 1 => format!("entry {}", at + 1),
                 _ => format!("row {}, column {}", at / columns + 1, at % columns + 1),
             };
-            let number = if items.complex { format!("{re}{im:+}i") } else { re.to_string() };
+            let number = describe_number(number);
             Error::input(format!(
                 "{name}, {place}: {number} is no element of the ring {ring} below 2^53"
             ))
@@ -137,7 +133,7 @@ fn elements(
 
 /// One problem's samples, in the ring's field.
 fn samples(items: Items<'_>, problem: usize, ring: Ring) -> Vec<f64> {
-    numbers(items, problem).flat_map(|number| number.into_iter().take(ring.width())).collect()
+    items.numbers(problem).flat_map(|number| number.into_iter().take(ring.width())).collect()
 }
 
 /// The code of one problem's generator.
@@ -220,12 +216,13 @@ fn plan_decoding<'a>(problems: &'a Problems, _: &'a Search) -> Result<Plan<'a>, 
         |code, options| Ok(code.decoder()?.options(options.clone())),
         |decoder, Signal { items, index, ring, dither }, out| {
             let decoded = decoder.decode(&samples(items, index, ring), dither)?;
-            if out.count(decoded.objective, decoded.status, decoded.limit) {
+            if decoded.count(decoded.objective, out) {
+                let [status, method] = decoded.ending();
                 let fields = [
                     ("message", Value::Integers(&decoded.message, ring)),
                     ("objective", Value::Number(decoded.objective)),
-                    ("status", Value::Text(decoded.status.name())),
-                    ("method", Value::Text(decoded.method.name())),
+                    status,
+                    method,
                 ];
                 out.push(&Record { fields: &fields, lists: &[] });
             }

@@ -5,7 +5,8 @@ use super::transmitters::{
     self, ONE_FOR_EACH, ONE_POWER, POWERS, ReceiverKey, SCALING, Transmitters, Variety,
 };
 use crate::plan::held_for;
-use crate::search::{LISTS, RING, SEARCHED, SEARCHED_FIELDS, Searched};
+use crate::search::{LISTS, RING, SEARCHED, SEARCHED_FIELDS};
+use crate::searched::Searched;
 use crate::{Axes, Chunk, Error, Field, Items, Job, Pace, Parameter, Plan, Problems};
 use crate::{Recorder, Run, Search, Value};
 use latwave::{ComputeAndForward, Equation, Equations, Options, Ring};

@@ -10,12 +10,8 @@ pub type Named<'a> = (&'static Parameter, &'a Array);
 /// Multiplying out a low-rank form loses its structure, and beyond this many real dimensions that would hurt.
 pub const MOST_LOW_RANK_DIMENSIONS: usize = 40;
 
-/// Every integer below this is a double.
-const EXACT_BELOW: f64 = (1u64 << 53) as f64;
-
-fn place((parameter, _): Named<'_>, at: usize, (row, width): (usize, usize)) -> String {
-    format!("{}, row {}, column {}", parameter.name, at / row + 1, at % row / width + 1)
-}
+/// Every integer below this is a double. From here on, a double may have rounded the one that was meant.
+pub const EXACT_BELOW: f64 = (1u64 << 53) as f64;
 
 /// The double that a number is, if it is one.
 fn as_double(number: &Rational) -> Option<f64> {
@@ -40,28 +36,31 @@ pub fn written(numbers: &[Rational]) -> Vec<String> {
     numbers.iter().map(Rational::to_string).collect()
 }
 
-/// Whether some of the array's values are all integers. A double from 2⁵³ on may well be a rounded number.
+/// Whether some of the array's values are all integers.
 pub fn are_integers(array: &Array, values: &[f64]) -> bool {
     let is_small = |x: f64| x.fract() == 0.0 && x.abs() < EXACT_BELOW;
     values.iter().all(|&x| array.marked(x).map_or(is_small(x), |number| number.is_integer()))
 }
 
-/// Whether the array's table has a fraction, or else an integer, that no double holds.
-pub fn has_unheld(array: &Array, integers: bool) -> bool {
-    array.exact.iter().any(|number| number.is_integer() == integers && as_double(number).is_none())
+/// The array's exact numbers that no double holds.
+pub fn beyond_doubles(array: &Array) -> impl Iterator<Item = &Rational> {
+    array.exact.iter().filter(|number| as_double(number).is_none())
 }
 
-/// Some of the array's values as rationals. A `row` has that many values, and an entry `width`.
+/// Some of the array's values as rationals. They are a matrix of these columns, and an entry is `width` of them.
 pub fn rationals(
-    array: Named<'_>,
+    (parameter, array): Named<'_>,
     values: &[f64],
-    (row, width): (usize, usize),
+    columns: usize,
+    width: usize,
 ) -> Result<Vec<Rational>, Error> {
     let exactly = |(at, &value): (usize, &f64)| {
-        array.1.marked(value).or_else(|| Rational::from_f64(value)).ok_or_else(|| {
+        array.marked(value).or_else(|| Rational::from_f64(value)).ok_or_else(|| {
+            let (name, row, column) =
+                (parameter.name, at / width / columns + 1, at / width % columns + 1);
             let cause =
-                format!("{}: {value} is not a finite number", place(array, at, (row, width)));
-            Error::input(cause).about(array.0.name)
+                format!("{name}, row {row}, column {column}: {value} is not a finite number");
+            Error::input(cause).about(name)
         })
     };
     values.iter().enumerate().map(exactly).collect()

@@ -2,15 +2,16 @@
 
 use super::Prepared;
 use super::bounds::{REAL_BASIS, SIDES};
-use super::exact::{MOST_LOW_RANK_DIMENSIONS, Named, are_integers, has_unheld, rationals, rounded};
-use super::lattices::{
-    self, BASIS, COVARIANCE, D, GRAM, ONE_TRIANGLE, ROWS, V, mirrored, transposed,
+use super::exact::{
+    MOST_LOW_RANK_DIMENSIONS, Named, are_integers, beyond_doubles, rationals, rounded,
 };
+use super::lattices::{self, BASIS, COVARIANCE, D, GRAM, ONE_TRIANGLE, ROWS, V};
+use super::matrices::{matrix, mirrored, transposed};
 use crate::{Array, Chunk, Error, Items, Parameter, Problems};
 use latwave::{ExactLattice, ExactMatrix, Lattice, LeastSquares, Matrix, Rational, Ring};
 
 /// Where one problem's lattice comes from.
-pub struct Source<'a> {
+pub struct LatticeSource<'a> {
     /// The job that asks.
     caller: &'a Problems,
     prepared: Option<&'a Prepared>,
@@ -20,34 +21,33 @@ pub struct Source<'a> {
     place: Option<(&'a Chunk, usize)>,
 }
 
-/// The lattice of arrays that need no exact arithmetic for their size.
-#[derive(Clone)]
-pub enum Held {
+/// The lattice of arrays whose numbers are all doubles.
+pub enum Built {
     Doubles(Lattice),
+    /// Its vectors are dependent ones of integers, which only exact arithmetic can reduce to a basis.
     Generators(ExactLattice),
 }
 
 /// One problem's matrix.
 #[derive(Clone, Copy)]
-pub struct Values<'a> {
+pub struct GivenMatrix<'a> {
     array: Named<'a>,
     rows: usize,
     columns: usize,
     values: &'a [f64],
 }
 
-impl Values<'_> {
+impl GivenMatrix<'_> {
     fn width(&self) -> usize {
         1 + usize::from(self.array.1.complex)
     }
 
     fn matrix<'b>(&self, doubles: &'b [f64]) -> Result<Matrix<'b>, Error> {
-        let make = if self.array.1.complex { Matrix::complex } else { Matrix::real };
-        Ok(make(self.rows, self.columns, doubles)?)
+        Ok(matrix(self.array.1.complex, self.rows, self.columns, doubles)?)
     }
 
     fn rationals(&self) -> Result<Vec<Rational>, Error> {
-        rationals(self.array, self.values, (self.columns * self.width(), self.width()))
+        rationals(self.array, self.values, self.columns, self.width())
     }
 
     fn exact_matrix<'b>(&self, rationals: &'b [Rational]) -> Result<ExactMatrix<'b>, Error> {
@@ -56,7 +56,7 @@ impl Values<'_> {
     }
 }
 
-impl<'a> Source<'a> {
+impl<'a> LatticeSource<'a> {
     /// For problems that share their lattice.
     pub fn only(caller: &'a Problems) -> Self {
         let prepared = lattices::prepared(caller);
@@ -68,17 +68,21 @@ impl<'a> Source<'a> {
         Self { place: Some((chunk, index)), ..Self::only(caller) }
     }
 
-    fn values(&self, owner: &'a Problems, parameter: &'static Parameter) -> Option<Values<'a>> {
+    fn values(
+        &self,
+        owner: &'a Problems,
+        parameter: &'static Parameter,
+    ) -> Option<GivenMatrix<'a>> {
         let array = owner.array(parameter)?;
         let values = match self.place.filter(|_| std::ptr::eq(owner, self.caller)) {
             Some((chunk, index)) => chunk.items(owner, parameter).get(index),
             None => Items::of(array).get(0),
         };
         let [_, rows, columns] = array.lengths();
-        Some(Values { array: (parameter, array), rows, columns, values })
+        Some(GivenMatrix { array: (parameter, array), rows, columns, values })
     }
 
-    pub fn real_basis(&self) -> Option<Values<'a>> {
+    pub fn real_basis(&self) -> Option<GivenMatrix<'a>> {
         self.values(self.caller, &REAL_BASIS)
     }
 
@@ -86,7 +90,7 @@ impl<'a> Source<'a> {
         lattices::ring(self.caller)
     }
 
-    /// The arrays that make the objective.
+    /// The arrays that make the objective, which are all but the bounds.
     fn arrays(&self) -> impl Iterator<Item = &'a Array> + Clone {
         let prepared = self.prepared.into_iter().flat_map(|prepared| prepared.problems().arrays());
         let all = self.caller.arrays().chain(prepared);
@@ -104,39 +108,41 @@ impl<'a> Source<'a> {
         self.ring().is_ok_and(|ring| ring != Ring::Eisenstein && dimension * ring.width() <= most)
     }
 
-    /// Whether the job is done in exact arithmetic because of its numbers. If that does not `suit` the job, it
-    /// is only for integers that would otherwise be refused.
-    pub fn is_exact(&self, suit: bool) -> bool {
-        let needs =
-            |array: &Array| if suit { !array.exact.is_empty() } else { has_unheld(array, true) };
+    /// Whether the job is done in exact arithmetic because of its numbers. A job that is `better_in_doubles`
+    /// has its fractions rounded, and is exact only for an integer that it would otherwise refuse.
+    pub fn is_exact(&self, better_in_doubles: bool) -> bool {
+        let needs = |array: &Array| match better_in_doubles {
+            true => beyond_doubles(array).any(Rational::is_integer),
+            false => !array.exact.is_empty(),
+        };
         self.arrays().any(needs) && self.is_within_reach()
     }
 
     /// Whether doubles would change a fraction.
     pub fn would_round(&self) -> bool {
-        self.arrays().any(|array| has_unheld(array, false))
+        self.arrays().flat_map(beyond_doubles).any(|number| !number.is_integer())
     }
 
     /// Builds something from the lattice's matrix. A refusal advises a flag only if that would help.
-    fn build<T>(&self, build: impl Fn(Values<'_>) -> Result<T, Error>) -> Result<T, Error> {
+    fn build<T>(&self, build: impl Fn(GivenMatrix<'_>) -> Result<T, Error>) -> Result<T, Error> {
         let (request, form) = (self.given, lattices::form(self.given));
         let given = self.values(request, form).expect("the rules have made sure of one form");
-        let Values { rows, columns, values, .. } = given;
+        let GivenMatrix { rows, columns, values, .. } = given;
         let is_form = (form == &GRAM || form == &COVARIANCE) && rows == columns;
         let mirrored = || is_form.then(|| mirrored(values, rows, given.width())).flatten();
         if let Some(whole) = request.flag(&ONE_TRIANGLE).then(mirrored).flatten() {
-            return build(Values { values: &whole, ..given });
+            return build(GivenMatrix { values: &whole, ..given });
         }
         build(given).map_err(|error| {
             let may_be_rows = form == &BASIS && columns > rows && !lattices::by_rows(request);
             let by_rows = || {
                 let values = &transposed(values, columns, given.width());
-                build(Values { rows: columns, columns: rows, values, ..given }).is_ok()
+                build(GivenMatrix { rows: columns, columns: rows, values, ..given }).is_ok()
             };
             let (case, flag) = if may_be_rows && by_rows() {
                 ("the rows are the vectors", &ROWS)
             } else if mirrored()
-                .is_some_and(|whole| build(Values { values: &whole, ..given }).is_ok())
+                .is_some_and(|whole| build(GivenMatrix { values: &whole, ..given }).is_ok())
             {
                 ("only one triangle is filled", &ONE_TRIANGLE)
             } else {
@@ -175,20 +181,24 @@ impl<'a> Source<'a> {
     }
 
     /// The lattice in doubles, or else that which dependent vectors of integers generate.
-    pub fn lattice(&self) -> Result<Held, Error> {
-        self.rounded().map(Held::Doubles).or_else(|error| {
+    pub fn lattice(&self) -> Result<Built, Error> {
+        self.rounded().map(Built::Doubles).or_else(|error| {
             match self.given.has(&BASIS) && self.is_of_integers() {
-                true => self.exact(None, false).map(Held::Generators),
+                true => self.exact(None, false).map(Built::Generators),
                 false => Err(error),
             }
         })
     }
 
     /// The lattice in exact arithmetic. Within bounds, any vectors may be dependent.
-    pub fn exact(&self, real: Option<Values<'_>>, has_bounds: bool) -> Result<ExactLattice, Error> {
+    pub fn exact(
+        &self,
+        real: Option<GivenMatrix<'_>>,
+        has_bounds: bool,
+    ) -> Result<ExactLattice, Error> {
         let (ring, d) = (self.ring()?, self.values(self.given, &D));
         let d = d.map(|d| d.rationals()).transpose()?;
-        let alone = |given: Values<'_>| {
+        let alone = |given: GivenMatrix<'_>| {
             let rationals = given.rationals()?;
             let matrix = given.exact_matrix(&rationals)?;
             Ok::<_, Error>(match given.array.0.name {

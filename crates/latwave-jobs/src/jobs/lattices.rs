@@ -55,7 +55,7 @@ pub fn by_rows(request: &Request) -> bool {
     request.array(&BASIS).is_some_and(|basis| basis.dialect.vectors_in_rows || request.flag(&ROWS))
 }
 
-/// In MATLAB, lattices are stacked along the last axes whichever way their centers lie.
+/// Where a matrix has its batch. In MATLAB that is the last axes, whichever way the vectors beside it lie.
 pub fn batch_axis(array: &Array, request: &Request) -> Option<BatchAxis> {
     request.batch_axis.filter(|_| !array.dialect.batch_last)
 }
@@ -88,7 +88,7 @@ fn arrange_diagonals(d: &Array, own: usize, request: &Request) -> Result<Arrange
     let rows = request.array(&V).map_or(1, |v| v.lengths()[1]);
     match d.shape[..] {
         [length, 1] if length == rows && rows > 1 => Ok(Arrangement::vector(0)),
-        _ if d.is_flat() => Ok(Arrangement::vector(usize::from(d.shape[0] == 1))),
+        _ if d.is_flat() => Ok(d.as_one_vector()),
         _ => d.split(own, batch_axis(d, request)),
     }
 }
@@ -115,30 +115,6 @@ pub fn dimension(request: &Request) -> usize {
 pub fn ring(request: &Request) -> Result<Ring, Error> {
     let asked = prepared(request).map(Prepared::ring).or(request.word(&RING));
     ring_for(asked, request.arrays().any(|(_, array)| array.complex))
-}
-
-/// The Hermitian matrix of which a square one is a triangle, if it has only zeros on one side.
-pub fn mirrored(matrix: &[f64], n: usize, width: usize) -> Option<Vec<f64>> {
-    let at = |row: usize, column: usize| (row * n + column) * width;
-    let places = |upper: bool| {
-        let below = (0..n).flat_map(|row| (0..row).map(move |column| (row, column)));
-        below.map(move |(i, j)| if upper { (j, i) } else { (i, j) })
-    };
-    let is_zero = |(i, j)| matrix[at(i, j)..][..width].iter().all(|&part| part == 0.0);
-    let empty = [true, false].into_iter().find(|&upper| places(upper).all(is_zero))?;
-    let mut whole = matrix.to_vec();
-    for (i, j) in places(empty) {
-        for (part, &entry) in matrix[at(j, i)..][..width].iter().enumerate() {
-            whole[at(i, j) + part] = if part == 0 { entry } else { -entry };
-        }
-    }
-    Some(whole)
-}
-
-/// The transpose of a matrix in C order, each of whose entries is `width` numbers.
-pub fn transposed<T: Clone>(matrix: &[T], columns: usize, width: usize) -> Vec<T> {
-    let column = |j| matrix.chunks(width).skip(j).step_by(columns).flatten().cloned();
-    (0..columns).flat_map(column).collect()
 }
 
 /// How many lattices there are, each with its real unknowns, if each serves equally many consecutive problems.

@@ -9,16 +9,16 @@ mod cof;
 mod detect;
 mod exact;
 mod forcing;
+mod lattice_source;
 mod lattices;
+mod matrices;
 mod network;
 mod prepared;
 mod prime;
 mod reduce;
 pub mod simulate;
-mod source;
 mod transmitters;
 mod unwrap;
-mod vector_records;
 mod vectors;
 
 pub use prepared::Prepared;

@@ -2,7 +2,7 @@
 
 use super::channels::{self, CHANNEL, channels};
 use super::forcing::{METHOD, stream_fields};
-use super::prime::{PRIME, prime};
+use super::prime::{INVERSE, PRIME, prime};
 use super::transmitters::{self, ONE_FOR_EACH, ONE_POWER, POWERS, Transmitters};
 use crate::plan::held_for;
 use crate::search::{ENDING, RING, RUN};
@@ -38,10 +38,7 @@ pub static NETWORK: Job = Job {
         &[
             ("rate", "the worst rate of the relays that are needed, in bits"),
             ("solvable_alone", "whether the relays' own best equations have full rank"),
-            (
-                "inverse",
-                "with a prime, the matrix that turns the equations into the messages modulo it",
-            ),
+            INVERSE,
             ("equations", "each relay's equation, and what it would choose alone"),
         ],
         ENDING,

@@ -1,7 +1,7 @@
 //! A lattice that stays ready from one job to the next.
 
+use super::lattice_source::LatticeSource;
 use super::lattices::{self, BASIS};
-use super::source::Source;
 use crate::request::Setting;
 use crate::{Error, Problems, Request};
 use latwave::{ExactLattice, Lattice, Ring, Solver};
@@ -25,13 +25,13 @@ pub struct Prepared {
 impl Prepared {
     /// The lattice of a job that has one, such as `analyze`. Nothing is reduced until a job needs it.
     pub fn new(problems: Arc<Problems>) -> Result<Self, Error> {
-        let (source, ring) = (Source::only(&problems), lattices::ring(&problems)?);
+        let (source, ring) = (LatticeSource::only(&problems), lattices::ring(&problems)?);
         let (rounded, mut exact) = (source.rounded(), None);
         // More vectors than entries are no slip of rounding, and a search within bounds takes them.
         let is_wide =
             problems.array(&BASIS).is_some_and(|basis| basis.lengths()[2] > basis.lengths()[1]);
         match &rounded {
-            _ if source.is_exact(true) => exact = Some(source.exact(None, is_wide)?),
+            _ if source.is_exact(false) => exact = Some(source.exact(None, is_wide)?),
             Err(_) if is_wide => _ = source.least_squares()?,
             Err(_) => _ = source.lattice()?,
             Ok(_) => {}

@@ -1,6 +1,8 @@
 //! The prime of a code, modulo which equations are solved.
 
-use crate::{Error, Kind, Parameter, Request};
+use super::exact::EXACT_BELOW;
+use crate::wording::describe_number;
+use crate::{Error, Kind, Output, Parameter, Request};
 use latwave::{Prime, Ring};
 
 pub static PRIME: Parameter = Parameter::new(
@@ -11,6 +13,10 @@ pub static PRIME: Parameter = Parameter::new(
      of that ring, such as 2+i or 3+w [default: a large one]",
 );
 
+/// The result that [`PRIME`] adds.
+pub const INVERSE: Output =
+    ("inverse", "with a prime, the matrix that turns the equations into the messages modulo it");
+
 /// How far from a ring element a number may lie, since √3/2 is rounded, perhaps to single precision.
 const ROUNDING: f64 = 1e-6;
 
@@ -20,8 +26,7 @@ pub fn ring_element(ring: Ring, [re, im]: [f64; 2]) -> Option<[i64; 2]> {
     let q = if hexagonal { im / 0.75f64.sqrt() } else { im };
     let p = if hexagonal { re + 0.5 * q } else { re };
     let slack = if hexagonal { (ROUNDING * re.hypot(im)).clamp(ROUNDING, 0.01) } else { 0.0 };
-    // From 2⁵³ on, a double may have rounded the number that was meant.
-    let is_whole = |x: f64| (x - x.round()).abs() <= slack && x.abs() < 9e15;
+    let is_whole = |x: f64| (x - x.round()).abs() <= slack && x.abs() < EXACT_BELOW;
     (is_whole(p) && is_whole(q)).then(|| [p.round() as i64, q.round() as i64])
 }
 
@@ -34,7 +39,7 @@ pub fn given_prime(
     let prime = match (request.text(parameter), request.numbers(parameter)) {
         (Some(text), _) => Prime::parse(text, ring),
         (_, Some(&[re, im])) => {
-            let number = if im == 0.0 { format!("{re}") } else { format!("{re}{im:+}i") };
+            let number = describe_number([re, im]);
             let cause =
                 format!("{number} is not prime: it is no element of the ring {ring} below 2^53");
             Prime::new(

@@ -1,8 +1,9 @@
 //! A better basis.
 
 use super::exact::{as_doubles, as_integers, written};
+use super::lattice_source::{Built, LatticeSource};
 use super::lattices::{self, BASIS, DIAGONAL, GRAM, LATTICE, ONE_FORM, V};
-use super::source::{Held, Source};
+use super::matrices::transposed;
 use crate::{Entry, Error, Fallback, Job, Kind, Pace, Parameter, Problems, Range, Report, Run};
 use crate::{Rule, Search, Value};
 use latwave::{ExactLattice, ExactReduction, Lattice, Limit, Reduction, ReductionOptions, Ring};
@@ -54,7 +55,7 @@ pub static REDUCE: Job = Job {
     plot: None,
 };
 
-/// Whoever gives rows may expect them back.
+/// Whoever gives a basis by rows may expect it back so, and is told that it comes by columns.
 fn describe(problems: &Problems) -> String {
     let given = lattices::describe(problems);
     if !lattices::by_rows(problems) || problems.flag(&OUTPUT_ROWS) {
@@ -72,15 +73,15 @@ fn reduce(problems: &Problems, search: &Search) -> Result<Report, Error> {
     options = rank.into_iter().fold(options, ReductionOptions::rank);
     options = problems.seconds(&TIME_LIMIT).into_iter().fold(options, ReductionOptions::time_limit);
     options = search.monitor.clone().into_iter().fold(options, ReductionOptions::monitor);
-    let (source, by_rows) = (Source::only(problems), problems.flag(&OUTPUT_ROWS));
+    let (source, by_rows) = (LatticeSource::only(problems), problems.flag(&OUTPUT_ROWS));
     // Exact reduction is for real lattices.
     let is_real = !lattices::ring(problems)?.is_complex();
     let exactly = |lattice: ExactLattice| Ok(Reduced::exact(lattice.reduce(&options)?, by_rows));
-    let reduced = match source.is_exact(is_real).then(|| source.exact(None, false)) {
-        Some(lattice) => exactly(lattice?),
-        None => match source.lattice()? {
-            Held::Generators(lattice) => exactly(lattice),
-            Held::Doubles(lattice) => match (lattice.reduce(&options), source.is_within_reach()) {
+    let reduced = match source.is_exact(!is_real) {
+        true => exactly(source.exact(None, false)?),
+        false => match source.lattice()? {
+            Built::Generators(lattice) => exactly(lattice),
+            Built::Doubles(lattice) => match (lattice.reduce(&options), source.is_within_reach()) {
                 (Err(latwave::Error::Precision { .. }), true) if is_real => {
                     exactly(source.exact(None, false)?)
                 }
@@ -121,7 +122,7 @@ fn oriented<T: Clone>(
     by_rows: bool,
 ) -> (usize, Vec<T>) {
     match by_rows {
-        true => (columns, lattices::transposed(&matrix, columns, width)),
+        true => (columns, transposed(&matrix, columns, width)),
         false => (matrix.len() / (columns * width), matrix),
     }
 }

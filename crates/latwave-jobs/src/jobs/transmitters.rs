@@ -48,7 +48,7 @@ fn number_for_each(array: &Array, own: usize, request: &Request) -> Result<Arran
 /// A single row or column is one vector, wherever the channels have their batch axes.
 fn vector_for_each(array: &Array, own: usize, request: &Request) -> Result<Arrangement, Error> {
     match array.is_flat() {
-        true => Ok(Arrangement::vector(usize::from(array.shape[0] == 1))),
+        true => Ok(array.as_one_vector()),
         false => array.as_usual(own, request),
     }
 }
@@ -73,11 +73,17 @@ fn require_one_for_each(request: &Request) -> Result<(), Error> {
 
 /// ", 3 powers, 1 scaling". One power for all goes without saying.
 pub fn describe(problems: &Problems) -> String {
+    // A list that happens to be as long as the channels may have been meant for all of them.
+    let channels = problems.arrays().next().map_or(0, |(_, channels)| channels.count());
+    let is_paired = |powers: usize| powers == channels && powers == problems.count();
     let given = problems.arrays().filter_map(|(parameter, array)| match array.count() {
         count if parameter == &SCALING => Some(counted(count, "scaling")),
         count if parameter == &USER_POWER => Some(counted(count, "set") + " of user powers"),
-        count if count > 1 && POWERS.contains(&parameter) => Some(counted(count, "power")),
-        _ => None,
+        count if count == 1 || !POWERS.contains(&parameter) => None,
+        count if is_paired(count) => {
+            Some(format!("{count} powers: one for each {}, and not a sweep", problems.job.item))
+        }
+        count => Some(counted(count, "power")),
     });
     given.map(|phrase| format!(", {phrase}")).collect()
 }

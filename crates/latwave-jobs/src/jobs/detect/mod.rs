@@ -6,7 +6,7 @@ mod worker;
 use super::channels::{self, CHANNEL};
 use crate::parameter::word_of;
 use crate::search::{SEARCHED, SEARCHED_FIELDS, TOP};
-use crate::wording::{counted, field_name, listed};
+use crate::wording::{counted, field_name, with_any};
 use crate::{Axes, Fallback, Job, Kind, Parameter, Problems, Range, Rule, Run};
 use latwave::Demapping;
 
@@ -163,9 +163,7 @@ fn reading(problems: &Problems) -> String {
         optional.filter(|array| problems.has(array)).map(|array| array.name.into()).collect();
     let levels = problems.array(&NOISE_VAR).map(|levels| levels.count()).filter(|&count| count > 1);
     used.extend(levels.map(|count| format!("{count} noise powers, each the same at all antennas")));
-    if !used.is_empty() {
-        line += &format!(", with {}", listed(&used, "and"));
-    }
+    line += &with_any(&used);
     let needs_noise = problems.chosen(&[&LLR, &LOGITS, &PRIOR, &SYMBOL_PRIOR, &RANK]).is_some();
     if needs_noise && problems.chosen(&[&NOISE_VAR, &NOISE_COVARIANCE]).is_none() {
         line += &format!("; no {} was given, so 1 is assumed", problems.spell(NOISE_VAR.name));

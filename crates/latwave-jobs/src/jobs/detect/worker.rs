@@ -1,12 +1,13 @@
 //! A chunk of received vectors through the library, and its results as records.
 
-use super::super::channels::channels;
 use super::{
     CLIP, DEMAPPING, EXTRINSIC, H, LLR, LOGITS, NOISE_COVARIANCE, NOISE_VAR, POINTS, PRIOR,
 };
 use super::{RANK, SYMBOL_PRIOR, UNBOUNDED, Y, shapes};
+use crate::jobs::channels::channels;
+use crate::jobs::matrices::matrix;
 use crate::plan::runs;
-use crate::search::Searched;
+use crate::searched::Searched;
 use crate::{Chunk, Columns, Data, Error, Field, Items, Plan, Problems, Recorder, Search, Value};
 use latwave::{Detection, Detections, Detector, Matrix, Received, Ring};
 use std::ops::Range;
@@ -14,14 +15,14 @@ use std::ops::Range;
 /// An item that serves fewer vectors is copied for each, so that one call fills the SIMD lanes.
 const FEWEST_USES_OF_ONE_CALL: usize = 32;
 
-fn matrix(complex: bool, columns: usize, values: &[f64]) -> Result<Matrix<'_>, latwave::Error> {
-    let rows = values.len() / (columns << usize::from(complex));
-    (if complex { Matrix::complex } else { Matrix::real })(rows, columns, values)
+/// Items of this many columns, one below the other.
+fn stacked(complex: bool, columns: usize, values: &[f64]) -> Result<Matrix<'_>, latwave::Error> {
+    matrix(complex, values.len() / (columns * (1 + usize::from(complex))), columns, values)
 }
 
 fn detector(problems: &Problems) -> Result<Detector, Error> {
     let mut detector = match problems.array(&POINTS) {
-        Some(points) => matrix(points.complex, points.lengths()[2], points.values())
+        Some(points) => stacked(points.complex, points.lengths()[2], points.values())
             .and_then(Detector::with_points)
             .map_err(|error| Error::from(error).about(POINTS.name))?,
         None => Detector::for_streams(&shapes::constellations(problems)?)?,
@@ -67,17 +68,24 @@ struct Worker<'a> {
     labels: Option<usize>,
     detector: Detector,
     detections: Detections,
+    /// Room to repeat H, y, the noise and the prior for each vector.
     copies: [Vec<f64>; 4],
 }
 
-/// An array's items, and whether a call of the library has one of them and not one for each vector.
+/// An array's items as the library is given them.
 #[derive(Clone, Copy)]
 struct Served<'a> {
     items: Items<'a>,
+    /// Whether a call has one item for all its vectors, and not one for each.
     is_shared: bool,
 }
 
 impl<'a> Served<'a> {
+    fn new(items: Items<'a>, fewest_uses: usize) -> Self {
+        Self { items, is_shared: items.uses >= fewest_uses }
+    }
+
+    /// The one item of these vectors, or else an item for each.
     fn values<'b>(self, run: &Range<usize>, copies: &'b mut Vec<f64>) -> &'b [f64]
     where
         'a: 'b,
@@ -95,15 +103,12 @@ impl Worker<'_> {
         let problems = self.problems;
         // A search on a lattice is planned for all the vectors of its channel.
         let fewest = if problems.has(&RANK) { 2 } else { FEWEST_USES_OF_ONE_CALL };
-        let served = |items: Items<'_>| items.uses >= fewest;
-        let given = |rivals| {
-            let items = chunk.optional(problems, problems.chosen(rivals)?)?;
-            Some(Served { items, is_shared: served(items) })
-        };
-        let (h, y) = (chunk.items(problems, &H), chunk.items(problems, &Y));
-        let h = Served { items: h, is_shared: served(h) };
+        let served = |items| Served::new(items, fewest);
+        let given = |rivals| chunk.optional(problems, problems.chosen(rivals)?).map(served);
+        let (h, y) = (served(chunk.items(problems, &H)), chunk.items(problems, &Y));
         let (noise, prior) =
             (given(&[&NOISE_VAR, &NOISE_COVARIANCE]), given(&[&PRIOR, &SYMBOL_PRIOR]));
+        // One call of the library takes the vectors up to where a shared item changes.
         let changing = [Some(h), noise, prior].map(|array| {
             array
                 .filter(|array| array.is_shared && array.items.uses < problems.count())
@@ -115,18 +120,18 @@ impl Worker<'_> {
             let [of_h, of_y, of_noise, of_prior] = &mut self.copies;
             let antennas = y.lengths[2];
             let mut received =
-                Received::new(matrix(y.complex, antennas, y.each(run.clone(), of_y))?);
+                Received::new(stacked(y.complex, antennas, y.each(run.clone(), of_y))?);
             if let Some(noise) = noise {
                 let values = noise.values(&run, of_noise);
                 received = match problems.has(&NOISE_VAR) {
                     true => received.noise_variances(values),
                     false => {
-                        received.noise_covariances(matrix(noise.items.complex, antennas, values)?)
+                        received.noise_covariances(stacked(noise.items.complex, antennas, values)?)
                     }
                 };
             }
             if let Some(prior) = prior {
-                let rows = matrix(
+                let rows = stacked(
                     false,
                     prior.items.lengths.iter().product(),
                     prior.values(&run, of_prior),

@@ -4,7 +4,8 @@ use crate::{Columns, Value};
 use latwave::simulate::{Curve, Experiment, Point, Settings, SnrScale, Statistic};
 
 type End = fn(&Statistic) -> f64;
-const ENDS: [(&str, End); 3] = [("", |x| x.value), ("_low", |x| x.low), ("_high", |x| x.high)];
+/// A statistic's value and the ends of its interval: what follows its name in each one's field, and the number.
+pub const ENDS: [(&str, End); 3] = [("", |x| x.value), ("_low", |x| x.low), ("_high", |x| x.high)];
 
 /// A point's SNR, without the last digits that the way through its power has changed.
 pub fn snr_db(point: &Point) -> f64 {

@@ -1,12 +1,13 @@
 //! Fits to wrapped phases.
 
-use crate::plan::runs;
-use crate::search::{METHOD, RUN, Searched, TOP};
-use crate::wording::{counted, field_name, listed};
-use crate::{Arrangement, Array, Axes, Chunk, Columns, Error, Fallback, Field, Figure, Items, Job};
-use crate::{Kind, Pace, Parameter, Place, Plan, Plot, Problems, Range, Recorder, Request, Rule};
-use crate::{Run, Search, Series, Value};
-use latwave::{Fit, Fits, Limit, Matrix, Method, Phases, Ring, Status, Unwrapper};
+mod figure;
+mod worker;
+
+use crate::search::{METHOD, RUN, TOP};
+use crate::wording::{counted, field_name, listed, with_any};
+use crate::{Arrangement, Array, Axes, Error, Fallback, Job, Kind, Pace, Parameter, Place, Plot};
+use crate::{Problems, Range, Request, Rule, Run};
+use latwave::Unwrapper;
 use std::f64::consts::TAU;
 
 static PHASE: Parameter = Parameter::array(
@@ -92,14 +93,14 @@ pub static UNWRAP: Job = Job {
     reading,
     pace: Pace::by_size,
     run: Run::Batch {
-        plan,
+        plan: worker::plan,
         table: &["parameters", "offset", "objective", "coherence", "tied", "status"],
         summarised: "coherence",
     },
     plot: Some(Plot {
         help: "Draw one problem's wrapped samples, the unwrapped ones and the fitted model",
         options: &[],
-        draw,
+        draw: figure::draw,
     }),
 };
 
@@ -120,6 +121,10 @@ fn require_something_to_fit(request: &Request) -> Result<(), Error> {
     }
 }
 
+fn period(request: &Request) -> f64 {
+    request.number(&PERIOD).unwrap_or(TAU)
+}
+
 fn reading(problems: &Problems) -> String {
     let (phase, design) = (problems.required(&PHASE), problems.array(&DESIGN));
     let samples = counted(phase.lengths()[2], &format!("{} sample", field_name(phase.complex)));
@@ -135,144 +140,10 @@ fn reading(problems: &Problems) -> String {
     let sigma = problems.required(&SIGMA);
     let mut used = Vec::from_iter((sigma.values() != [1.0]).then_some(SIGMA.name));
     used.extend(KNOWN.iter().filter(|known| problems.has(known.0)).map(|known| known.0.name));
-    let with =
-        if used.is_empty() { String::new() } else { format!(", with {}", listed(&used, "and")) };
+    let with = with_any(&used);
     format!(
         "{} of {samples}; {}{with}",
         counted(problems.count(), "problem"),
         listed(&fitted, "and")
     )
-}
-
-/// A problem's `length` values, of which it may have been given one for all.
-fn repeated(items: Items<'_>, problem: usize, length: usize) -> impl Iterator<Item = f64> {
-    items.get(problem).iter().copied().cycle().take(length)
-}
-
-fn plan<'a>(problems: &'a Problems, search: &'a Search) -> Result<Plan<'a>, Error> {
-    let n = problems.required(&PHASE).lengths()[2];
-    let k = problems.array(&DESIGN).map_or(0, |design| design.lengths()[2]);
-    let varies = KNOWN.iter().any(|known| problems.array(known.0).is_some_and(|a| a.count() > 1));
-    let (period, offset) = (problems.number(&PERIOD).unwrap_or(TAU), problems.flag(&OFFSET));
-    // A chunk fills a few matrix products of the library, unless its samples would crowd the cache.
-    Ok(Plan::new((32_768 / n).min(256), k, move |options| {
-        let mut unwrapper = Unwrapper::new().period(period).offset(offset).options(options);
-        let (mut known_for, mut fits) = (None, Fits::default());
-        let (mut copies, mut sigmas) = (Vec::new(), Vec::new());
-        move |chunk: &Chunk, out: &mut dyn Recorder| {
-            let [phase, sigma] = [&PHASE, &SIGMA].map(|array| chunk.items(problems, array));
-            let design = chunk.optional(problems, &DESIGN);
-            let known = KNOWN.map(|known| chunk.optional(problems, known.0));
-            let known_key = |index| known.map(|items| items.map(|items| items.index(index)));
-            let key = |index| (design.map(|design| design.index(index)), known_key(index));
-            for run in runs(chunk.range.clone(), key) {
-                let first = run.start;
-                if known_for.replace(known_key(first)) != Some(known_key(first)) {
-                    for (items, (_, set)) in known.iter().zip(KNOWN) {
-                        let Some(items) = *items else { continue };
-                        let values: Vec<f64> = repeated(items, first, k).collect();
-                        unwrapper = set(std::mem::take(&mut unwrapper), &values);
-                    }
-                }
-                let matrix = if phase.complex { Matrix::complex } else { Matrix::real };
-                let mut phases =
-                    Phases::new(matrix(run.len(), n, phase.each(run.clone(), &mut copies))?);
-                if let Some(design) = design {
-                    phases = phases.design(Matrix::real(n, k, design.get(first))?);
-                }
-                let sigma = if sigma.index(first) == sigma.index(run.end - 1) {
-                    sigma.get(first)
-                } else if sigma.lengths[2] == n {
-                    sigma.each(run, &mut sigmas)
-                } else {
-                    sigmas.clear();
-                    sigmas.extend(run.flat_map(|index| repeated(sigma, index, n)));
-                    &sigmas
-                };
-                let is_own =
-                    varies || problems.array(&DESIGN).is_some_and(|design| design.count() > 1);
-                unwrapper.solve_into(phases.sigma(sigma), &mut fits).map_err(
-                    |error| match error {
-                        latwave::Error::InProblem { index, cause, .. } => {
-                            Error::from(*cause).at("problem", first + index)
-                        }
-                        error if is_own => Error::from(error).at("problem", first),
-                        error => error.into(),
-                    },
-                )?;
-                fits.iter().for_each(|fit| record(fit, search, out));
-            }
-            Ok(())
-        }
-    }))
-}
-
-impl Searched for Fit<'_> {
-    fn outcome(&self) -> (Status, Option<Limit>, Method) {
-        (self.status(), self.limit(), self.method())
-    }
-}
-
-/// The fields that a candidate has too.
-fn own_fields(fit: Fit<'_>) -> impl Iterator<Item = Field<'_>> {
-    let parameters = Some(fit.parameters()).filter(|parameters| !parameters.is_empty());
-    let parameters = parameters.map(|parameters| ("parameters", Value::Numbers(parameters, false)));
-    let offset = fit.offset().map(|offset| ("offset", Value::Number(offset)));
-    parameters.into_iter().chain(offset).chain([
-        ("a", Value::Integers(fit.a(), Ring::Integers)),
-        ("unwrapped", Value::Numbers(fit.unwrapped(), false)),
-        ("objective", Value::Number(fit.objective())),
-        ("coherence", Value::Number(fit.coherence())),
-    ])
-}
-
-fn record(fit: Fit<'_>, search: &Search, out: &mut dyn Recorder) {
-    // In a summary, a problem without a fit has no coherence.
-    if !fit.count(fit.coherence().max(0.0), out) {
-        return;
-    }
-    let mut fields = Vec::with_capacity(11);
-    fields.extend(own_fields(fit));
-    let (each, k) = (fields.len(), fit.parameters().len());
-    fields.extend((k > 0).then(|| ("covariance", Value::Matrix(fit.covariance(), k))));
-    fields.push(("tied", Value::Flag(fit.is_tied())));
-    fields.push(("lower_bound", Value::Number(fit.lower_bound())));
-    fields.extend(fit.ending());
-    let candidates: Vec<_> = fit.candidates().flat_map(own_fields).collect();
-    fit.record(&fields, (&candidates, each), search, out);
-}
-
-/// More points than this would only paint over each other.
-const MOST_POINTS_DRAWN: usize = 2000;
-
-fn draw(problems: &Problems, results: &Columns) -> Result<Figure, Error> {
-    let (unwrapped, parameters) = (results.reals("unwrapped"), results.reals("parameters"));
-    let design = problems.array(&DESIGN).map_or(&[][..], Array::values);
-    let (k, period) = (parameters.len(), problems.number(&PERIOD).unwrap_or(TAU));
-    let mut shown: Vec<usize> = (0..unwrapped.len()).filter(|&i| !unwrapped[i].is_nan()).collect();
-    shown = shown.iter().copied().step_by(shown.len().div_ceil(MOST_POINTS_DRAWN).max(1)).collect();
-    // With one parameter the model is a straight line along its column.
-    let x = |i: usize| if k == 1 { design[i] } else { (i + 1) as f64 };
-    shown.sort_by(|&i, &l| x(i).total_cmp(&x(l)));
-    let series = |label: &str, joined: bool, y: &dyn Fn(usize) -> f64| {
-        let points = shown.iter().map(|&i| (x(i), y(i))).collect();
-        Series { label: label.into(), points, joined, ..Series::default() }
-    };
-    let offset: f64 = results.reals("offset").iter().sum();
-    let model = |i: usize| (0..k).map(|j| design[i * k + j] * parameters[j]).sum::<f64>() + offset;
-    let wrapped = |i: usize| unwrapped[i] - period * (unwrapped[i] / period).round();
-    Ok(Figure {
-        title: match results.reals("coherence") {
-            [coherence] if coherence.is_finite() => format!("Coherence {coherence:.3}"),
-            _ => "Too few samples for a fit".into(),
-        },
-        x_label: if k == 1 { "design" } else { "sample" },
-        y_label: "phase",
-        log_y: false,
-        series: vec![
-            series("unwrapped", false, &|i| unwrapped[i]),
-            series("wrapped", false, &wrapped),
-            series("fitted model", true, &model),
-        ],
-    })
 }

@@ -1,7 +1,7 @@
 //! The results of `svp` and `cvp`, from either arithmetic.
 
-use super::exact::{as_doubles, as_integers, written};
-use crate::search::Searched;
+use crate::jobs::exact::{as_doubles, as_integers, written};
+use crate::searched::Searched;
 use crate::{Field, Parts, Recorder, Search, Value};
 use latwave::{ExactCandidate, ExactSolution, Rational, Ring, Solution};
 
