@@ -6,6 +6,7 @@ use std::io::{self, Write};
 pub const EXIT_STATUSES: &str = "Exit status: 0 solved; 2 bad input or usage; 3 a limit ended a \
 search, whose best result is still written; 130 Ctrl-C; 1 anything else.";
 
+/// The exit status after Ctrl-C, which shells give to death by SIGINT.
 pub const INTERRUPTED: u8 = 130;
 
 /// How a command ended, if not by solving everything.
@@ -29,6 +30,13 @@ pub type Outcome<T = ()> = Result<T, Failure>;
 /// and arrays come from outside, so control characters are escaped.
 pub fn note(message: impl Display) {
     let _ = writeln!(io::stderr(), "{}", latwave_io::printable(&message.to_string()));
+}
+
+/// Writes to standard output. Unlike `print!`, it does not panic if that is closed.
+pub fn print(text: impl AsRef<[u8]>) -> Outcome {
+    io::stdout()
+        .write_all(text.as_ref())
+        .map_err(|error| Failure::writing("standard output", &error))
 }
 
 impl Failure {

@@ -1,24 +1,21 @@
-//! A job's declaration as the command's flags, and those flags as a request.
+//! A job's declaration as the command's flags.
 
-use crate::failure::Outcome;
-use crate::input::{Finder, Sources, TextFlags, source_parser};
-use crate::range::Numbers;
+use crate::input::{Numbers, TextFlags, source_parser, takes_numbers};
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgAction, ArgGroup, ArgMatches, Args, Command, FromArgMatches};
-use latwave_io::Source;
-use latwave_jobs::{Array, BatchAxis, Error, Fallback, Given, Job, Kind, Parameter, Place};
-use latwave_jobs::{Request, Rule};
+use latwave_jobs::{BatchAxis, Fallback, Job, Kind, Parameter, Place, Rule};
 use std::ffi::OsStr;
 
 pub const FILE: &str = "file";
-const BATCH_AXIS: &str = "batch_axis";
+pub const BATCH_AXIS: &str = "batch_axis";
 
 /// Flags that are the command's own, and so are declared by a struct.
 pub fn own_flags<T: FromArgMatches>(matches: &ArgMatches) -> T {
     T::from_arg_matches(matches).expect("the command was built with these flags")
 }
 
-fn place(parameter: &Parameter) -> Option<Place> {
+/// Where the command finds it, if it is an array.
+pub fn place(parameter: &Parameter) -> Option<Place> {
     parameter.axes().map(|axes| axes.place)
 }
 
@@ -57,7 +54,8 @@ impl TypedValueParser for Word {
     }
 }
 
-fn negation(parameter: &Parameter) -> String {
+/// The flag that makes a parameter false.
+pub fn negation(parameter: &Parameter) -> String {
     format!("no-{}", parameter.long())
 }
 
@@ -86,7 +84,11 @@ pub fn arguments(parameter: &'static Parameter) -> Vec<Arg> {
         Kind::Text | Kind::RingElement => ValueParser::string(),
         Kind::Numbers => clap::value_parser!(Numbers).into(),
         Kind::Array(axes) => {
-            help += if axes.inline { ". A number, a list, or a file" } else { "" };
+            help += match (axes.inline, takes_numbers(axes)) {
+                (true, _) => ". A number, a list, or a file",
+                (false, true) => ". A file, or numbers between commas",
+                (false, false) => "",
+            };
             source_parser().into()
         }
     };
@@ -96,7 +98,7 @@ pub fn arguments(parameter: &'static Parameter) -> Vec<Arg> {
         _ => {}
     }
     let numeric = match parameter.kind {
-        Kind::Array(axes) => axes.inline,
+        Kind::Array(axes) => takes_numbers(axes),
         kind => !matches!(kind, Kind::Word { .. } | Kind::Text),
     };
     let argument = named(parameter.name.into(), parameter.long())
@@ -175,60 +177,4 @@ pub fn values<'a, T: Clone + Send + Sync + 'static>(
     id: &str,
 ) -> Vec<&'a T> {
     matches.try_get_many(id).ok().flatten().into_iter().flatten().collect()
-}
-
-/// What the flags say, with the arrays found but not yet read, and the files that they are in.
-pub fn request(job: &'static Job, matches: &ArgMatches) -> Outcome<(Request, Sources)> {
-    let mut request = Request::new(job);
-    (request.spells_flags, request.batch_axis) = (true, value(matches, BATCH_AXIS).copied());
-    let plotted = job.plot.iter().flat_map(|plot| plot.options).copied();
-    let mut flagged = Vec::new();
-    for parameter in job.parameters().chain(plotted) {
-        let (id, text) = (parameter.name, |id| values::<String>(matches, id).into_iter().cloned());
-        let vector = |list: Vec<f64>| Given::Array(Array::new(vec![list.len()], false, list));
-        let joined;
-        let given = match parameter.kind {
-            Kind::Flag if value(matches, id) == Some(&true) => Given::Flag(true),
-            Kind::Flag if value(matches, &negation(parameter)) == Some(&true) => Given::Flag(false),
-            Kind::Flag => continue,
-            _ if !matches.try_contains_id(id).unwrap_or(false) => continue,
-            Kind::Whole(_) | Kind::Number(_) | Kind::Seconds => match value(matches, id) {
-                Some(&(_, Some(whole))) => Given::Whole(whole),
-                Some(&(number, None)) => Given::Number(number),
-                None => continue,
-            },
-            Kind::Word { .. } | Kind::Text | Kind::RingElement => {
-                joined = text(id).collect::<Vec<_>>().join(",");
-                Given::Text(&joined)
-            }
-            Kind::Numbers => vector(
-                values::<Numbers>(matches, id).iter().flat_map(|list| &list.0).copied().collect(),
-            ),
-            Kind::Array(axes) => {
-                let sources = values::<Source>(matches, id);
-                let Some(&source) = sources.first() else { continue };
-                let typed = sources.iter().filter(|_| axes.inline).map(ToString::to_string);
-                let typed = typed.collect::<Vec<_>>().join(",");
-                let with_gaps = || {
-                    typed.split(',').map(|x| x.trim().parse().ok().filter(|_| axes.gaps)).collect()
-                };
-                let list = typed.parse().ok().map(|Numbers(list)| list).or_else(with_gaps);
-                match (typed.parse(), list) {
-                    (Ok(number), _) => Given::Number(number),
-                    (_, Some(list)) => vector(list),
-                    _ if sources.len() > 1 => {
-                        let cause = "it is given more than once, but not with numbers each time";
-                        return Err(Error::setting(parameter.name, cause).into());
-                    }
-                    _ => {
-                        flagged.push((parameter, source));
-                        continue;
-                    }
-                }
-            }
-        };
-        request.set(parameter, given)?;
-    }
-    let sources = Finder::fill(&mut request, value(matches, FILE), &flagged, &own_flags(matches))?;
-    Ok((request, sources))
 }

@@ -8,7 +8,6 @@ mod input;
 mod interrupt;
 mod output;
 mod progress;
-mod range;
 
 pub use commands::simulate::checkpoint::Checkpoint;
 pub use commands::simulate::figure::figure as simulation_figure;

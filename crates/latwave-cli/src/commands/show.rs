@@ -1,12 +1,11 @@
 //! `latwave show`.
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, print};
 use crate::input::{TextFlags, source_parser};
 use crate::output::{readable_texts, significant};
 use latwave_io::{ArrayReader, Source};
 use latwave_jobs::wording::{describe_shape, field_name};
 use latwave_jobs::{Array, Job};
-use std::io::Write;
 
 const ROWS_SHOWN: usize = 6;
 const ENTRIES_SHOWN: usize = 8;
@@ -20,15 +19,10 @@ pub struct Arguments {
     text: TextFlags,
 }
 
-fn print(line: impl std::fmt::Display) -> Outcome {
-    writeln!(std::io::stdout(), "{line}")
-        .map_err(|error| Failure::writing("standard output", &error))
-}
-
 impl Arguments {
     pub fn run(&self) -> Outcome {
         let document = self.text.open(&self.file, true, true)?;
-        print(format_args!("format: {}", document.format()))?;
+        print(format!("format: {}\n", document.format()))?;
         let (names, skipped) = (document.names(), document.skipped());
         if self.file.name().is_some() || (names.is_empty() && skipped.is_empty()) {
             return show(self.file.name().unwrap_or("array"), document.select(&[])?);
@@ -42,15 +36,15 @@ impl Arguments {
                 .and_then(|array| show(name, array))
             {
                 Err(Failure::BadInput(cause)) => {
-                    print(format_args!("{}: cannot be read", name.escape_debug()))?;
+                    print(format!("{}: cannot be read\n", name.escape_debug()))?;
                     first_failure.get_or_insert(Failure::BadInput(cause));
                 }
                 other => other?,
             }
         }
         if !skipped.is_empty() {
-            print(format_args!(
-                "passed over, as not numeric arrays: {}",
+            print(format!(
+                "passed over, as not numeric arrays: {}\n",
                 skipped.join(", ").escape_debug()
             ))?;
         }
@@ -93,5 +87,5 @@ fn show(name: &str, array: ArrayReader) -> Outcome {
             (shape[0] > ROWS_SHOWN).then(|| format!("  … and {} more", shape[0] - ROWS_SHOWN)),
         );
     }
-    print(lines.join("\n"))
+    print(lines.join("\n") + "\n")
 }

@@ -2,7 +2,7 @@
 
 use crate::failure::{Failure, Outcome, note};
 use crate::flags::{self, own_flags};
-use crate::input::Sources;
+use crate::input::{Sources, request};
 use crate::interrupt::cancel_on_ctrl_c;
 use crate::output::{Block, Destination, DestinationFlags, Layout, PlotFile, Sink, write_report};
 use crate::progress;
@@ -38,7 +38,7 @@ pub fn command(job: &'static Job) -> Command {
 }
 
 pub fn run(job: &'static Job, matches: &ArgMatches) -> Outcome {
-    let (request, sources) = flags::request(job, matches)?;
+    let (request, sources) = request(job, matches)?;
     let problems = request.settle().map_err(|error| sources.blame(error))?;
     let (mut search, summary) = (problems.search(), flags::value(matches, SUMMARY) == Some(&true));
     if summary && search.wants_lists() {
@@ -55,33 +55,30 @@ pub fn run(job: &'static Job, matches: &ArgMatches) -> Outcome {
     note((job.reading)(&problems));
     // Work that no time limit can stop has no best result so far, so Ctrl-C simply ends it.
     let stoppable = job.parameters().any(|parameter| matches!(parameter.kind, Kind::Seconds));
-    let open = |search: &mut Search| -> Outcome<_> {
-        let monitor = if stoppable { cancel_on_ctrl_c() } else { Arc::default() };
-        (search.monitor, search.keeps_best) = (Some(monitor.clone()), true);
-        let destination = own_flags::<DestinationFlags>(matches).open(&sources.all())?;
-        let plot = plotted.map(|path| PlotFile::create(path, &sources.all())).transpose()?;
-        Ok((destination, Solving { problems: &problems, sources: &sources, monitor, plot }))
-    };
-    let (destination, solving) = open(&mut search)?;
-    let mut told = 0;
-    let mut tell = || {
+    let monitor = if stoppable { cancel_on_ctrl_c() } else { Arc::default() };
+    (search.monitor, search.keeps_best) = (Some(monitor.clone()), true);
+    let destination = own_flags::<DestinationFlags>(matches).open(&sources.all())?;
+    let plot = plotted.map(|path| PlotFile::create(path, &sources.all())).transpose()?;
+    let solving = Solving { problems: &problems, sources: &sources, monitor, plot };
+    let mut printed = 0;
+    let mut print_new_notes = || {
         let notes = problems.notes();
-        notes[told..].iter().for_each(|remark| note(&remark.text));
-        told = notes.len();
+        notes[printed..].iter().for_each(|remark| note(&remark.text));
+        printed = notes.len();
     };
     match job.run {
         Run::Batch { plan, table, summarised } => {
             let plan = plan(&problems, &search).map_err(|error| sources.blame(error))?;
-            tell();
+            print_new_notes();
             let layout =
                 Layout { item: job.item, summarised, table, keeps_arrays: plotted.is_some() };
             let outcome = solving.batch(&plan, &search, Sink::new(layout, destination, summary));
-            tell();
+            print_new_notes();
             outcome
         }
         Run::Single(solve) => {
             let report = progress::showing(1, &solving.monitor, |_| solve(&problems, &search));
-            tell();
+            print_new_notes();
             solving.single(&report.map_err(|error| sources.blame(error))?, destination)
         }
         Run::Whole(_) => unreachable!("{} has a command of its own", job.name),

@@ -2,6 +2,7 @@
 
 use super::TextFlags;
 use crate::failure::{Failure, Outcome, note};
+use crate::flags::place;
 use latwave_io::{ArrayReader, Document, Format, Source};
 use latwave_jobs::wording::listed;
 use latwave_jobs::{Array, Dialect, Error, Fallback, Given, Parameter, Place, Request, Rule};
@@ -10,8 +11,9 @@ use latwave_jobs::{Slices, Stored};
 /// The files that a job reads.
 #[derive(Default)]
 pub struct Sources {
-    /// Each array's name and file, with the first that was declared first.
+    /// Each array's name and file, in the order of the job's declaration.
     arrays: Vec<(&'static str, Source)>,
+    /// The command's FILE, even if no array was taken from it.
     file: Option<Source>,
 }
 
@@ -66,7 +68,7 @@ fn spellings(parameter: &Parameter) -> Vec<&'static str> {
 }
 
 fn is_main(parameter: &Parameter) -> bool {
-    parameter.axes().is_some_and(|axes| axes.place == Place::Main)
+    place(parameter) == Some(Place::Main)
 }
 
 impl<'a> Finder<'a> {
@@ -152,13 +154,14 @@ impl<'a> Finder<'a> {
         let (job, alone) = (self.request.job, [parameter]);
         let (choice, request) = (job.choice_of(parameter), &self.request);
         let rivals = choice.unwrap_or(&alone);
+        // An array such as d means nothing without its V, and then stays in the file.
         let lacks_owner = job.rules.iter().any(|rule| {
             matches!(*rule, Rule::Beside(array, owner) if array == parameter && !self.will_have(owner))
         });
         let main = rivals.iter().find(|rival| is_main(rival));
         if lacks_owner
             || request.chosen(rivals).is_some()
-            || main.is_some_and(|main| self.names(main))
+            || main.is_some_and(|main| self.surely_has(main))
         {
             return Ok(());
         }
@@ -191,7 +194,7 @@ impl<'a> Finder<'a> {
 
     /// Whether the file gives this main array beyond doubt: by its name, as the one that the user picked, or
     /// as an array with no name.
-    fn names(&self, main: &Parameter) -> bool {
+    fn surely_has(&self, main: &Parameter) -> bool {
         self.container.as_ref().is_some_and(|(source, document)| {
             let held = document.names();
             let is_held = |name: &&str| held.iter().any(|held| held == name);
@@ -204,7 +207,7 @@ impl<'a> Finder<'a> {
         let rival =
             self.request.job.choice_of(parameter).and_then(|rivals| self.request.chosen(rivals));
         self.request.has(parameter)
-            || (is_main(parameter) && (rival.is_none() || self.names(parameter)))
+            || (is_main(parameter) && (rival.is_none() || self.surely_has(parameter)))
     }
 
     fn take_main(&mut self, parameter: &'static Parameter) -> Outcome {

@@ -1,8 +1,14 @@
-//! From files to a job's arrays.
+//! From flags and files to a job's request.
 
 mod finder;
+mod range;
+mod request;
+mod typed;
 
-pub use finder::{Finder, Sources};
+pub use finder::Sources;
+pub use range::Numbers;
+pub use request::request;
+pub use typed::takes_numbers;
 
 use crate::failure::{Outcome, note};
 use clap::builder::{OsStringValueParser, PossibleValuesParser, TypedValueParser};

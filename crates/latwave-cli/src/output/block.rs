@@ -12,7 +12,7 @@ pub struct Block {
     unproved: usize,
     pub(super) summarised: Vec<f64>,
     pub(super) text: Vec<u8>,
-    /// These count the problems, whatever the format.
+    /// The results as arrays, if any are wanted so. They count the problems either way.
     pub(super) arrays: Columns,
 }
 

@@ -1,7 +1,7 @@
 //! CSV, with a column for each number. No cell ever needs quotes.
 
 use super::json::{write_float, write_integer};
-use super::rows::{appended, lined, rows};
+use super::rows::{list_in_rows, other_lists, rows};
 use super::table::readable;
 use super::{FORMAT_VERSION, Field, List, Record, Value};
 use latwave_jobs::Parts;
@@ -55,6 +55,35 @@ fn write_text(out: &mut Vec<u8>, text: impl AsRef<str>) {
     out.extend_from_slice(text.as_ref().as_bytes());
 }
 
+fn write_value(out: &mut Vec<u8>, value: Value<'_>) {
+    match value {
+        Value::Count(count) => write_cells(out, [count], write_integer),
+        Value::Flag(flag) => write_cells(out, [flag.to_string()], write_text),
+        Value::Flags(flags) => write_cells(out, flags.iter().map(bool::to_string), write_text),
+        Value::Number(number) => write_cells(out, [number], write_float),
+        Value::Text(text) => write_cells(out, [text], write_text),
+        Value::Integers(integers, _) | Value::IntegerMatrix(integers, ..) => {
+            write_cells(out, integers.iter().copied(), write_integer)
+        }
+        Value::Numbers(numbers, _) | Value::Matrix(numbers, _) => {
+            write_cells(out, numbers.iter().copied(), write_float)
+        }
+        Value::Exact(numbers, _) => write_cells(out, numbers, write_text),
+        Value::Named(entries) => write_cells(out, entries.iter().map(|entry| entry.1), write_float),
+    }
+}
+
+fn cell_count(value: Value<'_>) -> usize {
+    match value {
+        Value::Count(_) | Value::Flag(_) | Value::Number(_) | Value::Text(_) => 1,
+        Value::Flags(flags) => flags.len(),
+        Value::Integers(integers, _) | Value::IntegerMatrix(integers, ..) => integers.len(),
+        Value::Numbers(numbers, _) | Value::Matrix(numbers, _) => numbers.len(),
+        Value::Exact(numbers, _) => numbers.len(),
+        Value::Named(entries) => entries.len(),
+    }
+}
+
 /// A list with semicolons between its rows, and spaces between their fields.
 fn in_one_cell(list: &List<'_>) -> String {
     let field = |&(name, value): &Field<'_>| format!("{name}={}", readable(value).replace(',', ""));
@@ -67,47 +96,25 @@ pub(super) fn write(out: &mut Vec<u8>, number: Option<(&str, usize)>, record: &R
     if number.is_none_or(|(_, number)| number == 1) {
         write_cells(
             out,
-            number.map(|(item, _)| item).into_iter().chain(lined(record).map(|_| "place")),
+            number.map(|(item, _)| item).into_iter().chain(list_in_rows(record).map(|_| "place")),
             write_text,
         );
         write_cells(out, record.fields.iter().copied().flat_map(headings), write_text);
-        write_cells(out, appended(record).map(|list| list.name), write_text);
+        write_cells(out, other_lists(record).map(|list| list.name), write_text);
         write_text(out, "format_version\n");
     }
     for row in rows(record) {
         write_cells(out, number.map(|(_, number)| number), write_integer);
-        write_cells(out, lined(record).map(|_| row.place), |out, place| {
+        write_cells(out, list_in_rows(record).map(|_| row.place), |out, place| {
             place.into_iter().for_each(|place| write_integer(out, place))
         });
-        for (index, &(_, best)) in record.fields.iter().enumerate() {
-            match (row.value(index), best) {
-                (Some(Value::Count(count)), _) => write_cells(out, [count], write_integer),
-                (Some(Value::Flag(flag)), _) => write_cells(out, [flag.to_string()], write_text),
-                (Some(Value::Flags(flags)), _) => {
-                    write_cells(out, flags.iter().map(bool::to_string), write_text)
-                }
-                (None, Value::Flags(flags)) => write_cells(out, flags, |_, _| ()),
-                (Some(Value::Number(number)), _) => write_cells(out, [number], write_float),
-                (Some(Value::Text(text)), _) => write_cells(out, [text], write_text),
-                (Some(Value::Integers(integers, _) | Value::IntegerMatrix(integers, ..)), _) => {
-                    write_cells(out, integers.iter().copied(), write_integer)
-                }
-                (Some(Value::Numbers(numbers, _) | Value::Matrix(numbers, _)), _) => {
-                    write_cells(out, numbers.iter().copied(), write_float)
-                }
-                (Some(Value::Named(entries)), _) => {
-                    write_cells(out, entries.iter().map(|entry| entry.1), write_float)
-                }
-                (None, Value::Numbers(numbers, _) | Value::Matrix(numbers, _)) => {
-                    write_cells(out, numbers, |_, _| ())
-                }
-                (None, Value::IntegerMatrix(integers, ..)) => write_cells(out, integers, |_, _| ()),
-                (Some(Value::Exact(numbers, _)), _) => write_cells(out, numbers, write_text),
-                (None, Value::Exact(numbers, _)) => write_cells(out, numbers, |_, _| ()),
-                (None, _) => out.push(b','),
+        for (index, &field) in record.fields.iter().enumerate() {
+            match row.value(index) {
+                Some(value) => write_value(out, value),
+                None => write_cells(out, 0..cell_count(field.1), |_, _| ()),
             }
         }
-        write_cells(out, appended(record).map(in_one_cell), write_text);
+        write_cells(out, other_lists(record).map(in_one_cell), write_text);
         write_integer(out, FORMAT_VERSION);
         out.push(b'\n');
     }

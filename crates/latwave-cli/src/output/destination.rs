@@ -1,9 +1,9 @@
 //! Where output goes, and in which format.
 
 use super::Format;
-use crate::failure::{Failure, Outcome};
+use crate::failure::{Failure, Outcome, note, print};
 use latwave_io::{AtomicFile, OutputArray, Source, write_mat, write_npz};
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 #[derive(clap::Args)]
@@ -31,13 +31,16 @@ fn format_of(path: &Path) -> Option<Format> {
 impl DestinationFlags {
     /// Called before the work starts, so that a bad name costs none.
     pub fn open(&self, inputs: &[&Source]) -> Outcome<Destination> {
-        Ok(match self.output.as_deref().filter(|path| *path != Path::new("-")) {
-            None => Destination { format: self.format.unwrap_or(Format::Table), file: None },
-            Some(path) => Destination {
-                format: self.file_format(path)?,
-                file: Some((path.to_owned(), create(path, inputs)?)),
-            },
-        })
+        let (format, file) = match self.path() {
+            None => (self.format.unwrap_or(Format::Table), None),
+            Some(path) => (self.file_format(path)?, Some((path.to_owned(), create(path, inputs)?))),
+        };
+        Ok(Destination { format, file, json_lines: 0 })
+    }
+
+    /// The file, or nothing for standard output.
+    pub fn path(&self) -> Option<&Path> {
+        self.output.as_deref().filter(|path| *path != Path::new("-"))
     }
 
     fn file_format(&self, path: &Path) -> Outcome<Format> {
@@ -58,11 +61,19 @@ impl DestinationFlags {
     }
 }
 
-pub(super) fn create(path: &Path, inputs: &[&Source]) -> Outcome<AtomicFile> {
-    let same = |input: &Path| {
-        input.canonicalize().is_ok_and(|input| path.canonicalize().is_ok_and(|path| path == input))
+/// Whether two paths lead to one file, which need not exist yet.
+pub fn is_same_file(first: &Path, second: &Path) -> bool {
+    let resolved = |path: &Path| {
+        let path = std::path::absolute(path).ok()?;
+        let in_folder = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
+        path.canonicalize().ok().or_else(in_folder)
     };
-    if path.is_file() && inputs.iter().filter_map(|input| input.path()).any(same) {
+    resolved(first).is_some_and(|first| resolved(second) == Some(first))
+}
+
+pub(super) fn create(path: &Path, inputs: &[&Source]) -> Outcome<AtomicFile> {
+    let mut inputs = inputs.iter().filter_map(|input| input.path());
+    if path.is_file() && inputs.any(|input| is_same_file(input, path)) {
         return Err(Failure::bad_input(
             path.display(),
             "the output would replace an input; choose another name",
@@ -75,6 +86,8 @@ pub struct Destination {
     pub format: Format,
     /// Nothing, for standard output.
     file: Option<(PathBuf, AtomicFile)>,
+    /// The lines of JSON in the file, which are counted only until there are two.
+    json_lines: usize,
 }
 
 impl Destination {
@@ -87,14 +100,11 @@ impl Destination {
     }
 
     pub fn write(&mut self, text: &[u8]) -> Outcome {
-        match &mut self.file {
-            Some((path, file)) => {
-                file.write_all(text).map_err(|error| Failure::writing(path.display(), &error))
-            }
-            None => io::stdout()
-                .write_all(text)
-                .map_err(|error| Failure::writing("standard output", &error)),
+        let Some((path, file)) = &mut self.file else { return print(text) };
+        if self.format == Format::Json && self.json_lines < 2 {
+            self.json_lines += text.iter().filter(|&&byte| byte == b'\n').take(2).count();
         }
+        file.write_all(text).map_err(|error| Failure::writing(path.display(), &error))
     }
 
     /// Makes the file appear, with these arrays in it if its format is one of arrays.
@@ -107,6 +117,16 @@ impl Destination {
         };
         written
             .and_then(|()| file.commit())
-            .map_err(|error| Failure::writing(path.display(), &error))
+            .map_err(|error| Failure::writing(path.display(), &error))?;
+        // A reader of plain JSON fails at the second line.
+        if self.json_lines > 1
+            && path.extension().is_some_and(|kind| kind.eq_ignore_ascii_case("json"))
+        {
+            note(format_args!(
+                "{}: written as JSON Lines, with an object on each line",
+                path.display()
+            ));
+        }
+        Ok(())
     }
 }

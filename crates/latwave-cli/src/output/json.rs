@@ -31,12 +31,7 @@ pub(super) fn write_joined<T>(
     out.push(*close);
 }
 
-pub(super) fn write_vector<T: Copy>(
-    out: &mut Vec<u8>,
-    values: &[T],
-    pairs: bool,
-    write: fn(&mut Vec<u8>, T),
-) {
+fn write_vector<T: Copy>(out: &mut Vec<u8>, values: &[T], pairs: bool, write: fn(&mut Vec<u8>, T)) {
     if pairs {
         write_joined(out, b"[]", values.chunks(2), |out, pair| {
             write_vector(out, pair, false, write)
@@ -46,7 +41,7 @@ pub(super) fn write_vector<T: Copy>(
     }
 }
 
-pub(super) fn write_string(out: &mut Vec<u8>, text: &str) {
+fn write_string(out: &mut Vec<u8>, text: &str) {
     out.push(b'"');
     out.extend_from_slice(text.as_bytes());
     out.push(b'"');
@@ -61,13 +56,21 @@ fn write_exact(out: &mut Vec<u8>, number: &str) {
     }
 }
 
-pub(super) fn write_exact_vector(out: &mut Vec<u8>, numbers: &[String], pairs: bool) {
+fn write_exact_vector(out: &mut Vec<u8>, numbers: &[String], pairs: bool) {
     write_vector(out, &numbers.iter().map(String::as_str).collect::<Vec<_>>(), pairs, write_exact);
 }
 
-pub(super) fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
+pub(super) fn write_key(out: &mut Vec<u8>, name: &str) {
     write_string(out, name);
     out.push(b':');
+}
+
+pub(super) fn write_field(out: &mut Vec<u8>, (name, value): Field<'_>) {
+    write_key(out, name);
+    write_value(out, value);
+}
+
+pub(super) fn write_value(out: &mut Vec<u8>, value: Value<'_>) {
     match value {
         Value::Count(count) => write_integer(out, count),
         Value::Flag(flag) => out.extend_from_slice(flag.to_string().as_bytes()),
@@ -114,11 +117,15 @@ pub(super) fn write(out: &mut Vec<u8>, record: &Record<'_>) {
         out.push(b',');
     }
     for list in record.lists {
-        write_string(out, list.name);
-        out.push(b':');
+        write_key(out, list.name);
         write_list(out, list);
         out.push(b',');
     }
+    end_line(out);
+}
+
+/// Adds the last field of every line, and closes its object.
+pub(super) fn end_line(out: &mut Vec<u8>) {
     write_field(out, ("format_version", Value::Count(FORMAT_VERSION)));
     out.extend_from_slice(b"}\n");
 }

@@ -16,7 +16,7 @@ mod summary;
 mod table;
 
 pub use block::Block;
-pub use destination::{Destination, DestinationFlags};
+pub use destination::{Destination, DestinationFlags, is_same_file};
 pub use latwave_jobs::{Field, List, Record, Value};
 pub use plot::PlotFile;
 pub use report::write_report;

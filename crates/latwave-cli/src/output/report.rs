@@ -1,7 +1,7 @@
 //! The result of a command that has just one: named values and matrices, with no batch axis. As JSON,
 //! .npz or .mat, its matrices can be read back as input.
 
-use super::json::{write_field, write_float, write_joined, write_string, write_vector};
+use super::json::{end_line, write_field, write_float, write_joined, write_key, write_value};
 use super::table::{Aligner, heading, readable, write_line};
 use super::{Destination, FORMAT_VERSION, Format, Value};
 use crate::failure::{Outcome, note};
@@ -40,8 +40,7 @@ fn json(report: &Report) -> Vec<u8> {
         match entry.whole() {
             (None, value) => write_field(&mut out, (name, value)),
             (Some(_), _) => {
-                write_string(&mut out, name);
-                out.push(b':');
+                write_key(&mut out, name);
                 write_json_matrix(&mut out, entry);
             }
         }
@@ -51,8 +50,7 @@ fn json(report: &Report) -> Vec<u8> {
         write_field(&mut out, (name, Value::Numbers(column, false)));
         out.push(b',');
     }
-    write_field(&mut out, ("format_version", Value::Count(FORMAT_VERSION)));
-    out.extend_from_slice(b"}\n");
+    end_line(&mut out);
     out
 }
 
@@ -60,10 +58,9 @@ fn json(report: &Report) -> Vec<u8> {
 fn csv(report: &Report) -> Vec<u8> {
     let text = |number: f64| {
         let mut digits = Vec::new();
-        Some(number)
-            .filter(|number| !number.is_nan())
-            .into_iter()
-            .for_each(|number| write_float(&mut digits, number));
+        if !number.is_nan() {
+            write_float(&mut digits, number);
+        }
         String::from_utf8_lossy(&digits).into_owned()
     };
     let cell = |z: &[f64]| match *z {
@@ -98,20 +95,20 @@ fn csv(report: &Report) -> Vec<u8> {
     lines.iter().flat_map(|cells| (cells.join(",") + "\n").into_bytes()).collect()
 }
 
-pub fn write_report(report: &Report, mut sink: Destination) -> Outcome {
-    let text = match sink.format {
+pub fn write_report(report: &Report, mut destination: Destination) -> Outcome {
+    let text = match destination.format {
         Format::Table => table(report),
         Format::Csv => csv(report),
         Format::Json => json(report),
         Format::Npz | Format::Mat => Vec::new(),
     };
-    sink.write(&text)?;
+    destination.write(&text)?;
     let entries = report.entries.iter().map(|(name, entry)| (*name, entry.whole()));
     let columns =
         report.columns.iter().map(|(name, all)| (*name, (None, Value::Numbers(all, false))));
     let version = ("format_version", (None, Value::Count(FORMAT_VERSION)));
-    let owned: Vec<_> = entries.chain(columns).chain([version]).map(Stored::new).collect();
-    sink.commit(&owned.iter().map(Stored::array).collect::<Vec<_>>())
+    let owned: Vec<_> = entries.chain(columns).chain([version]).map(ArrayParts::new).collect();
+    destination.commit(&owned.iter().map(ArrayParts::array).collect::<Vec<_>>())
 }
 
 /// A complex matrix is {"re": …, "im": …}, as input is.
@@ -122,25 +119,17 @@ fn write_json_matrix(out: &mut Vec<u8>, matrix: &Entry) {
             b"{}",
             ["re", "im"].into_iter().enumerate(),
             |out, (part, name)| {
-                write_string(out, name);
-                out.push(b':');
+                write_key(out, name);
                 let parts: Vec<f64> = numbers.iter().skip(part).step_by(2).copied().collect();
                 write_json_matrix(out, &Entry::Numbers(*rows, parts, false));
             },
         );
     }
-    write_joined(out, b"[]", matrix.rows().into_iter(), |out, row| match row {
-        Value::Integers(integers, ring) => {
-            write_vector(out, integers, ring.is_complex(), super::json::write_integer)
-        }
-        Value::Numbers(numbers, _) => write_vector(out, numbers, false, write_float),
-        Value::Exact(numbers, _) => super::json::write_exact_vector(out, numbers, false),
-        _ => {}
-    });
+    write_joined(out, b"[]", matrix.rows().into_iter(), write_value);
 }
 
 /// An entry with the storage that an array of it borrows.
-struct Stored<'a> {
+struct ArrayParts<'a> {
     name: &'a str,
     value: Value<'a>,
     shape: Vec<usize>,
@@ -148,7 +137,7 @@ struct Stored<'a> {
     texts: Vec<&'a str>,
 }
 
-impl<'a> Stored<'a> {
+impl<'a> ArrayParts<'a> {
     fn new((name, (rows, value)): (&'a str, (Option<usize>, Value<'a>))) -> Self {
         let along = |length: usize| rows.into_iter().chain([length / rows.unwrap_or(1)]);
         let (shape, integer) = match value {

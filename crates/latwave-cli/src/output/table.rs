@@ -1,6 +1,6 @@
 //! The table that people read: six digits, and columns that line up.
 
-use super::rows::{appended, lined, rows};
+use super::rows::{list_in_rows, other_lists, rows};
 use super::{Field, Record, Value};
 use latwave::Ring;
 use latwave_jobs::Parts;
@@ -111,19 +111,22 @@ pub(super) fn write_cells(
     shown: &[&str],
     record: &Record<'_>,
 ) {
-    let indices =
-        || shown.iter().filter_map(|name| record.fields.iter().position(|field| field.0 == *name));
+    // The rows of a list always show their first field, which tells them apart.
+    let first =
+        list_in_rows(record).map(|_| record.fields[0].0).filter(|name| !shown.contains(name));
+    let index_of = |name: &str| record.fields.iter().position(|field| field.0 == name);
+    let indices = || shown.iter().copied().chain(first).filter_map(index_of);
     if number == 1 {
-        let leading = [item].into_iter().chain(lined(record).map(|_| "place"));
+        let leading = [item].into_iter().chain(list_in_rows(record).map(|_| "place"));
         write_line(out, leading.chain(indices().map(|index| record.fields[index].0)).map(heading));
     }
     for row in rows(record) {
-        let place =
-            lined(record).map(|_| row.place.map_or("outside".into(), |place| place.to_string()));
+        let place = list_in_rows(record)
+            .map(|_| row.place.map_or("outside".into(), |place| place.to_string()));
         let values = indices().map(|index| row.value(index).map_or(String::new(), readable));
         write_line(out, [number.to_string()].into_iter().chain(place).chain(values));
     }
-    for list in appended(record) {
+    for list in other_lists(record) {
         let field = |&(name, value): &Field<'_>| format!("{} {}", heading(name), readable(value));
         for (fields, place) in list.rows().zip(1..) {
             let (row, fields) = (list.name.trim_end_matches('s'), fields.iter().map(field));

@@ -1,18 +1,7 @@
 //! Batches with several axes, and arrays that are shared or given for each problem.
 
-use crate::support::{Folder, csv, npy, scattered};
-use latwave_io::{OutputArray, OutputValues, write_mat, write_npz};
-use serde_json::Value;
-
-fn arrays<'a>(named: &[(&'a str, &'a [usize], &'a [f64])]) -> Vec<OutputArray<'a>> {
-    let array =
-        |&(name, shape, values)| OutputArray { name, shape, values: OutputValues::Real(values) };
-    named.iter().map(array).collect()
-}
-
-fn field(records: Vec<Value>, name: &str) -> Vec<Value> {
-    records.iter().map(|record| record[name].clone()).collect()
-}
+use crate::support::{Folder, csv, field, npy, scattered};
+use serde_json::json;
 
 #[test]
 fn channels_may_have_several_batch_axes() {
@@ -23,8 +12,7 @@ fn channels_may_have_several_batch_axes() {
     let reversed: Vec<f64> = (0..values.len())
         .map(|at| values[(at % 7 * 131 + at / 7 % 131) * 6 + at / (7 * 131)])
         .collect();
-    let file = std::fs::File::create(folder.path("packets.mat")).unwrap();
-    write_mat(file, &arrays(&[("H", &[2, 3, 131, 7], &reversed)])).unwrap();
+    folder.write_arrays("packets.mat", &[("H", &[2, 3, 131, 7], &reversed)]);
     for job in ["cof", "integer-forcing", "network"] {
         let flat = folder.json(&format!("{job} flat.npy --power 30"));
         for file in ["packets.npy", "packets.mat"] {
@@ -46,20 +34,23 @@ fn each_epoch_may_have_its_own_covariance() {
     for (covariance, centers) in covariances.chunks(4).zip(centers.chunks(3000)) {
         folder.write("q.csv", csv(covariance, 2));
         folder.write("t.csv", csv(centers, 2));
-        expected.extend(field(folder.json("cvp --covariance q.csv --center t.csv"), "a"));
+        expected.extend(folder.json("cvp --covariance q.csv --center t.csv"));
     }
     let named = [
         ("covariance", &[epochs, 1, 2, 2][..], &covariances[..]),
         ("center", &[epochs, 1500, 2], &centers),
     ];
-    write_npz(std::fs::File::create(folder.path("day.npz")).unwrap(), &arrays(&named)).unwrap();
-    assert!(field(folder.json("cvp day.npz"), "a") == expected);
+    folder.write_arrays("day.npz", &named);
+    assert!(field(&folder.json("cvp day.npz"), "a") == field(&expected, "a"));
 
     folder.write("q.npy", npy(&[epochs, 2, 2], &covariances));
     folder.write("t.csv", centers.chunks(3000).map(|own| csv(&own[..2], 2)).collect::<String>());
     let run = folder.succeed("cvp --covariance q.npy --center t.csv --format json");
     assert_eq!(run.err, "3 lattices, each a real covariance of dimension 2, 3 centers\n");
-    assert_eq!(field(run.records(), "a"), [0, 1500, 3000].map(|first| expected[first].clone()));
+    assert_eq!(
+        field(&run.records(), "a"),
+        json!([0, 1500, 3000].map(|first| &expected[first]["a"]))
+    );
     folder.write("t.csv", csv(&centers[..4], 2));
     folder.refuse("cvp --covariance q.npy --center t.csv", &["t.csv", "is (3,)", "is (2,)"]);
     folder.refuse("analyze --covariance q.npy", &["q.npy", "must hold one"]);
@@ -75,9 +66,12 @@ fn a_power_is_a_number_a_list_or_a_file() {
     let each = ["0", "15", "30"]
         .map(|snr| folder.json(&format!("cof h.csv --snr-db {snr}"))[0]["a"].clone());
     for snr in ["0,15,30", "0:15:30", "snr.csv"] {
-        assert_eq!(field(folder.json(&format!("cof h.csv --snr-db {snr}")), "a"), each);
+        assert_eq!(field(&folder.json(&format!("cof h.csv --snr-db {snr}")), "a"), json!(each));
     }
     folder.refuse("cof two.csv --snr-db 0:15:30", &["--snr-db: there are 3 values"]);
+    let is_warned =
+        |file| folder.succeed(&format!("cof {file} --snr-db 0,9")).err.contains("not a sweep");
+    assert!(is_warned("two.csv") && !is_warned("h.csv"));
 }
 
 #[cfg(unix)]

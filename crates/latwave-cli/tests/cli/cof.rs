@@ -1,7 +1,6 @@
 //! `latwave cof`: how channels are read, and what is refused.
 
 use crate::support::{Folder, csv, npy, scattered};
-use latwave_io::{OutputArray, OutputValues, write_mat};
 use serde_json::json;
 
 #[test]
@@ -29,8 +28,7 @@ fn the_batch_axis_follows_the_format_unless_it_is_given() {
     let (folder, values) = (Folder::with(&[]), scattered(24));
     folder.write("h.npy", npy(&[2, 3, 4], &values));
     folder.write("h.csv", csv(&values, 4));
-    let array = OutputArray { name: "H", shape: &[2, 3, 4], values: OutputValues::Real(&values) };
-    write_mat(std::fs::File::create(folder.path("h.mat")).unwrap(), &[array]).unwrap();
+    folder.write_arrays("h.mat", &[("H", &[2, 3, 4], &values)]);
     for (arguments, reading) in [
         ("h.npy", "2 real channels, 3 antennas × 4 transmitters"),
         ("h.mat", "4 real channels, 2 antennas × 3 transmitters"),

@@ -1,6 +1,6 @@
 //! Bounds, real unknowns, generators and exact numbers.
 
-use crate::support::Folder;
+use crate::support::{Folder, field};
 use serde_json::json;
 
 const LARGE: &str = "1000000000000000000000000000057";
@@ -17,9 +17,7 @@ fn bounds_come_from_flags_files_and_batches() {
         ("complex.json", r#"{"gram": [[1]], "center": {"re": [4], "im": [-4]}}"#),
         ("corner.csv", "1-5i\n"),
     ]);
-    let a = |flags: &str| {
-        json!(folder.json(flags).iter().map(|record| &record["a"]).collect::<Vec<_>>())
-    };
+    let a = |flags: &str| field(&folder.json(flags), "a");
     assert_eq!(a("cvp p.json"), json!([[5, -1], [0, 3]]));
     assert_eq!(a("cvp p.json --upper 2"), json!([[2, -1], [0, 2]]));
     assert_eq!(a("cvp p.json --lower -inf,-3 --upper 4,nan"), json!([[4, -3], [0, 3]]));

@@ -1,7 +1,6 @@
 //! Formats, summaries, files and pipes.
 
 use crate::support::{Folder, Run, npy, scattered};
-use latwave_io::{Document, ReadOptions, Source};
 use std::io::{Read, Write};
 use std::process::Stdio;
 
@@ -31,10 +30,7 @@ fn array_files_have_the_numbers_of_json() {
     let records = folder.json("cof h.csv --power 30 --top 3");
     for name in ["out.npz", "out.mat"] {
         folder.succeed(&format!("cof h.csv --power 30 --top 3 -o {name}"));
-        let document =
-            Document::open(&Source::parse(folder.path(name).as_os_str()), &ReadOptions::default())
-                .unwrap();
-        let array = |name: &str| document.get(name).unwrap().unwrap().read_all().unwrap();
+        let array = |field: &str| folder.read_array(name, field);
         assert_eq!((array("a").shape, array("equalizer").complex), (vec![2, 2, 2], true));
         assert_eq!(Some(array("a").values[6]), records[1]["a"][1][0].as_f64());
         assert_eq!(Some(array("rate").values[1]), records[1]["rate"].as_f64());
@@ -73,6 +69,31 @@ fn a_summary_totals_the_rates() {
             );
         }
     }
+}
+
+#[test]
+fn a_json_file_of_several_lines_is_said_to_be_so() {
+    let folder = channels();
+    let is_noted =
+        |flags| folder.succeed(&format!("cof h.csv --power 9 {flags}")).err.contains("JSON Lines");
+    assert!(
+        is_noted("-o out.json") && !is_noted("-o out.jsonl") && !is_noted("--mimo -o out.json")
+    );
+}
+
+#[test]
+fn a_later_candidate_has_its_own_vector_and_none_of_the_best_ones_arrays() {
+    let folder = Folder::with(&[(
+        "epoch.json",
+        r#"{"center": [0.4], "covariance": [[1]], "parameters": [5], "cross_covariance": [[0.5]],
+            "parameter_covariance": [[1]]}"#,
+    )]);
+    let table = folder.succeed("ambiguities epoch.json --top 2").out;
+    assert!(table.lines().nth(2).unwrap().ends_with(" [1]"), "{table}");
+    let csv = folder.succeed("ambiguities epoch.json --top 2 --format csv").out;
+    let rows: Vec<Vec<&str>> = csv.lines().map(|line| line.split(',').collect()).collect();
+    let column = rows[0].iter().position(|&name| name == "parameter_covariance_1_1").unwrap();
+    assert_eq!([rows[1][column], rows[2][column]], ["0.75", ""]);
 }
 
 #[test]

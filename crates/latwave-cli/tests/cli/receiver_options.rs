@@ -87,23 +87,3 @@ fn integer_forcing_takes_a_form_in_place_of_a_channel() {
     folder.refuse("integer-forcing g.csv", &["--power"]);
     folder.refuse("integer-forcing --power 9", &["FILE", "--gram"]);
 }
-
-#[test]
-fn a_link_takes_a_generator_and_a_fixed_network() {
-    let folder = Folder::with(&[("h.csv", "1,1.1\n1.9,-1\n"), ("g.csv", "1,0,2,1\n0,1,1,3\n")]);
-    let link = "simulate link --networks h.csv --generator g.csv --trials 100";
-    let summary =
-        folder.json(&format!("{link} --prime 5 --ebn0-db 0,40 --plot link.svg")).pop().unwrap();
-    assert_eq!(summary["settings"]["generator"], "[1 0 2 1; 0 1 1 3]");
-    let exact = |field: &str, point: usize| summary["exact"][field][point].as_f64().unwrap();
-    assert!((exact("snr_db", 0) - 10.0 * 5f64.log2().log10()).abs() < 1e-8);
-    assert!(exact("message_error_rate", 0) > 0.5 && exact("message_error_rate", 1) == 0.0);
-    assert!(folder.read("link.svg").contains("message error rate"));
-    let rate = folder.json("simulate rate --networks h.csv --power 90 --trials 9").remove(0);
-    let alone = folder.json("network h.csv --power 90").remove(0);
-    assert!((rate["mean_rate"].as_f64().unwrap() - alone["rate"].as_f64().unwrap()).abs() < 1e-7);
-    folder.refuse(&format!("{link} --power 9"), &["g.csv", "--prime"]);
-    folder.refuse(&format!("{link} --power 9 --prime 5 --code-length 4"), &["its own size"]);
-    folder.refuse(&format!("{link} --power 9 --prime 5 --channels h.csv"), &["cannot be combined"]);
-    folder.refuse("simulate link --users 2 --power 9 --code-dimension 9", &["dimension is 9"]);
-}

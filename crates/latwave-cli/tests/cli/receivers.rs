@@ -1,7 +1,6 @@
 //! `latwave integer-forcing`, `network` and `detect`.
 
 use crate::support::{Folder, csv, npy, scattered};
-use latwave_io::{Document, OutputArray, OutputValues, ReadOptions, Source};
 use serde_json::json;
 
 #[test]
@@ -22,13 +21,7 @@ fn integer_forcing_writes_its_equations_in_every_format() {
     );
     for name in ["out.npz", "out.mat"] {
         folder.succeed(&format!("integer-forcing h.csv --snr-db 15 -o {name}"));
-        let document =
-            Document::open(&Source::parse(folder.path(name).as_os_str()), &ReadOptions::default())
-                .unwrap();
-        assert_eq!(
-            document.get("equations_a").unwrap().unwrap().read_all().unwrap().values,
-            [2.0, 1.0, 3.0, 1.0]
-        );
+        assert_eq!(folder.read_array(name, "equations_a").values, [2.0, 1.0, 3.0, 1.0]);
     }
 }
 
@@ -54,12 +47,7 @@ fn matlab_files_hold_batches_along_their_last_axis() {
     folder.write("h.npy", npy(&[4, 2, 3], h));
     folder.write("y.csv", csv(y, 2));
     let (h, y) = (batch_last(h, 4), batch_last(y, 4));
-    let arrays = [
-        OutputArray { name: "H", shape: &[2, 3, 4], values: OutputValues::Real(&h) },
-        OutputArray { name: "y", shape: &[2, 4], values: OutputValues::Real(&y) },
-    ];
-    latwave_io::write_mat(std::fs::File::create(folder.path("frame.mat")).unwrap(), &arrays)
-        .unwrap();
+    folder.write_arrays("frame.mat", &[("H", &[2, 3, 4], &h), ("y", &[2, 4], &y)]);
     assert_eq!(
         folder.json("network frame.mat --mimo --power 9"),
         folder.json("network h.npy --mimo --power 9")

@@ -177,3 +177,52 @@ fn the_help_names_every_rival() {
         both.split(|letter: char| !letter.is_alphanumeric() && letter != '_').collect();
     assert!(latwave::simulate::Rival::ALL.iter().all(|rival| words.contains(&rival.name())));
 }
+
+#[test]
+fn a_link_takes_a_generator_and_a_fixed_network() {
+    let folder = Folder::with(&[("h.csv", "1,1.1\n1.9,-1\n"), ("g.csv", "1,0,2,1\n0,1,1,3\n")]);
+    let link = "simulate link --networks h.csv --generator g.csv --trials 100";
+    let summary =
+        folder.json(&format!("{link} --prime 5 --ebn0-db 0,40 --plot link.svg")).pop().unwrap();
+    assert_eq!(summary["settings"]["generator"], "[1 0 2 1; 0 1 1 3]");
+    let exact = |field: &str, point: usize| summary["exact"][field][point].as_f64().unwrap();
+    assert!((exact("snr_db", 0) - 10.0 * 5f64.log2().log10()).abs() < 1e-8);
+    assert!(exact("message_error_rate", 0) > 0.5 && exact("message_error_rate", 1) == 0.0);
+    assert!(folder.read("link.svg").contains("message error rate"));
+    let rate = folder.json("simulate rate --networks h.csv --power 90 --trials 9").remove(0);
+    let alone = folder.json("network h.csv --power 90").remove(0);
+    assert!((rate["mean_rate"].as_f64().unwrap() - alone["rate"].as_f64().unwrap()).abs() < 1e-7);
+    folder.refuse(&format!("{link} --power 9"), &["g.csv", "--prime"]);
+    folder.refuse(&format!("{link} --power 9 --prime 5 --code-length 4"), &["its own size"]);
+    folder.refuse(&format!("{link} --power 9 --prime 5 --channels h.csv"), &["cannot be combined"]);
+    folder.refuse("simulate link --users 2 --power 9 --code-dimension 9", &["dimension is 9"]);
+}
+
+#[test]
+fn only_random_gains_are_said_to_have_mean_square_1() {
+    let folder = Folder::with(&[("h.csv", "15,20\n3,10\n")]);
+    for (flags, gains) in [
+        ("--users 2 --rician 3", "mean square 1"),
+        ("--users 2 --awgn", "H is the identity"),
+        ("--channels h.csv", "are not normalised"),
+        ("--networks h.csv", "are not normalised"),
+    ] {
+        let summary =
+            folder.json(&format!("simulate rate --power 9 --trials 2 {flags}")).pop().unwrap();
+        assert!(
+            summary["settings"]["snr_definition"].as_str().unwrap().ends_with(gains),
+            "{flags}"
+        );
+    }
+}
+
+#[test]
+fn no_output_replaces_a_checkpoint() {
+    let (folder, command) = (Folder::with(&[]), "simulate rate --users 2 --power 9 --trials 5");
+    let cause = ["would replace a checkpoint"];
+    folder.refuse(&format!("{command} --checkpoint run.txt -o ./run.txt"), &cause);
+    folder.refuse(&format!("{command} --checkpoint run.svg --plot run.svg"), &cause);
+    folder.succeed(&format!("{command} --checkpoint run.txt"));
+    folder.refuse(&format!("{command} --merge run.txt -o run.txt"), &cause);
+    assert!(folder.read("run.txt").starts_with("latwave checkpoint"));
+}

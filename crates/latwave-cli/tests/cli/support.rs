@@ -1,5 +1,6 @@
 //! Running the command in a folder of its own.
 
+use latwave_io::{Array, Document, OutputArray, OutputValues, ReadOptions, Source};
 use serde_json::Value;
 use std::path::PathBuf;
 use std::process::{Command, Output};
@@ -50,6 +51,26 @@ impl Folder {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
+    /// Writes real arrays, each with its name and shape, as .mat or else as .npz.
+    pub fn write_arrays(&self, file: &str, named: &[(&str, &[usize], &[f64])]) {
+        let arrays: Vec<_> = (named.iter())
+            .map(|&(name, shape, values)| OutputArray {
+                name,
+                shape,
+                values: OutputValues::Real(values),
+            })
+            .collect();
+        let write =
+            if file.ends_with(".mat") { latwave_io::write_mat } else { latwave_io::write_npz };
+        write(std::fs::File::create(self.path(file)).unwrap(), &arrays).unwrap();
+    }
+
+    pub fn read_array(&self, file: &str, name: &str) -> Array {
+        let source = Source::parse(self.path(file).as_os_str());
+        let document = Document::open(&source, &ReadOptions::default()).unwrap();
+        document.get(name).unwrap().unwrap().read_all().unwrap()
+    }
+
     pub fn command(&self, arguments: &str) -> Command {
         let mut command = latwave(arguments);
         command.current_dir(&self.0);
@@ -81,6 +102,11 @@ impl Folder {
             assert!(run.err.contains(word), "{arguments}: '{}' lacks '{word}'", run.err)
         });
     }
+}
+
+/// One field of each record, as a list.
+pub fn field(records: &[Value], name: &str) -> Value {
+    records.iter().map(|record| record[name].clone()).collect()
 }
 
 /// Numbers between −2 and 2 with no pattern that a lattice search could profit from.

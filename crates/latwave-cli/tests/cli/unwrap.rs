@@ -1,6 +1,6 @@
 //! `latwave unwrap`.
 
-use crate::support::{Folder, csv, npy};
+use crate::support::{Folder, csv, field, npy};
 use serde_json::{Value, json};
 use std::f64::consts::TAU;
 
@@ -39,9 +39,8 @@ fn a_row_with_too_few_samples_does_not_end_the_batch() {
     let folder = Folder::with(&[("t.csv", TIMES), ("phase.csv", &csv(&phase, 6))]);
     let command = "unwrap phase.csv --design t.csv --lower -6 --upper 6 --offset --top 2";
     let results = folder.json(command);
-    let field = |name: &str| Value::from_iter(results.iter().map(|result| result[name].clone()));
-    assert_eq!(field("status"), json!(["optimal", "underdetermined", "optimal"]));
-    assert_eq!(field("tied"), json!([true, false, true]));
+    assert_eq!(field(&results, "status"), json!(["optimal", "underdetermined", "optimal"]));
+    assert_eq!(field(&results, "tied"), json!([true, false, true]));
     assert!(results[1]["parameters"][0].is_null() && results[2]["unwrapped"][0].is_null());
     assert!(is_near(&results[0]["candidates"][1]["parameters"][0], 2.0 - TAU));
     let table = folder.succeed(&format!("{command} --format csv")).out;

@@ -1,6 +1,6 @@
 //! `latwave svp` and `latwave cvp`.
 
-use crate::support::{Folder, csv, scattered};
+use crate::support::{Folder, csv, field, scattered};
 use serde_json::json;
 
 #[test]
@@ -54,12 +54,8 @@ fn many_centers_and_complex_ones() {
         ("t.csv", "0.2,0.9\n5.4,-7.6\n1.1,1.2\n"),
         ("z.csv", "0.2+2.9i,4\n"),
     ]);
-    let found: Vec<_> = folder
-        .json("cvp --gram g.csv --center t.csv")
-        .iter()
-        .map(|record| record["a"].clone())
-        .collect();
-    assert_eq!(found, [json!([0, 1]), json!([5, -8]), json!([1, 1])]);
+    let found = field(&folder.json("cvp --gram g.csv --center t.csv"), "a");
+    assert_eq!(found, json!([[0, 1], [5, -8], [1, 1]]));
     assert_eq!(folder.json("cvp --gram g.csv --center z.csv")[0]["a"], json!([[0, 3], [4, 0]]));
     assert_eq!(
         folder.json("cvp --gram g.csv --center t.csv --ring gaussian")[1]["a"],

@@ -7,8 +7,9 @@ mod table;
 
 use crate::failure::{Failure, Outcome, note};
 use crate::flags::{self, own_flags};
+use crate::input::request;
 use crate::interrupt::cancel_on_ctrl_c;
-use crate::output::{DestinationFlags, PlotFile};
+use crate::output::{DestinationFlags, PlotFile, is_same_file};
 use crate::progress;
 use checkpoint::Checkpoint;
 use clap::builder::PossibleValuesParser;
@@ -18,7 +19,7 @@ use latwave::simulate::{Curve, Experiment};
 use latwave_jobs::jobs::simulate::{EXPERIMENT, RIVALS, SIMULATE, Setup};
 use latwave_jobs::jobs::simulate::{applies, error_kinds, remarks, rivals_help, summary};
 use latwave_jobs::{Error, Given};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 const PLOT_ERRORS: &str = "plot-errors";
 
@@ -36,6 +37,20 @@ struct Files {
     /// Draw the curves, as .svg, .pdf or .png
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     plot: Option<PathBuf>,
+}
+
+impl Files {
+    /// The results or the plot would replace a checkpoint of the same name, and its trials would be lost.
+    fn protect_checkpoints(&self) -> Outcome {
+        let mut outputs = self.destination.path().into_iter().chain(self.plot.as_deref());
+        let is_checkpoint = |output: &&Path| {
+            self.checkpoint.iter().chain(&self.merge).any(|saved| is_same_file(saved, output))
+        };
+        let cause = "the output would replace a checkpoint; choose another name";
+        outputs
+            .find(is_checkpoint)
+            .map_or(Ok(()), |output| Err(Failure::bad_input(output.display(), cause)))
+    }
 }
 
 pub fn command() -> Command {
@@ -63,10 +78,13 @@ fn plot_errors(experiment: Experiment) -> Option<Arg> {
 
 pub fn run(matches: &ArgMatches) -> Outcome {
     let (experiment, matches) = matches.subcommand().expect("an experiment is required");
-    let (mut request, files) = flags::request(&SIMULATE, matches)?;
+    let (mut request, files) = request(&SIMULATE, matches)?;
     request.set(&EXPERIMENT, Given::Text(experiment))?;
     let request = request.settle().map_err(|error| files.blame(error))?;
-    Some((SIMULATE.reading)(&request)).filter(|line| !line.is_empty()).into_iter().for_each(note);
+    let reading = (SIMULATE.reading)(&request);
+    if !reading.is_empty() {
+        note(reading);
+    }
     // A file of channels is to blame only for what is said of the channels.
     let setup = Setup::new(&request).map_err(|error| match error {
         Error::Setting { .. } => files.blame(error),
@@ -74,18 +92,20 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     })?;
     let remarks = remarks(&request, &setup);
     let Setup { simulation, trials } = setup;
-    let (common, sources) = (own_flags::<Files>(matches), files.all());
-    let destination = common.destination.open(&sources)?;
+    let own = own_flags::<Files>(matches);
+    own.protect_checkpoints()?;
+    let sources = files.all();
+    let destination = own.destination.open(&sources)?;
     if destination.holds_arrays() {
         return Err(Failure::bad_input(
             "--output",
             "a simulation is written as .csv, .jsonl or .txt",
         ));
     }
-    let plot = common.plot.as_deref().map(|path| PlotFile::create(path, &sources)).transpose()?;
+    let plot = own.plot.as_deref().map(|path| PlotFile::create(path, &sources)).transpose()?;
     let (first, end) = (trials.start, trials.end);
-    let mut checkpoint = Checkpoint::new(common.checkpoint.as_deref());
-    let mut tally = checkpoint.resume(&simulation, first..end, &common.merge, note)?;
+    let mut checkpoint = Checkpoint::new(own.checkpoint.as_deref());
+    let mut tally = checkpoint.resume(&simulation, first..end, &own.merge, note)?;
     remarks.into_iter().for_each(note);
 
     let monitor = cancel_on_ctrl_c();
@@ -115,7 +135,7 @@ pub fn run(matches: &ArgMatches) -> Outcome {
     if finished {
         return report_limits(&curves);
     }
-    if common.checkpoint.is_none() {
+    if own.checkpoint.is_none() {
         note("with --checkpoint FILE, an interrupted run can be resumed");
     }
     Err(Failure::Interrupted(format!(

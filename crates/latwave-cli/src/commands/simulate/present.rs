@@ -3,19 +3,15 @@
 use super::table::table;
 use crate::failure::Outcome;
 use crate::output::{Destination, FORMAT_VERSION, Format};
-use latwave::simulate::{Curve, Experiment, Point, Settings, Statistic};
-use latwave_jobs::jobs::simulate::{ebn0_db, snr_db};
+use latwave::simulate::{Curve, Experiment, Fading, Point, Settings, Statistic};
+use latwave_jobs::jobs::simulate::{ENDS, ebn0_db, snr_db};
 use serde_json::{Map, Value, json};
 use std::ops::Range;
-
-const SNR_DEFINITION: &str =
-    "each transmitter's power over the noise's at each antenna; random gains have mean square 1";
 
 type Fields = Map<String, Value>;
 
 fn with_interval(name: &str, statistic: Statistic) -> impl Iterator<Item = (String, Value)> {
-    let ends = [("", statistic.value), ("_low", statistic.low), ("_high", statistic.high)];
-    ends.into_iter().map(move |(suffix, number)| (format!("{name}{suffix}"), json!(number)))
+    ENDS.into_iter().map(move |(suffix, end)| (format!("{name}{suffix}"), json!(end(&statistic))))
 }
 
 fn point_fields(settings: &Settings, point: &Point) -> Fields {
@@ -82,6 +78,16 @@ fn summary(settings: &Settings, described: Fields, curves: &[Curve]) -> Fields {
         .collect()
 }
 
+/// It goes into a cell of CSV, so it has no comma.
+fn snr_definition(fading: &Fading) -> String {
+    let gains = match fading {
+        Fading::Measured(_) => "measured gains are drawn at random and are not normalised",
+        Fading::Awgn => "H is the identity",
+        _ => "random gains have mean square 1",
+    };
+    format!("each transmitter's power over the noise's at each antenna; {gains}")
+}
+
 fn describe(settings: &Settings, trials: Range<u64>) -> Fields {
     let typed = |(name, value): (&str, String)| match (name, serde_json::from_str::<Value>(&value))
     {
@@ -91,7 +97,7 @@ fn describe(settings: &Settings, trials: Range<u64>) -> Fields {
     let mut described: Fields = settings.describe().into_iter().map(typed).collect();
     described.extend([
         ("first_trial".into(), json!(trials.start)),
-        ("snr_definition".into(), json!(SNR_DEFINITION)),
+        ("snr_definition".into(), json!(snr_definition(&settings.fading))),
     ]);
     described
 }

@@ -9,7 +9,7 @@ type Block = Vec<Vec<String>>;
 /// No receiver reaches these rates, so they have no share of optima and no loss to speak of.
 const UPPER_BOUNDS: [Rival; 2] = [Rival::Capacity, Rival::Joint];
 
-/// The name of random gains. Only complex ones have the distributions of Rayleigh and Rice.
+/// What random gains are called if they are real. Only complex ones have the distributions of Rayleigh and Rice.
 pub fn real_gains(settings: &Settings) -> Option<String> {
     match settings.fading {
         _ if settings.ring.is_complex() => None,

@@ -1,11 +1,11 @@
 //! From a figure to its marks: the title, the axes, the series and the legend.
 
 use super::axis::Axis;
-use super::legend::{Entry, Legend};
+use super::legend::Legend;
 use super::sheet::{Anchor, Area, BLACK, Mark, Pen, Position, Sheet, Text, WIDTH};
 use super::sheet::{between, distance, text_width};
-use super::style::{DOTS, Style, dashes};
-use latwave_jobs::{Figure, Look, Series};
+use super::style::{DOTS, Style};
+use latwave_jobs::{Figure, Series};
 
 const LABEL_SIZE: u32 = 15;
 const TITLE_SIZE: u32 = 14;
@@ -42,7 +42,7 @@ pub fn lay_out(mut figure: Figure) -> Sheet {
     for (series, &look) in figure.series.iter().zip(&looks) {
         canvas.draw_series(series, Style::new(look, has_variants));
     }
-    legend(&figure, &looks, has_variants).draw(&mut canvas.sheet, canvas.frame, &canvas.inked);
+    Legend::new(&figure, &looks, has_variants).draw(&mut canvas.sheet, canvas.frame, &canvas.inked);
     canvas.sheet
 }
 
@@ -58,36 +58,6 @@ fn drop_unplaceable_points(figure: &mut Figure) {
         series.points.retain(has_place);
         series.bound.retain(has_place);
     }
-}
-
-/// An entry for each label, then for each variant and for the bounds.
-fn legend(figure: &Figure, looks: &[Look], has_variants: bool) -> Legend {
-    let (mut labels, mut lines) = (Vec::new(), Vec::new());
-    let line = |name: &str, dashes| {
-        let plain = Style::new(Look { label: 0, variant: 0, layer: 0 }, false);
-        Entry {
-            name: name.into(),
-            style: plain.with_dashes(dashes),
-            has_line: true,
-            has_marker: false,
-        }
-    };
-    for (series, &look) in figure.series.iter().zip(looks) {
-        if look.label == labels.len() {
-            labels.push(Entry {
-                name: series.label.clone(),
-                style: Style::new(look, has_variants),
-                has_line: series.joined || series.intervals.is_some(),
-                has_marker: !series.joined,
-            });
-        }
-        if has_variants && look.variant == lines.len() {
-            lines.push(line(&series.variant, dashes(look.variant)));
-        }
-    }
-    let has_bound = figure.series.iter().any(|series| series.bound.len() > 1);
-    labels.extend(lines.into_iter().chain(has_bound.then(|| line("upper bound", DOTS))));
-    Legend(labels)
 }
 
 /// Breaks a title after its commas.

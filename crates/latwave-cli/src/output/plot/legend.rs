@@ -1,7 +1,8 @@
 //! The legend. It goes where the frame is empty, or else below it, and never beside it.
 
 use super::sheet::{Anchor, Area, GREY, Mark, Pen, Position, Sheet, WIDTH, text_width};
-use super::style::Style;
+use super::style::{DOTS, Style, dashes};
+use latwave_jobs::{Figure, Look};
 
 const SIZE: u32 = 13;
 const ROW: f64 = 18.0;
@@ -9,16 +10,46 @@ const ROW: f64 = 18.0;
 const SAMPLE: f64 = 34.0;
 const GAP: f64 = 6.0;
 
-pub struct Entry {
-    pub name: String,
-    pub style: Style,
-    pub has_line: bool,
-    pub has_marker: bool,
+struct Entry {
+    name: String,
+    style: Style,
+    has_line: bool,
+    has_marker: bool,
 }
 
-pub struct Legend(pub Vec<Entry>);
+pub struct Legend(Vec<Entry>);
 
 impl Legend {
+    /// An entry for each label, then for each variant and for the bounds.
+    pub fn new(figure: &Figure, looks: &[Look], has_variants: bool) -> Self {
+        let (mut labels, mut lines) = (Vec::new(), Vec::new());
+        let line = |name: &str, dashes| {
+            let plain = Style::new(Look { label: 0, variant: 0, layer: 0 }, false);
+            Entry {
+                name: name.into(),
+                style: plain.with_dashes(dashes),
+                has_line: true,
+                has_marker: false,
+            }
+        };
+        for (series, &look) in figure.series.iter().zip(looks) {
+            if look.label == labels.len() {
+                labels.push(Entry {
+                    name: series.label.clone(),
+                    style: Style::new(look, has_variants),
+                    has_line: series.joined || series.intervals.is_some(),
+                    has_marker: !series.joined,
+                });
+            }
+            if has_variants && look.variant == lines.len() {
+                lines.push(line(&series.variant, dashes(look.variant)));
+            }
+        }
+        let has_bound = figure.series.iter().any(|series| series.bound.len() > 1);
+        labels.extend(lines.into_iter().chain(has_bound.then(|| line("upper bound", DOTS))));
+        Self(labels)
+    }
+
     fn column_width(&self) -> f64 {
         let names = self.0.iter().map(|entry| text_width(&entry.name, SIZE));
         names.fold(0.0, f64::max) + SAMPLE + 3.0 * GAP
