@@ -20,7 +20,7 @@
 
 enum { MOST_AXES = 32, MOST_WORDS = 256 };
 
-/* There can be several, since a timer or a figure's callback may call latwave during a wait. */
+/* One job of a list: a timer or a figure's callback may call latwave while another job is waited for. */
 typedef struct entry {
     double id;
     latwave_job *job;
@@ -96,10 +96,10 @@ static const double *pairs_of(const mxArray *array) {
 /* Octave 7 allocates only half of what a new complex array needs in this layout, so it is given its data. */
 static mxArray *complex_column(const double *pairs, size_t size) {
     mxArray *array = mxCreateDoubleMatrix(1, 1, mxCOMPLEX);
-    mxComplexDouble *entries = mxMalloc(size * sizeof(mxComplexDouble));
-    memcpy(entries, pairs, size * sizeof(mxComplexDouble));
+    mxComplexDouble *copy = mxMalloc(size * sizeof(mxComplexDouble));
+    memcpy(copy, pairs, size * sizeof(mxComplexDouble));
     mxFree(mxGetComplexDoubles(array));
-    mxSetComplexDoubles(array, entries);
+    mxSetComplexDoubles(array, copy);
     mxSetM(array, (mwSize)size);
     return array;
 }

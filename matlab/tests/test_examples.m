@@ -1,8 +1,10 @@
 function test_examples()
 %TEST_EXAMPLES The examples of the help texts and of the manual run, and what they assert holds.
 
-for job = {'ambiguities', 'cof', 'svp', 'cvp', 'integer_forcing', 'detect', 'unwrap'}
-    example = regexp(help(['latwave.' job{1}]), 'Example:(.*)See also', 'tokens', 'once');
+files = dir(fullfile(fileparts(which('latwave.cof')), '*.m'));
+assert(~isempty(files), 'no functions were found');
+for file = files.'
+    example = regexp(help(['latwave.' file.name(1:end - 2)]), 'Example:(.*)See also', 'tokens', 'once');
     run_example(example{1});
 end
 root = fileparts(fileparts(fileparts(mfilename('fullpath'))));

@@ -10,13 +10,6 @@ assert(iscellstr(r.steps.name) && isequal(unique(r.steps.of), [1 2]) && sum(r.st
 H = scattered(2, 3, 4, 5);
 snr = 10 + 5 * scattered(4, 5);
 assert(isequal(latwave.cof(H, 'snr_db', snr), latwave.cof(H(:, :, :), 'snr_db', snr(:))));
-
-% Every function has an example that holds.
-for file = dir(fullfile(fileparts(which('latwave.cof')), '*.m')).'
-    example = regexp(help(['latwave.' file.name(1:end - 2)]), 'Example:(.*)See also', 'tokens', 'once');
-    assert(~isempty(strfind(example{1}, 'assert(')), 'the example of %s checks nothing', file.name);
-    evalc(example{1});
-end
 end
 
 function networks_mean_what_the_help_says()

@@ -1,11 +1,13 @@
 function fields = result(columns, eisenstein)
 %RESULT The gateway's results as a struct.
-%   Reading C order as MATLAB's reverses the axes, so the problems come last.
+%   COLUMNS has a cell column {name; values; shape; words} for each result. Reading C
+%   order as MATLAB's reverses the axes, so the problems come last.
 
 unit = 1i;
 if eisenstein
     unit = complex(-1, sqrt(3)) / 2;
 end
+% A list, such as candidates, is known by its result candidates_of.
 lists = regexprep(columns(1, ~cellfun(@isempty, regexp(columns(1, :), '_of$'))), '_of$', '');
 fields = struct();
 for k = 1:size(columns, 2)
@@ -51,6 +53,7 @@ end
 end
 
 function fields = with_field(fields, name, values, shape, unit)
+% Adds one result. UNIT is the i or omega of the ring's elements p + q * UNIT.
 is_matrix = any(strcmp(name, {'covariance', 'parameter_covariance', 'inverse'}));
 is_matrix = is_matrix || strncmp(name, 'outage', 6);
 if strcmp(name, 'logits') && numel(shape) == 3

@@ -41,10 +41,12 @@ _TASKS_FOR_EACH_THREAD = 3
 # Tasks grow to this length, and on a large cluster until the scheduler sees only so many a second.
 _TASK_SECONDS = 0.5
 _TASKS_A_SECOND = 100
+# A range is at most this many times as long as the last one that was timed.
 _MOST_GROWTH = 4
+# How often the cluster is asked how many threads it has.
 _SECONDS_BETWEEN_COUNTS = 2.0
-# An adaptive cluster wants a thread for each `target-duration` of queued work. This many of those
-# for each thread that it has let it grow by as large a factor at every step.
+# An adaptive cluster asks for one thread for each `target-duration` of queued work. So with this
+# many durations queued for each of its threads, it grows by this factor at every step.
 _ADAPTIVE_GROWTH = 2
 # A range that Dask has given up this often is what kills the workers, and no bystander.
 _MOST_SUBMISSIONS = 25
@@ -140,6 +142,7 @@ class _Spread:
         return future
 
     def fill(self) -> None:
+        """Submits ranges until every thread has its share of tasks."""
         if time.monotonic() - self.counted >= _SECONDS_BETWEEN_COUNTS:
             self.threads = max(sum(self.client.nthreads().values()), 1)
             self.counted = time.monotonic()
@@ -186,6 +189,7 @@ class _Spread:
         self.client.cancel([self.ranges.pop().future for _ in range(len(self.ranges) - kept)])
 
     def join_next(self) -> None:
+        """Adds the first range to the tally, and sets the length of later ones from its time."""
         start, end, _ = self.ranges[0]
         part, seconds = self.first_outcome(start)
         if part is not None:
@@ -216,8 +220,8 @@ def run(
         raise TypeError(f"client: it must be a Dask Client, not {type(client).__name__}")
     if client.asynchronous:
         raise ValueError("client: it must not be asynchronous")
-    # Another machine's logarithms and powers could round the other way.
-    given = given | {"power": np.array(simulation.powers), "snr_db": None}
+    # Workers are sent the powers themselves, since another machine could round decibels otherwise.
+    given = given | {"power": np.array(simulation.powers), "snr_db": None, "ebn0_db": None}
     if simulation.rates:
         given["rates"] = np.array(simulation.rates)
     spread = _Spread(client, simulation, f"latwave-{uuid.uuid4().hex}")

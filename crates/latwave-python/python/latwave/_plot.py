@@ -27,6 +27,7 @@ def draw(figure: dict[str, Any], ax: Axes | None, errors: list[str]) -> Axes:
     if unknown := [kind for kind in errors if kind not in kinds]:
         raise ValueError(f"errors: it has {unknown[0]!r}; these curves have {[*kinds] or 'none'}")
     figures = {kind: kinds[kind] for kind in errors} or {"": figure}
+    # Fonts are sized only on axes that are made here. The caller's keep their style.
     size = None
     if ax is None:
         from matplotlib import pyplot
@@ -34,15 +35,15 @@ def draw(figure: dict[str, Any], ax: Axes | None, errors: list[str]) -> Axes:
         ax, size = pyplot.subplots(figsize=_COLUMN, layout="constrained")[1], 8
         ax.tick_params(labelsize=size)
     colours: dict[int, Any] = {}
-    for place, (kind, figure) in enumerate(figures.items()):
-        _draw_series(figure, ax, colours, place, f"{kind}s" if len(figures) > 1 else "")
-    title = textwrap.fill(figure["title"], _TITLE_WIDTH)
-    ax.set(title=title, xlabel=figure["x_label"])
-    ax.set_ylabel("error rate" if len(figures) > 1 else figure["y_label"])
+    for place, (kind, shown) in enumerate(figures.items()):
+        _draw_series(shown, ax, colours, place, f"{kind}s" if len(figures) > 1 else "")
+    title = textwrap.fill(shown["title"], _TITLE_WIDTH)
+    ax.set(title=title, xlabel=shown["x_label"])
+    ax.set_ylabel("error rate" if len(figures) > 1 else shown["y_label"])
     if size is not None:
         for text in (ax.title, ax.xaxis.label, ax.yaxis.label):
             text.set_fontsize(size)
-    if figure["log_y"]:
+    if shown["log_y"]:
         ax.set_yscale("log")
     ax.grid(True, alpha=0.3)
     entries = len(ax.get_legend_handles_labels()[1])

@@ -146,8 +146,6 @@ def simulate(
         elif not simulation.finished:
             from ._cluster import run
 
-            # Workers are sent the powers themselves.
-            given["ebn0_db"] = None
             run(client, simulation, given, _now_and_then(lambda: simulation.save(path)))
     finally:
         simulation.save(path)
