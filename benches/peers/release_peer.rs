@@ -1,38 +1,56 @@
-//! Times detection in an earlier release, against whose library `scripts/bench` builds this file.
+//! Times a batch of complex channels in an earlier release, against whose library `scripts/bench` builds
+//! this file. It prints the least seconds for the batch, and then the results.
 //!
-//! It reads the constellation, whether LLRs are wanted, the antennas, the transmitters, the noise variance,
-//! and then all channels and all received vectors. It prints the least seconds for the batch, and then each
-//! vector's objective and LLRs.
+//! | it reads | and then | the results are |
+//! |---|---|---|
+//! | `cof`, the antennas, the transmitters, the power | all channels | each channel's objective |
+//! | `detect`, the antennas, the transmitters, the noise variance, the constellation, whether LLRs are wanted | all channels, and all received vectors | each vector's objective and LLRs |
 
-use latwave::{Channels, Detections, Detector, Matrix};
+use latwave::{Channels, ComputeAndForward, Detections, Detector, Equations, Matrix};
 use std::time::Instant;
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let request = std::io::read_to_string(std::io::stdin())?;
-    let mut words = request.split_whitespace();
-    let mut next = || words.next().ok_or("the request is too short");
-    let detector = Detector::new(next()?.parse()?).llr(next()?.parse()?);
-    let (m, n): (usize, usize) = (next()?.parse()?, next()?.parse()?);
-    let mut detector = detector.noise_variance(next()?.parse()?)?;
-    let numbers = words.map(str::parse).collect::<Result<Vec<f64>, _>>()?;
-    let count = numbers.len() / (2 * m * (n + 1));
-    let (h, y) = numbers.split_at(2 * count * m * n);
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
-    let (mut detections, mut least, began) = (Detections::default(), f64::INFINITY, Instant::now());
+fn seconds(mut call: impl FnMut() -> Result<(), latwave::Error>) -> Outcome<f64> {
+    let (mut least, began) = (f64::INFINITY, Instant::now());
     while began.elapsed().as_secs_f64() < 0.15 {
         let start = Instant::now();
-        detector.solve_into(
-            Channels::complex(m, n, h)?,
-            Matrix::complex(count, m, y)?,
-            &mut detections,
-        )?;
+        call()?;
         least = least.min(start.elapsed().as_secs_f64());
     }
-    let results = detections
-        .iter()
-        .flat_map(|found| [found.objective()].into_iter().chain(found.llr().iter().copied()));
-    let numbers: Vec<_> =
-        [least].into_iter().chain(results).map(|number| format!("{number:e}")).collect();
-    println!("{}", numbers.join("\n"));
+    Ok(least)
+}
+
+fn main() -> Outcome<()> {
+    let request = std::io::read_to_string(std::io::stdin())?;
+    let (settings, numbers) = request.split_once('\n').ok_or("the request is too short")?;
+    let numbers = numbers.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?;
+    let mut printed = Vec::new();
+    match settings.split(' ').collect::<Vec<_>>()[..] {
+        ["cof", m, n, power] => {
+            let channels = Channels::complex(m.parse()?, n.parse()?, &numbers)?;
+            let (mut receiver, mut found) =
+                (ComputeAndForward::new(power.parse()?)?, Equations::default());
+            printed.push(seconds(|| receiver.solve_into(channels, &mut found))?);
+            printed.extend(found.iter().map(|best| best.objective()));
+        }
+        ["detect", m, n, noise, constellation, llr] => {
+            let (m, n): (usize, usize) = (m.parse()?, n.parse()?);
+            let detector = Detector::new(constellation.parse()?).llr(llr.parse()?);
+            let (mut detector, mut found) =
+                (detector.noise_variance(noise.parse()?)?, Detections::default());
+            let count = numbers.len() / (2 * m * (n + 1));
+            let (h, y) = numbers.split_at(2 * count * m * n);
+            let (h, y) = (Channels::complex(m, n, h)?, Matrix::complex(count, m, y)?);
+            printed.push(seconds(|| detector.solve_into(h, y, &mut found))?);
+            for one in found.iter() {
+                printed.push(one.objective());
+                printed.extend_from_slice(one.llr());
+            }
+        }
+        _ => return Err(format!("unknown settings: {settings}").into()),
+    }
+    let lines: Vec<_> = printed.iter().map(|number| format!("{number:e}")).collect();
+    println!("{}", lines.join("\n"));
     Ok(())
 }

@@ -33,6 +33,7 @@ const TABLES: &[Table] = &[
     ("powers", jobs::own_powers, JOBS),
     ("complex", channels::complex, CHANNELS),
     ("mimo", channels::other_shapes, CHANNELS),
+    ("square", tables::square::beside_release, CHANNELS),
     ("command", command::streaming, "Threads as shown. Everything from start to exit is included."),
     (
         "python",

@@ -157,7 +157,7 @@ pub fn other_shapes(arguments: &Arguments) -> Outcome {
     let shapes = [
         (Ring::Gaussian, (3, 2)),
         (Ring::Gaussian, (4, 4)),
-        (Ring::Gaussian, (8, 8)),
+        (Ring::Gaussian, (4, 12)),
         (Ring::Eisenstein, (1, 4)),
         (Ring::Integers, (2, 4)),
         (Ring::Integers, (4, 16)),

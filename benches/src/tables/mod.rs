@@ -15,6 +15,7 @@ pub mod receivers;
 pub mod simulation;
 pub mod single;
 pub mod soft;
+pub mod square;
 pub mod tone_error;
 pub mod unfitted;
 pub mod unwrap;

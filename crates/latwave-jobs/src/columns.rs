@@ -345,6 +345,20 @@ impl Columns {
         &mut column.data
     }
 
+    /// The same for a field of a list that has `each` rows for every problem.
+    pub(crate) fn add_list_rows(
+        &mut self,
+        list: &str,
+        like: Field<'_>,
+        [problems, each]: [usize; 2],
+    ) -> &mut Data {
+        self.add(list, like, false);
+        let column = &mut self.columns[self.cursor - 1];
+        column.reserve(self.expected * each);
+        column.rows += problems * each;
+        &mut column.data
+    }
+
     /// Counts problems whose rows have been added.
     pub(crate) fn count_many(&mut self, problems: usize) {
         self.next_index += problems;
@@ -418,7 +432,7 @@ impl Columns {
 }
 
 /// A short row is copied faster if its length is known to the compiler.
-fn extend_rows<'a, T: Copy + 'a>(
+pub(crate) fn extend_rows<'a, T: Copy + 'a>(
     all: &mut Vec<T>,
     length: usize,
     rows: impl Iterator<Item = &'a [T]>,

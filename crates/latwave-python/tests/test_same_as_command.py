@@ -20,6 +20,7 @@ JOBS = [
     ("cof", {"H": gaussian(7, 30, 3)}, {"snr_db": 12, "ring": "eisenstein", "top": 3}),
     ("cof", {"H": gaussian(8, 90, 3)}, {"snr_db": 9, "within": 0.2, "scaling": [1, 0.5, 2]}),
     ("integer_forcing", {"H": gaussian(9, 300, 3, 4)}, {"snr_db": 25}),
+    ("integer_forcing", {"H": gaussian(29, 70, 5, 5, complex=True)}, {"snr_db": 15}),
     ("integer_forcing", {"H": gaussian(10, 2, 2, complex=True)}, {"power": 9, "successive": True}),
     ("cof", {"H": gaussian(21, 90, 3)}, {"user_power": [10, 100, 40]}),
     ("cof", {"H": gaussian(22, 3), "scaling": 1 + gaussian(23, 50, 3) ** 2}, {"power": 90}),

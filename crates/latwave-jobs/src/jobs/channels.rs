@@ -42,6 +42,15 @@ pub fn vectors(array: &Array, request: &Request) -> Result<Arrangement, Error> {
     }
 }
 
+/// The channels that the library solves at once, in vector lanes.
+pub const LANES: usize = 16;
+
+/// Whether channels of any kind with this many real dimensions are solved in vector lanes, many times
+/// faster than one at a time.
+pub fn suits_lanes(antennas: usize, dimensions: usize) -> bool {
+    dimensions <= 20 && antennas <= 32
+}
+
 /// The library's view of some channels of an array.
 pub fn channels<'a>(h: Items<'_>, values: &'a [f64]) -> Result<Channels<'a>, latwave::Error> {
     let [_, antennas, transmitters] = h.lengths;

@@ -1,6 +1,6 @@
 //! Compute-and-forward.
 
-use super::channels::{self, CHANNEL, MIMO, channels};
+use super::channels::{self, CHANNEL, LANES, MIMO, channels, suits_lanes};
 use super::transmitters::{
     self, ONE_FOR_EACH, ONE_POWER, POWERS, ReceiverKey, SCALING, Transmitters, Variety,
 };
@@ -68,23 +68,18 @@ type Receiver = (ComputeAndForward, Box<Equations>);
 /// holder may be gone.
 static SPARE: Mutex<Option<(ReceiverKey, Receiver)>> = Mutex::new(None);
 
-/// Whether channels of any kind with this many real dimensions are solved in vector lanes, many times
-/// faster than one at a time.
-fn suits_lanes(antennas: usize, dimensions: usize) -> bool {
-    dimensions <= 20 && antennas <= 32
-}
-
 /// Channels in a chunk: enough to outweigh passing it around, and few enough to share out evenly.
 fn chunk_length(antennas: usize, transmitters: usize, ring: Ring) -> usize {
     match antennas * ring.width() {
         // Whole groups of vector lanes, or else single large channels.
-        1 if transmitters <= 8192 => (32_768 / transmitters).next_multiple_of(16).min(8192),
+        1 if transmitters <= 8192 => (32_768 / transmitters).next_multiple_of(LANES).min(8192),
         rank => {
             let length = 4096 / (rank * transmitters * transmitters.min(rank));
-            if suits_lanes(antennas, transmitters * ring.width()) {
-                (8 * length).max(1).next_multiple_of(16)
-            } else {
-                length
+            match transmitters * ring.width() {
+                few if suits_lanes(antennas, few) => (8 * length).max(1).next_multiple_of(LANES),
+                // With enough antennas, the lanes take these too.
+                ..=32 => length.max(1).next_multiple_of(LANES),
+                _ => length,
             }
         }
     }

@@ -1,15 +1,17 @@
 //! Integer forcing, beside the rates of its rivals.
 
 use super::channels::{self, CHANNEL, channels};
-use super::prime::{PRIME, prime};
+use super::matrices::matrix;
+use super::prime::{INVERSE, PRIME, prime};
 use super::transmitters::{self, ONE_FOR_EACH, ONE_POWER, POWERS, SCALING, Transmitters};
+use crate::columns::extend_rows;
 use crate::plan::held_for;
 use crate::search::{ENDING, RING, RUN};
 use crate::wording::{counted, field_name};
 use crate::{Arrangement, Array, Axes, Chunk, Error, Field, Job, List, Parameter, Plan, Problems};
-use crate::{Record, Recorder, Request, Rule, Run, Search, Value};
-use latwave::{Baseline, Channels, IntegerForcing, IntegerMatrices, Matrix, Method, Options};
-use latwave::{Prime, Ring, Stream};
+use crate::{Columns, Data, Record, Recorder, Request, Rule, Run, Search, Value};
+use latwave::{Baseline, Channels, IntegerForcing, IntegerMatrices, Method, Options};
+use latwave::{Prime, Ring, Status, Stream};
 
 static H: Parameter = Parameter::array(
     "H",
@@ -50,10 +52,7 @@ pub static INTEGER_FORCING: Job = Job {
             ("rates", "with a scaling, each transmitter's rate"),
             ("sum_rate", "their sum"),
             ("source_rate", "with gram or covariance, the bits that source coding needs in all"),
-            (
-                "inverse",
-                "with a prime, the matrix that turns the equations into the messages modulo it",
-            ),
+            INVERSE,
             ("equations", "an independent equation for each transmitter"),
         ],
         ENDING,
@@ -135,7 +134,11 @@ fn plan<'a>(problems: &'a Problems, _: &'a Search) -> Result<Plan<'a>, Error> {
     let array = problems.required(input(problems));
     let ([_, antennas, transmitters], ring) = (array.lengths(), channels::ring(problems, array)?);
     let (dimensions, prime) = (transmitters * ring.width(), prime(problems, ring)?);
-    Ok(Plan::new(4096 / dimensions.saturating_pow(2).max(antennas), dimensions, move |options| {
+    let mut length = 4096 / dimensions.saturating_pow(2).max(antennas);
+    if problems.has(&H) && channels::suits_lanes(antennas, dimensions) {
+        length = length.next_multiple_of(channels::LANES);
+    }
+    Ok(Plan::new(length, dimensions, move |options| {
         let worker = Worker { problems, options, ring, prime };
         let (mut held, mut copies) = (None, Vec::new());
         move |chunk: &Chunk, out: &mut dyn Recorder| {
@@ -177,6 +180,49 @@ impl Receivers {
         }
         Ok(())
     }
+
+    /// As records would, but a field at a time. Record by record takes longer than small channels do.
+    fn fill(&self, ring: Ring, columns: &mut Columns) {
+        let (exact, lll, first) = (&self.exact.1, &self.lll.1, columns.next_index() as i64 + 1);
+        let Some(n) = exact.get(0).map(|own| own.equations().len()) else { return };
+        let (count, number) = (exact.len(), Value::Number(0.0));
+        for (name, matrices) in [("rate", exact), ("lll_rate", lll)] {
+            if let Data::Reals(all) = columns.add_rows((name, number), count) {
+                all.extend(matrices.iter().map(|own| own.rate()));
+            }
+        }
+        for ((name, _), rates) in BASELINES.into_iter().zip(&self.baselines) {
+            if let Data::Reals(all) = columns.add_rows((name, number), count) {
+                all.extend_from_slice(rates);
+            }
+        }
+        if let Data::Words(all) = columns.add_rows(("status", Value::Text("")), count) {
+            all.extend(exact.iter().map(|own| own.status()), Status::name);
+        }
+        if let Data::Words(all) = columns.add_rows(METHOD, count) {
+            all.extend(std::iter::repeat_n(Method::Enumeration, count), Method::name);
+        }
+        let mut streams = Vec::with_capacity(count * n);
+        exact.iter().for_each(|own| streams.extend(own.equations()));
+        for like in [("of", Value::Count(0))].into_iter().chain(stream_fields(streams[0], ring)) {
+            let each = streams.iter();
+            match (like.0, columns.add_list_rows(List::EQUATIONS, like, [count, n])) {
+                ("of", Data::Integers(all)) => {
+                    (first..).take(count).for_each(|of| all.extend(std::iter::repeat_n(of, n)))
+                }
+                ("a", Data::Integers(all)) => {
+                    extend_rows(all, streams[0].a.len(), each.map(|own| own.a))
+                }
+                ("objective", Data::Reals(all)) => all.extend(each.map(|own| own.objective)),
+                ("rate", Data::Reals(all)) => all.extend(each.map(|own| own.rate)),
+                ("equalizer", Data::Reals(all) | Data::Complex(all)) => {
+                    extend_rows(all, streams[0].equalizer.len(), each.map(|own| own.equalizer))
+                }
+                _ => unreachable!("a plain equation has no other fields"),
+            }
+        }
+        columns.count_many(count);
+    }
 }
 
 struct Worker<'a> {
@@ -200,14 +246,13 @@ impl Worker<'_> {
         let (given, mut receivers) =
             (input(self.problems), self.receivers(IntegerForcing::default()));
         let forms = chunk.items(self.problems, given);
-        let view = if forms.complex { Matrix::complex } else { Matrix::real };
         let solve = if given == &GRAM {
             IntegerForcing::solve_gram
         } else {
             IntegerForcing::solve_covariance
         };
         for index in chunk.range.clone() {
-            let form = view(forms.lengths[1], forms.lengths[2], forms.get(index))?;
+            let form = matrix(forms.complex, forms.lengths[1], forms.lengths[2], forms.get(index))?;
             let wanted = [&mut receivers.exact, &mut receivers.lll];
             for (receiver, found) in wanted.into_iter().take(1 + usize::from(out.wants_records())) {
                 *found = solve(receiver, form)
@@ -218,8 +263,14 @@ impl Worker<'_> {
         Ok(())
     }
 
-    fn record(&self, Receivers { exact, lll, baselines }: &Receivers, out: &mut dyn Recorder) {
+    fn record(&self, receivers: &Receivers, out: &mut dyn Recorder) {
         let (scaled, is_form) = (self.problems.has(&SCALING), !self.problems.has(&H));
+        let is_plain =
+            !(scaled || is_form || self.prime.is_some() || self.problems.flag(&SUCCESSIVE));
+        if let Some(columns) = out.columns().filter(|_| is_plain) {
+            return receivers.fill(self.ring, columns);
+        }
+        let Receivers { exact, lll, baselines } = receivers;
         for (index, matrix) in exact.1.iter().enumerate() {
             if !out.count(matrix.rate(), matrix.status(), matrix.limit()) {
                 continue;

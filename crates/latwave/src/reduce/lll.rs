@@ -5,7 +5,7 @@ use super::steps::Steps;
 use crate::numeric::Field;
 
 /// Lovász's δ. Well below 1, it leaves rounding no room to swap two vectors back and forth.
-const DELTA: f64 = 0.99;
+pub(crate) const DELTA: f64 = 0.99;
 
 /// In so few real dimensions the tree is small anyway, and fewer exchanges are worth more.
 const MOST_LOOSELY_REDUCED: usize = 12;

@@ -116,10 +116,10 @@ impl<'a> Channels<'a> {
     /// Visits the channels in order, and names the first that fails.
     pub(super) fn try_for_each(
         &self,
-        mut visit: impl FnMut(Matrix<'a>) -> Result<(), Error>,
+        mut visit: impl FnMut(usize, Matrix<'a>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         (0..self.len()).try_for_each(|index| {
-            visit(self.matrix(index))
+            visit(index, self.matrix(index))
                 .map_err(|cause| Error::InChannel { index, cause: Box::new(cause) })
         })
     }

@@ -102,7 +102,12 @@ impl IntegerForcing {
                 .solve(channels.part(piece.clone()))
                 .map_err(|error| in_batch(error, piece.start, 0))
         };
-        solve_pieces((self, threads), &pieces(channels.len(), 1), solve, IntegerMatrices::append)
+        solve_pieces(
+            (self, threads),
+            &pieces(channels.len(), LANES),
+            solve,
+            IntegerMatrices::append,
+        )
     }
 }
 

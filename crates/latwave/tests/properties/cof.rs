@@ -204,6 +204,29 @@ fn small_lattices_in_lanes_match_enumeration_over_every_ring() {
 }
 
 #[test]
+fn lattices_of_up_to_32_dimensions_in_lanes_match_enumeration() {
+    let shapes = [
+        (Ring::Gaussian, 12, 12),
+        (Ring::Gaussian, 16, 16),
+        (Ring::Eisenstein, 3, 11),
+        (Ring::Integers, 9, 25),
+    ];
+    for seed in seeds(1) {
+        let mut random = Random::new(seed);
+        for (ring, antennas, n) in shapes {
+            let h = random.normals(10 * antennas * n * ring.width());
+            let batch =
+                Batch { h, antennas, scaling: random.uniform(n, 0.8, 1.2), power: 100.0, ring };
+            assert_lanes_match_general_search(
+                &batch,
+                Method::Enumeration,
+                &format!("{ring}, n {n}"),
+            );
+        }
+    }
+}
+
+#[test]
 fn the_plane_of_a_gaussian_channel_matches_enumeration() {
     for seed in seeds(60) {
         let mut random = Random::new(seed);

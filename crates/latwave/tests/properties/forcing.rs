@@ -43,7 +43,7 @@ pub fn rank(vectors: &[&[i64]], ring: Ring) -> usize {
     eliminate(vectors, ring).0
 }
 
-fn gains(random: &mut Random, antennas: usize, n: usize, ring: Ring) -> Vec<f64> {
+pub fn gains(random: &mut Random, antennas: usize, n: usize, ring: Ring) -> Vec<f64> {
     let width = ring.width();
     if random.between(0, 2) > 0 {
         return random.normals(antennas * n * width);

@@ -7,6 +7,7 @@ mod cof;
 mod detection;
 mod examples;
 mod forcing;
+mod forcing_lanes;
 mod generate;
 mod hard;
 mod known;

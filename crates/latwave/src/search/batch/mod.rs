@@ -16,6 +16,8 @@ mod screen;
 mod small;
 mod transpose;
 
+pub(crate) use small::{Covariance, Sets};
+
 use crate::numeric::SINGLE_ROUNDER;
 use crate::simd::Token;
 use crate::solution::Outcome;
@@ -42,6 +44,16 @@ const LARGE: usize = 32;
 struct Doubles([[f64; 8]; 2]);
 
 impl Doubles {
+    #[inline(always)]
+    fn lane(&self, lane: usize) -> f64 {
+        self.0.as_flattened()[lane]
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn of<S: Simd>(halves: [f64x8<S>; 2]) -> Self {
+        Self([halves[0].to_array(), halves[1].to_array()])
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn half<S: Simd>(&self, simd: S, half: usize) -> f64x8<S> {
         f64x8::load_array_ref(simd, &self.0[half])
@@ -227,6 +239,7 @@ mod tests {
             (Ring::Integers, 3, 16, 1e2, Method::Enumeration),
             (Ring::Gaussian, 1, 16, 1e2, Method::Cover),
             (Ring::Gaussian, 3, 2, 1e3, Method::Enumeration),
+            (Ring::Gaussian, 12, 11, 1e1, Method::Enumeration),
             (Ring::Eisenstein, 1, 8, 1e3, Method::Enumeration),
         ];
         for (ring, rank, n, power, method) in cases {

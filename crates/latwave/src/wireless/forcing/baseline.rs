@@ -1,8 +1,11 @@
 //! The rates that integer forcing is compared with.
 
+use super::super::transmitters::rate_in_bits;
+use crate::Ring;
 use crate::lattice::LowRank;
 use crate::names::named_variants;
 use crate::numeric::{Field, Ldl, refill};
+use crate::search::batch::Covariance;
 
 /// A rate that needs no search, in bits for each channel use over all n transmitters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,6 +23,30 @@ named_variants!(Baseline, "baseline", {
     ZeroForcing => "zero-forcing", Mmse => "mmse", Capacity => "capacity",
 });
 
+impl Baseline {
+    /// The r of rI + P HᴴH. Zero forcing is the limit of MMSE as r vanishes.
+    pub(super) fn ridge(self) -> f64 {
+        if self == Self::ZeroForcing { 1e-60 } else { 1.0 }
+    }
+
+    /// Whether the rate is 0 on every channel of this shape.
+    pub(super) fn is_zero(self, antennas: usize, transmitters: usize) -> bool {
+        self == Self::ZeroForcing && antennas < transmitters
+    }
+
+    /// The rate of n transmitters, from that matrix.
+    pub(super) fn rate_of(self, covariance: Covariance, (n, ring): (usize, Ring)) -> f64 {
+        match self {
+            Self::Capacity => rate_in_bits(ring, covariance.determinant, 1.0),
+            _ => self.linear_rate(covariance.worst_error, (n, ring)),
+        }
+    }
+
+    fn linear_rate(self, worst_error: f64, (n, ring): (usize, Ring)) -> f64 {
+        n as f64 * rate_in_bits(ring, 1.0 - self.ridge() + 1.0 / worst_error, 1.0)
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Baselines {
     factor: Ldl,
@@ -28,13 +55,11 @@ pub(super) struct Baselines {
 
 impl Baselines {
     pub fn rate<F: Field>(&mut self, baseline: Baseline, form: &LowRank) -> f64 {
-        let (n, bits) = (form.size(), |ratio: f64| 0.5 * F::WIDTH as f64 * ratio.log2());
-        if baseline == Baseline::ZeroForcing && form.rank < n {
+        let n = form.size();
+        if baseline.is_zero(form.rank, n) {
             return 0.0;
         }
-        // Zero forcing is the limit of MMSE as the identity in I + P HᴴH vanishes.
-        let ridge = if baseline == Baseline::ZeroForcing { 1e-60 } else { 1.0 };
-        self.factor.set_diagonal::<F>(std::iter::repeat_n(ridge, n));
+        self.factor.set_diagonal::<F>(std::iter::repeat_n(baseline.ridge(), n));
         refill(&mut self.column, n * F::WIDTH, 0.0);
         let column = F::view_mut(&mut self.column);
         for j in 0..form.rank {
@@ -42,7 +67,12 @@ impl Baselines {
             self.factor.add_outer_product(1.0, column);
         }
         if baseline == Baseline::Capacity {
-            return self.factor.pivots.iter().map(|&pivot| bits(pivot)).sum();
+            return self
+                .factor
+                .pivots
+                .iter()
+                .map(|&pivot| rate_in_bits(form.ring, pivot, 1.0))
+                .sum();
         }
         let mut worst_error = 0f64;
         for i in 0..n {
@@ -50,6 +80,6 @@ impl Baselines {
             column[i] = F::ONE;
             worst_error = worst_error.max(self.factor.solve(column));
         }
-        n as f64 * bits(1.0 - ridge + 1.0 / worst_error).max(0.0)
+        baseline.linear_rate(worst_error, (n, form.ring))
     }
 }

@@ -46,6 +46,12 @@ impl Streams {
         self.feedback.clear();
     }
 
+    /// The rate of an equation without a scaling.
+    fn plain_rate(&self, objective: f64) -> f64 {
+        if objective < 1.0 { -0.5 * self.ring.width() as f64 * objective.log2() } else { 0.0 }
+    }
+
+    #[inline]
     pub fn get(&self, index: usize) -> Stream<'_> {
         fn share<T>(all: &[T], index: usize, count: usize) -> &[T] {
             &all[index * (all.len() / count)..][..all.len() / count]
@@ -56,8 +62,7 @@ impl Streams {
             a,
             objective,
             rate: match self.weights[..] {
-                [] if objective < 1.0 => -0.5 * self.ring.width() as f64 * objective.log2(),
-                [] => 0.0,
+                [] => self.plain_rate(objective),
                 _ => rate_in_bits(self.ring, least_weight_in(a, &self.weights), objective),
             },
             equalizer: share(&self.equalizers, index, count),
@@ -136,8 +141,18 @@ impl<'a> IntegerMatrix<'a> {
     /// The sum rate in bits for each channel use, if all transmitters send at one rate: n × the worst
     /// equation's.
     pub fn rate(&self) -> f64 {
-        let worst = self.equations().map(|stream| stream.rate).fold(f64::INFINITY, f64::min);
-        self.batch.transmitters as f64 * worst
+        let (streams, n) = (&self.batch.streams, self.batch.transmitters);
+        let worst = if streams.weights.is_empty() {
+            streams.plain_rate(self.worst_objective())
+        } else {
+            self.equations().map(|stream| stream.rate).fold(f64::INFINITY, f64::min)
+        };
+        n as f64 * worst
+    }
+
+    fn worst_objective(&self) -> f64 {
+        let n = self.batch.transmitters;
+        self.batch.streams.objectives[self.index * n..][..n].iter().copied().fold(0.0, f64::max)
     }
 
     /// Each transmitter's rate: max(0, ½ log₂(Bₗ²/f)) for the worst equation in which its coefficient is
@@ -166,7 +181,7 @@ impl<'a> IntegerMatrix<'a> {
     /// sources' covariance K and the distortion D: n × max(0, ½ log₂ f) for the worst equation, or twice
     /// that over a complex ring.
     pub fn source_rate(&self) -> f64 {
-        let worst = self.equations().map(|stream| stream.objective).fold(0.0, f64::max);
+        let worst = self.worst_objective();
         self.batch.transmitters as f64 * rate_in_bits(self.batch.streams.ring, worst, 1.0)
     }
 

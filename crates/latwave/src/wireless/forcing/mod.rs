@@ -2,6 +2,7 @@
 
 mod baseline;
 mod given_form;
+mod lanes;
 mod matrices;
 mod network;
 mod receiver;

@@ -144,7 +144,7 @@ impl RelayNetwork {
             }
             length = (2 * length).min(n);
             lists.clear(ring);
-            relays.try_for_each(|channel| {
+            relays.try_for_each(|_, channel| {
                 let limit =
                     self.work.search(channel, Wanted::Minima(length), (&self.options, token))?;
                 out.limit = out.limit.or(limit);

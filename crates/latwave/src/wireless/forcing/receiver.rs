@@ -4,6 +4,7 @@
 use super::super::settings::{check_whole_search, power_at, ring_with_prime};
 use super::super::transmitters::Transmitters;
 use super::baseline::Baseline;
+use super::lanes::Lanes;
 use super::matrices::IntegerMatrices;
 use super::work::Work;
 use crate::lattice::{Dense, DenseKind};
@@ -38,6 +39,7 @@ pub struct IntegerForcing {
     options: Options,
     work: Box<Work>,
     frame: ResidueFrame,
+    lanes: Box<Lanes>,
     /// The channels, if user powers change them.
     gains: Vec<f64>,
 }
@@ -54,6 +56,7 @@ impl Default for IntegerForcing {
             options: Options::default(),
             work: Box::default(),
             frame: ResidueFrame::default(),
+            lanes: Box::default(),
             gains: Vec::new(),
         }
     }
@@ -161,8 +164,12 @@ impl IntegerForcing {
         let channels = self.transmitters.heard_through(channels, &mut self.gains)?;
         let unscaled = Transmitters::of_power(self.transmitters.power)?;
         self.work.configure((&unscaled, channels.transmitters), (ring, None), token);
-        let result = channels.try_for_each(|channel| {
-            self.work.baseline(baseline, channel).map(|rate| rates.push(rate))
+        let in_lanes = self.lanes.prepare(&unscaled, (channels, ring));
+        let result = channels.try_for_each(|index, channel| {
+            let known = in_lanes.then(|| self.lanes.baseline(baseline, (channels, index), token));
+            let rate = known.flatten().map_or_else(|| self.work.baseline(baseline, channel), Ok)?;
+            rates.push(rate);
+            Ok(())
         });
         result.inspect_err(|_| rates.clear())
     }
@@ -186,8 +193,15 @@ impl IntegerForcing {
         let channels = self.transmitters.heard_through(channels, &mut gains)?;
         self.work.configure((&self.transmitters, n), (ring, self.prime), token);
         matrices.clear((n, ring), self.lll, self.transmitters.scaling.as_deref());
-        channels.try_for_each(|channel| {
-            let limit = self.work.search(channel, self.wanted(n), (&self.options, token))?;
+        let wanted = self.wanted(n);
+        let in_lanes = !self.successive && self.lanes.prepare(&self.transmitters, (channels, ring));
+        channels.try_for_each(|index, channel| {
+            let (streams, settings) = (&mut matrices.streams, (self.prime, token));
+            if in_lanes && self.lanes.push(wanted, (channels, index), settings, streams) {
+                self.complete(None, matrices);
+                return Ok(());
+            }
+            let limit = self.work.search(channel, wanted, (&self.options, token))?;
             if self.successive {
                 self.work.factor_noises()?;
             }
@@ -224,14 +238,21 @@ impl IntegerForcing {
     /// Appends the matrix that has just been found.
     fn push(&mut self, limit: Option<Limit>, matrices: &mut IntegerMatrices) {
         let (n, streams) = (matrices.transmitters, &mut matrices.streams);
-        let start = streams.vectors.len();
         if self.successive {
             over_field!(streams.ring, F => self.work.push_successive::<F>(streams));
         } else {
             self.work.push_best(n, streams);
         }
+        self.complete(limit, matrices);
+    }
+
+    /// Makes a matrix of the last n streams.
+    fn complete(&mut self, limit: Option<Limit>, matrices: &mut IntegerMatrices) {
+        let (n, streams) = (matrices.transmitters, &matrices.streams);
         if let Some(prime) = self.prime {
-            let rows = streams.vectors[start..].chunks(n * streams.ring.width()).map(Some);
+            let length = n * streams.ring.width();
+            let rows =
+                streams.vectors[streams.vectors.len() - n * length..].chunks(length).map(Some);
             let rank = self.frame.invert((prime, n), rows, &mut matrices.inverses);
             debug_assert_eq!(
                 rank, n,

@@ -1,4 +1,4 @@
-//! A basis in each lane: its coefficients, its Gram–Schmidt form in singles, and LLL on both.
+//! A basis in each lane: its coefficients, and its Gram–Schmidt form in singles.
 
 use super::super::probe::UNIT_ROUNDOFF;
 use super::super::{Doubles, Family, Singles};
@@ -7,26 +7,16 @@ use super::number::{Number, Pairs, Single};
 use crate::Ring;
 use fearless_simd::{f32x16, f64x8, mask32x16, prelude::*};
 
-/// Lovász's δ. The lanes' trees share more, the better their bases are.
-const DELTA: f32 = 0.97;
-
-/// Between these, the shares and the coefficients grow, but slowly.
-const SWEEPS_BETWEEN_SIZE_REDUCTIONS: usize = 8;
-
-/// Far more sweeps than any lattice within the precision needs. A basis that is still poor after them
-/// has a wide margin, and so leaves its lattice undecided.
-const MAX_SWEEPS: usize = 200;
-
 /// With coefficients z in this basis, f = Σⱼ Bⱼ |zⱼ + Σ_{l>j} μ_lj z_l|².
 #[derive(Clone, Debug, Default)]
 pub(super) struct Basis {
     /// μ, n × n by rows, and B.
-    pub shares: Vec<Singles>,
+    pub mu: Vec<Singles>,
     pub pivots: Vec<Singles>,
     /// The basis vectors' squared lengths.
     pub squares: Vec<Singles>,
     /// Row l holds basis vector l's coefficients, as pairs.
-    transform: Vec<Singles>,
+    pub transform: Vec<Singles>,
     /// Row l holds its image, and then what is orthogonal to the earlier ones of that.
     images: Vec<Singles>,
 }
@@ -34,20 +24,33 @@ pub(super) struct Basis {
 impl Basis {
     pub fn make_room(&mut self, family: &Family) {
         let (n, width) = (family.size(), family.ring.width());
-        self.shares.resize(n * n * width, Singles::default());
+        self.mu.resize(n * n * width, Singles::default());
         self.pivots.resize(n, Singles::default());
         self.squares.resize(n, Singles::default());
         self.transform.resize(n * n * width, Singles::default());
         self.images.resize(n * (n + family.rank) * width, Singles::default());
     }
 
+    /// Becomes the unit vectors, last first. In that order their Gram–Schmidt form is the inverse of the
+    /// covariance's factor.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn set_identity<S: Simd, const W: usize>(&mut self, simd: S) {
+    pub fn start<S: Simd, const W: usize>(&mut self, simd: S, form: &Form) {
+        let (n, zero) = (self.pivots.len(), f32x16::splat(simd, 0.0));
         for entry in &mut self.transform {
-            entry.0 = f32x16::splat(simd, 0.0).to_array();
+            entry.0 = zero.to_array();
         }
-        for entry in self.transform.iter_mut().step_by((self.pivots.len() + 1) * W) {
-            entry.0 = f32x16::splat(simd, 1.0).to_array();
+        let (mu, inverse) =
+            (self.mu.as_chunks_mut::<W>().0, form.covariance.lower.as_chunks::<W>().0);
+        for (i, &root) in form.roots.iter().enumerate() {
+            let j = n - 1 - i;
+            self.transform[(j * n + i) * W].0 = (zero + 1.0).to_array();
+            let pivot = form.covariance.inverse_pivots[i].narrow(simd) * (root * root) as f32;
+            self.pivots[j].0 = pivot.to_array();
+            for (m, entry) in inverse[i * n..][..i].iter().enumerate() {
+                let entry = Single { re: entry[0].narrow(simd), im: entry[W - 1].narrow(simd) };
+                let ratio = zero + (form.roots[m] / root) as f32;
+                entry.conj().scaled(ratio).store(&mut mu[(n - 1 - m) * n + j]);
+            }
         }
     }
 
@@ -71,8 +74,7 @@ impl Basis {
             }
             square.0 = sum.to_array();
         }
-        let (images, shares) =
-            (self.images.as_chunks_mut::<W>().0, self.shares.as_chunks_mut::<W>().0);
+        let (images, mu) = (self.images.as_chunks_mut::<W>().0, self.mu.as_chunks_mut::<W>().0);
         for j in 0..n {
             let (own, later) = images[j * length..].split_at_mut(length);
             let mut pivot = zero;
@@ -87,11 +89,11 @@ impl Basis {
                 for (x, y) in own.iter().zip(&*image) {
                     inner = inner.plus_product(Single::load(simd, x).conj(), Single::load(simd, y));
                 }
-                let share = inner.scaled(inverse);
-                share.store(&mut shares[l * n + j]);
+                let along = inner.scaled(inverse);
+                along.store(&mut mu[l * n + j]);
                 for (x, y) in own.iter().zip(image) {
                     Single::load(simd, y)
-                        .plus_product(share.negated(), Single::load(simd, x))
+                        .plus_product(along.negated(), Single::load(simd, x))
                         .store(y);
                 }
             }
@@ -105,7 +107,7 @@ impl Basis {
     pub fn margin<S: Simd, const W: usize>(&mut self, simd: S) -> f32x16<S> {
         let (n, zero) = (self.pivots.len(), f32x16::splat(simd, 0.0));
         let roundings = self.images.len() / n + 4;
-        let (column, shares) = (self.images.as_chunks_mut::<W>().0, self.shares.as_chunks::<W>().0);
+        let (column, mu) = (self.images.as_chunks_mut::<W>().0, self.mu.as_chunks::<W>().0);
         let mut products = zero;
         // Each column of the inverse of μᵀ adds to the duals' squared lengths.
         for j in 0..n {
@@ -115,7 +117,7 @@ impl Basis {
                 let mut entry = Single::<S, W>::zero(simd);
                 for m in (l + 1..=j).rev() {
                     entry = entry.plus_product(
-                        Single::load(simd, &shares[m * n + l]).negated(),
+                        Single::load(simd, &mu[m * n + l]).negated(),
                         Single::load(simd, &column[m]),
                     );
                 }
@@ -127,102 +129,20 @@ impl Basis {
         (products * n as f32).sqrt() * (10.0 * UNIT_ROUNDOFF * roundings as f32)
     }
 
-    /// The lanes whose coefficients have a determinant of squared size below 2.
+    /// The lanes whose coefficients have a determinant of squared size below 2. That is the product of the
+    /// pivots over det G = det D / det K.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn is_unimodular<S: Simd>(&self, simd: S, form: &Form) -> mask32x16<S> {
+        let weights: f64 = form.roots.iter().map(|root| root * root).product();
         let (mut low, mut high) = (f64x8::splat(simd, 1.0), f64x8::splat(simd, 1.0));
         for pivot in &self.pivots {
             let halves: (f64x8<S>, _) = pivot.load(simd).widen();
             (low, high) = (low * halves.0, high * halves.1);
         }
-        (low / form.determinant.half(simd, 0))
-            .narrow(high / form.determinant.half(simd, 1))
+        let inverse = &form.curvature.inverse_determinant;
+        (low / (inverse.half(simd, 0) * weights))
+            .narrow(high / (inverse.half(simd, 1) * weights))
             .simd_lt(1.5)
-    }
-
-    /// LLL, as sweeps over the neighbouring pairs until none of the `live` lanes swaps.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn reduce<S: Simd, const W: usize>(&mut self, simd: S, ring: Ring, live: mask32x16<S>) {
-        let (n, pairs) = (self.pivots.len(), Pairs::of(ring));
-        for sweep in 1..=MAX_SWEEPS {
-            let mut swapped = mask32x16::splat(simd, false);
-            for l in (1..n).rev() {
-                swapped |= self.step::<S, W>(simd, pairs, l);
-            }
-            let finished = !(swapped & live).any_true();
-            if finished || sweep % SWEEPS_BETWEEN_SIZE_REDUCTIONS == 0 {
-                self.size_reduce::<S, W>(simd, pairs);
-            }
-            if finished {
-                return;
-            }
-        }
-    }
-
-    /// Shortens b_l by b_(l−1), and exchanges the two where Lovász's condition fails.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn step<S: Simd, const W: usize>(&mut self, simd: S, pairs: Pairs, l: usize) -> mask32x16<S> {
-        let (n, shares) = (self.pivots.len(), self.shares.as_chunks_mut::<W>().0);
-        let (upper, rest) = shares[(l - 1) * n..].split_at_mut(n);
-        let (lower, later) = rest.split_at_mut(n);
-        let mu = Single::load(simd, &lower[l - 1]);
-        let multiple = pairs.near(mu).negated();
-        let value = pairs.value(multiple);
-        let mu = Single::<S, W> { re: mu.re + value.re, im: mu.im + value.im };
-        let (first, second) = (self.pivots[l - 1].load(simd), self.pivots[l].load(simd));
-        let new_first = mu.add_square_to(f32x16::splat(simd, 0.0)).mul_add(first, second);
-        let swap = new_first.simd_lt(first * DELTA);
-        let inverse = new_first.recip();
-        let (new_mu, kept) = (mu.conj().scaled(first * inverse), second * inverse);
-        self.pivots[l - 1].0 = swap.select(new_first, first).to_array();
-        self.pivots[l].0 = swap.select(first * kept, second).to_array();
-        mu.replaced(swap, new_mu).store(&mut lower[l - 1]);
-
-        for (above, below) in upper[..l - 1].iter_mut().zip(lower) {
-            let x = Single::load(simd, above);
-            let y = Single::load(simd, below).plus_product(value, x);
-            x.replaced(swap, y).store(above);
-            y.replaced(swap, x).store(below);
-        }
-        let (upper, lower) = self.transform.as_chunks_mut::<W>().0[(l - 1) * n..].split_at_mut(n);
-        for (above, below) in upper.iter_mut().zip(lower) {
-            let x = Single::load(simd, above);
-            let y = pairs.plus_product(Single::load(simd, below), multiple, x);
-            x.replaced(swap, y).store(above);
-            y.replaced(swap, x).store(below);
-        }
-        for row in 0..n - 1 - l {
-            let [left, right] = &mut later[row * n + l - 1..][..2] else { continue };
-            let (x, y) = (Single::load(simd, left), Single::load(simd, right));
-            x.replaced(swap, y.scaled(kept).plus_product(new_mu, x)).store(left);
-            y.replaced(swap, x.plus_product(mu.negated(), y)).store(right);
-        }
-        swap
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn size_reduce<S: Simd, const W: usize>(&mut self, simd: S, pairs: Pairs) {
-        let n = self.pivots.len();
-        for l in 1..n {
-            let (earlier, row) = self.shares.as_chunks_mut::<W>().0.split_at_mut(l * n);
-            let (vectors, vector) = self.transform.as_chunks_mut::<W>().0.split_at_mut(l * n);
-            for j in (0..l).rev() {
-                let mu = Single::load(simd, &row[j]);
-                let multiple = pairs.near(mu).negated();
-                let value = pairs.value(multiple);
-                Single::<S, W> { re: mu.re + value.re, im: mu.im + value.im }.store(&mut row[j]);
-                for (entry, x) in row.iter_mut().zip(&earlier[j * n..][..j]) {
-                    Single::load(simd, entry)
-                        .plus_product(value, Single::load(simd, x))
-                        .store(entry);
-                }
-                for (entry, x) in vector.iter_mut().zip(&vectors[j * n..][..n]) {
-                    pairs
-                        .plus_product(Single::load(simd, entry), multiple, Single::load(simd, x))
-                        .store(entry);
-                }
-            }
-        }
     }
 
     /// Writes Σ z_l b_l, turned by the unit that puts its first nonzero coefficient in the first sector.

@@ -2,28 +2,29 @@
 //! The image is linear in a, and its squared length is f(a).
 
 use super::super::{Doubles, Family, transpose};
-use super::number::{Double, Number};
+use super::factor::Factor;
+use super::number::{Double, Halves, Number};
 use crate::numeric::copy_into;
 use fearless_simd::{f64x8, mask32x16, prelude::*};
 
 /// Up to this 1 + Σ dᵢ‖uᵢ‖², objectives and minimisers are good to 1e-10. Above rank one, solving for
 /// s loses that many digits, and not only half of them.
-const MAX_SPREAD_AT_RANK_ONE: f32 = 1e10;
-const MAX_SPREAD: f32 = 1e6;
+pub(super) const MAX_SPREAD_AT_RANK_ONE: f32 = 1e10;
+pub(super) const MAX_SPREAD: f32 = 1e6;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Form {
     /// √dᵢ, and the gains times it.
-    roots: Vec<f64>,
+    pub roots: Vec<f64>,
     gains: Vec<f64>,
     generator: (f64, f64),
-    /// √D U, column after column.
+    /// C = √D U, column after column and row after row.
     columns: Vec<Doubles>,
-    /// K = I + UᴴDU = LΔLᴴ: L by rows, and 1/Δ.
-    lower: Vec<Doubles>,
-    inverse_pivots: Vec<Doubles>,
-    /// det G.
-    pub determinant: Doubles,
+    rows: Vec<Doubles>,
+    /// K = I + CᴴC, the curvature of F.
+    pub curvature: Factor,
+    /// The conjugate of I + CCᴴ = √D G⁻¹ √D, with L⁻¹ in the place of L.
+    pub covariance: Factor,
     /// A vector of pairs, and its image.
     pub vector: Vec<Doubles>,
     pub image: Vec<Doubles>,
@@ -40,76 +41,43 @@ impl Form {
         }
         self.generator = family.ring.generator();
         self.columns.resize(rank * n * width, Doubles::default());
-        self.lower.resize(rank * rank * width, Doubles::default());
-        self.inverse_pivots.resize(rank, Doubles::default());
+        self.rows.resize(rank * n * width, Doubles::default());
+        self.curvature.make_room(rank, width);
+        self.covariance.make_room(n, width);
         self.vector.resize(n * width, Doubles::default());
         self.image.resize((rank + n) * width, Doubles::default());
     }
 
-    /// Takes a group's rows and factors K. Returns the lanes that are finite and within the precision.
+    /// Takes a group's rows, and factors the covariance with `ridge` × I in the place of I.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn load<S: Simd, const W: usize>(
-        &mut self,
-        simd: S,
-        family: &Family,
-        rows: &[f64],
-    ) -> mask32x16<S> {
+    pub fn load<S: Simd, const W: usize>(&mut self, simd: S, rows: &[f64], ridge: f64) {
         transpose::gather(simd, rows, &self.gains, &mut self.columns);
-        let (n, rank, one) = (family.size(), family.rank, f64x8::splat(simd, 1.0));
-        let (columns, lower) = (self.columns.as_chunks::<W>().0, self.lower.as_chunks_mut::<W>().0);
-        let mut spreads = [one; 2];
-        for (half, spread) in spreads.iter_mut().enumerate() {
-            let mut determinant = one * family.weights.iter().product::<f64>();
-            for j in 0..rank {
-                let column = &columns[j * n..][..n];
-                let mut pivot = one;
-                for entry in column {
-                    pivot = Double::load(simd, entry, half).add_square_to(pivot);
-                }
-                *spread += pivot - one;
-                // The row holds LΔ until it is complete.
-                for m in 0..j {
-                    let mut sum = Double::<S, W>::zero(simd);
-                    for (x, y) in column.iter().zip(&columns[m * n..]) {
-                        sum = sum.plus_product(
-                            Double::load(simd, x, half).conj(),
-                            Double::load(simd, y, half),
-                        );
-                    }
-                    for (x, y) in lower[j * rank..][..m].iter().zip(&lower[m * rank..]) {
-                        sum = sum.plus_product(
-                            Double::load(simd, x, half).negated(),
-                            Double::load(simd, y, half).conj(),
-                        );
-                    }
-                    sum.store(&mut lower[j * rank + m], half);
-                }
-                for (entry, inverse) in lower[j * rank..][..j].iter_mut().zip(&self.inverse_pivots)
-                {
-                    let (scaled, inverse) =
-                        (Double::load(simd, entry, half), inverse.half(simd, half));
-                    pivot -= scaled.add_square_to(f64x8::splat(simd, 0.0)) * inverse;
-                    scaled.scaled(inverse).store(entry, half);
-                }
-                let inverse = pivot.recip();
-                self.inverse_pivots[j].0[half] = inverse.to_array();
-                determinant *= inverse;
+        let (n, rank) = (self.roots.len(), self.curvature.inverse_pivots.len());
+        let rows = self.rows.as_chunks_mut::<W>().0;
+        for (j, column) in self.columns.as_chunks::<W>().0.chunks_exact(n).enumerate() {
+            for (i, entry) in column.iter().enumerate() {
+                rows[i * rank + j] = *entry;
             }
-            self.determinant.0[half] = determinant.to_array();
         }
-        spreads[0].narrow(spreads[1]).simd_le(if rank == 1 {
-            MAX_SPREAD_AT_RANK_ONE
-        } else {
-            MAX_SPREAD
-        })
+        self.covariance.set::<S, W>(simd, ridge, &self.rows);
+        self.covariance.invert::<S, W>(simd);
+    }
+
+    /// Factors K, which images need. Returns the lanes that are finite and within the precision.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn factor_curvature<S: Simd, const W: usize>(&mut self, simd: S) -> mask32x16<S> {
+        self.curvature.set::<S, W>(simd, 1.0, &self.columns);
+        let is_rank_one = self.curvature.inverse_pivots.len() == 1;
+        let most = if is_rank_one { MAX_SPREAD_AT_RANK_ONE } else { MAX_SPREAD };
+        (self.curvature.energy.narrow(simd) + 1.0).simd_le(most)
     }
 
     /// Sets the image to that of the vector.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn map<S: Simd, const W: usize>(&mut self, simd: S) {
-        let (n, rank, (skew, height)) =
-            (self.roots.len(), self.inverse_pivots.len(), self.generator);
-        let (columns, lower) = (self.columns.as_chunks::<W>().0, self.lower.as_chunks::<W>().0);
+        let Factor { lower, inverse_pivots, .. } = &self.curvature;
+        let (n, rank, (skew, height)) = (self.roots.len(), inverse_pivots.len(), self.generator);
+        let (columns, lower) = (self.columns.as_chunks::<W>().0, lower.as_chunks::<W>().0);
         let (minimiser, residuals) = self.image.as_chunks_mut::<W>().0.split_at_mut(rank);
         // The residuals start as those of s = 0.
         for ((residual, pair), &root) in
@@ -122,43 +90,27 @@ impl Form {
             }
         }
         for j in 0..rank {
-            let mut sums = [Double::<S, W>::zero(simd); 2];
-            let terms = columns[j * n..][..n].iter().zip(&*residuals);
-            for (x, y) in terms {
-                for (half, sum) in sums.iter_mut().enumerate() {
-                    *sum = sum.plus_product(
-                        Double::load(simd, x, half).conj().negated(),
-                        Double::load(simd, y, half),
-                    );
-                }
+            let mut sum = Halves::zero(simd);
+            for (x, y) in columns[j * n..][..n].iter().zip(&*residuals) {
+                sum =
+                    sum.plus_product(Halves::load(simd, x).conj().negated(), Halves::load(simd, y));
             }
-            for (half, mut sum) in sums.into_iter().enumerate() {
-                for (x, y) in lower[j * rank..][..j].iter().zip(&*minimiser) {
-                    sum = sum.plus_product(
-                        Double::load(simd, x, half).negated(),
-                        Double::load(simd, y, half),
-                    );
-                }
-                sum.store(&mut minimiser[j], half);
+            for (x, y) in lower[j * rank..][..j].iter().zip(&*minimiser) {
+                sum = sum.plus_product(Halves::load(simd, x).negated(), Halves::load(simd, y));
             }
+            sum.store(&mut minimiser[j]);
         }
         for j in (0..rank).rev() {
-            let mut solved = [Double::<S, W>::zero(simd); 2];
-            for (half, s) in solved.iter_mut().enumerate() {
-                *s = Double::load(simd, &minimiser[j], half)
-                    .scaled(self.inverse_pivots[j].half(simd, half));
-                for m in j + 1..rank {
-                    let share = Double::load(simd, &lower[m * rank + j], half).conj().negated();
-                    *s = s.plus_product(share, Double::load(simd, &minimiser[m], half));
-                }
-                s.store(&mut minimiser[j], half);
+            let mut s = Halves::load(simd, &minimiser[j]).scaled(simd, &inverse_pivots[j]);
+            for m in (j + 1..rank).rev() {
+                let factor = Halves::load(simd, &lower[m * rank + j]).conj().negated();
+                s = s.plus_product(factor, Halves::load(simd, &minimiser[m]));
             }
+            s.store(&mut minimiser[j]);
             for (residual, entry) in residuals.iter_mut().zip(&columns[j * n..]) {
-                for (half, &s) in solved.iter().enumerate() {
-                    Double::load(simd, residual, half)
-                        .plus_product(Double::load(simd, entry, half), s)
-                        .store(residual, half);
-                }
+                Halves::load(simd, residual)
+                    .plus_product(Halves::load(simd, entry), s)
+                    .store(residual);
             }
         }
     }
@@ -173,6 +125,6 @@ impl Form {
                 *sum = part.half(simd, half).mul_add(part.half(simd, half), *sum);
             }
         }
-        Doubles([sums[0].to_array(), sums[1].to_array()])
+        Doubles::of(sums)
     }
 }

@@ -36,6 +36,11 @@ impl<S: Simd, V: SimdFloat<S> + ExtractToken<S = S>, const W: usize> Number<V, W
         Self { re: self.re * factor, im: self.im * factor }
     }
 
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn plus(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+
     /// self + xy.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn plus_product(self, x: Self, y: Self) -> Self {
@@ -72,6 +77,15 @@ impl<S: Simd, const W: usize> Single<S, W> {
         Self { re: lanes.select(other.re, self.re), im: lanes.select(other.im, self.im) }
     }
 
+    /// Stores two numbers, of which some lanes are as they were loaded. Without the barrier, AVX2 gets
+    /// masked stores, which are very slow on AMD processors.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn store_both([x, y]: [Self; 2], places: [&mut [Singles; W]; 2]) {
+        std::hint::black_box(());
+        x.store(places[0]);
+        y.store(places[1]);
+    }
+
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn widen_into(self, parts: &mut [Doubles; W]) {
         for (part, vector) in parts.iter_mut().zip([self.re, self.im]) {
@@ -91,6 +105,49 @@ impl<S: Simd, const W: usize> Double<S, W> {
     pub fn store(self, parts: &mut [Doubles; W], half: usize) {
         parts[W - 1].0[half] = self.im.to_array();
         parts[0].0[half] = self.re.to_array();
+    }
+}
+
+/// A double in each lane. Working on its two vectors side by side hides the latency of a sum.
+#[derive(Clone, Copy)]
+pub(super) struct Halves<S: Simd, const W: usize>([Double<S, W>; 2]);
+
+impl<S: Simd, const W: usize> Halves<S, W> {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn zero(simd: S) -> Self {
+        Self([Double::zero(simd); 2])
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn load(simd: S, parts: &[Doubles; W]) -> Self {
+        Self([Double::load(simd, parts, 0), Double::load(simd, parts, 1)])
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn store(self, parts: &mut [Doubles; W]) {
+        self.0[0].store(parts, 0);
+        self.0[1].store(parts, 1);
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn conj(self) -> Self {
+        Self([self.0[0].conj(), self.0[1].conj()])
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn negated(self) -> Self {
+        Self([self.0[0].negated(), self.0[1].negated()])
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn scaled(self, simd: S, factor: &Doubles) -> Self {
+        Self([self.0[0].scaled(factor.half(simd, 0)), self.0[1].scaled(factor.half(simd, 1))])
+    }
+
+    /// self + xy.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn plus_product(self, x: Self, y: Self) -> Self {
+        Self([self.0[0].plus_product(x.0[0], y.0[0]), self.0[1].plus_product(x.0[1], y.0[1])])
     }
 }
 
@@ -124,14 +181,38 @@ impl Pairs {
         }
     }
 
-    /// A pair within 1/√2 of the number.
+    /// The pair that is nearest to the number.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn near<S: Simd, const W: usize>(self, number: Single<S, W>) -> Single<S, W> {
-        let q = whole(number.im * self.inverse_height);
-        Number {
-            re: whole(if W == 1 { number.re } else { q.mul_add(-self.skew, number.re) }),
-            im: q,
+    pub fn nearest<S: Simd, const W: usize>(self, number: Single<S, W>) -> Single<S, W> {
+        if W == 1 || self.skew == 0.0 {
+            return Number { re: whole(number.re), im: whole(number.im) };
         }
+        // It lies in one of the two rows that enclose the number.
+        let below = whole(number.im * self.inverse_height - 0.5);
+        let (lower, lower_miss) = self.nearest_in_row(number, below);
+        let (upper, upper_miss) = self.nearest_in_row(number, below + 1.0);
+        lower.replaced(upper_miss.simd_lt(lower_miss), upper)
+    }
+
+    /// The nearest pair with this q, and its squared distance.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn nearest_in_row<S: Simd, const W: usize>(
+        self,
+        number: Single<S, W>,
+        q: f32x16<S>,
+    ) -> (Single<S, W>, f32x16<S>) {
+        let (along, across) =
+            (q.mul_add(-self.skew, number.re), q.mul_add(-self.height, number.im));
+        let p = whole(along);
+        (Number { re: p, im: q }, (along - p).mul_add(along - p, across * across))
+    }
+
+    /// How far a number can move before 0 is no longer the nearest pair.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub fn slack<S: Simd, const W: usize>(self, number: Single<S, W>) -> f32x16<S> {
+        let along = number.re.abs();
+        let slanted = along.mul_add(self.skew.abs(), number.im.abs() * self.height);
+        -(if W == 1 { along } else { along.max(slanted) }) + 0.5
     }
 
     /// `sum` + xy, where the generator θ has θ² = 2 `skew` θ − 1.
