@@ -3,7 +3,7 @@
 use crate::jobs::Prepared;
 use crate::{Array, BatchAxis, Error, Fallback, Job, Kind, Parameter, Range};
 use std::str::FromStr;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 /// A value as a front end has it. Whatever means the same as the declared type is accepted.
@@ -147,18 +147,22 @@ impl Request {
         Self { job, batch_axis: None, spells_flags: false, settings, notes }
     }
 
+    /// Only the threads of the request's own call take this lock, so a fork cannot strand a waiter.
+    fn locked_notes(&self) -> MutexGuard<'_, Vec<Note>> {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
     /// Leaves a note for the caller, unless it has been left already.
     pub(crate) fn note(&self, text: String, is_warning: bool) {
-        let note = Note { text, is_warning };
-        // Nobody waits for this lock: after a fork its holder may be gone.
-        if let Some(mut notes) = self.notes.try_lock().ok().filter(|notes| !notes.contains(&note)) {
+        let (note, mut notes) = (Note { text, is_warning }, self.locked_notes());
+        if !notes.contains(&note) {
             notes.push(note);
         }
     }
 
     /// The notes so far, in order.
     pub fn notes(&self) -> Vec<Note> {
-        self.notes.try_lock().map(|notes| notes.clone()).unwrap_or_default()
+        self.locked_notes().clone()
     }
 
     /// Checks a value's type and range, and keeps it in place of any earlier one.
@@ -263,5 +267,27 @@ impl Request {
             Setting::Array(array) => Some((*parameter, array)),
             _ => None,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn no_note_is_lost_between_threads() {
+        let request = &Request::new(crate::jobs::ALL[0]);
+        let held = request.locked_notes();
+        std::thread::scope(|scope| {
+            for thread in 0..4 {
+                scope.spawn(move || request.note((thread / 2).to_string(), true));
+            }
+            // Long enough for them to meet the lock. The result does not depend on that.
+            std::thread::sleep(Duration::from_millis(20));
+            drop(held);
+        });
+        let mut texts: Vec<_> = request.notes().into_iter().map(|note| note.text).collect();
+        texts.sort();
+        assert_eq!(texts, ["0", "1"]);
     }
 }
