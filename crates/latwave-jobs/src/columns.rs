@@ -1,7 +1,7 @@
 //! Results as one array for each field, with the problems along the first axis.
 
 use crate::{Field, Parts, Record, Recorder, Value};
-use latwave::{Equation, Limit, Rational, Ring, Status};
+use latwave::{Equation, Limit, Method, Rational, Ring, Status};
 use std::borrow::Cow;
 
 /// The entries of an array, in C order.
@@ -237,7 +237,7 @@ pub struct Columns {
 impl Columns {
     /// No results yet, for `expected` problems from the index `first` on.
     pub fn starting_at(first: usize, expected: usize) -> Self {
-        Self { columns: Vec::with_capacity(8), next_index: first, expected, ..Self::default() }
+        Self { next_index: first, expected, ..Self::default() }
     }
 
     /// The names of the arrays that have not been taken.
@@ -423,8 +423,8 @@ impl Columns {
                     all.repeat(first.status().name(), each.len())
                 }
                 ("method", Data::Words(all)) if alike => all.repeat(method.name(), each.len()),
-                ("status", Data::Words(all)) => each.for_each(|e| all.repeat(e.status().name(), 1)),
-                ("method", Data::Words(all)) => each.for_each(|e| all.repeat(e.method().name(), 1)),
+                ("status", Data::Words(all)) => all.extend(each.map(|e| e.status()), Status::name),
+                ("method", Data::Words(all)) => all.extend(each.map(|e| e.method()), Method::name),
                 _ => {}
             }
         }

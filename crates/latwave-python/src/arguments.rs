@@ -19,10 +19,13 @@ pub fn flag(name: &'static str, value: &Object<'_>) -> PyResult<bool> {
     value.extract().map_err(|_| wrong_type(name, value, "True or False"))
 }
 
+fn is_built_in(number: &Object<'_>) -> bool {
+    number.is_instance_of::<PyFloat>() || number.is_instance_of::<PyInt>()
+}
+
 fn number(name: &'static str, value: &Object<'_>) -> PyResult<f64> {
     // Some complex types convert to a float by dropping their imaginary part.
-    let is_plain = value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>();
-    if !is_plain
+    if !is_built_in(value)
         && value.getattr("imag").and_then(|im| im.extract::<f64>()).is_ok_and(|im| im != 0.0)
     {
         return Err(wrong_type(name, value, "a real number"));
@@ -36,6 +39,16 @@ fn number(name: &'static str, value: &Object<'_>) -> PyResult<f64> {
     }
 }
 
+/// A float, an int, or an entry of `numpy.arange`. Nothing for any other type, or for what would be refused.
+pub fn plain_number(value: &Object<'_>) -> Option<f64> {
+    if is_built_in(value) {
+        return number("", value).ok();
+    }
+    let int64 = INT64.import(value.py(), "numpy", "int64").ok()?;
+    value.is_exact_instance(int64).then(|| value.extract::<i32>().ok())?.map(f64::from)
+}
+
+static INT64: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 static DOUBLES: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 static IN_ROWS: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
 static WITH_GAPS: PyOnceLock<Py<PyAny>> = PyOnceLock::new();
@@ -79,10 +92,7 @@ fn given<'a>(parameter: &Parameter, value: &'a Object<'_>) -> PyResult<Given<'a>
             Ok(text) => Given::Text(text.to_str()?),
             Err(_) => array(name, value, Axes::of(&[]))?,
         },
-        Kind::Array(axes)
-            if axes.inline
-                && (value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>()) =>
-        {
+        Kind::Array(axes) if axes.inline && is_built_in(value) => {
             Given::Number(number(name, value)?)
         }
         Kind::Array(axes) => array(name, value, axes)?,

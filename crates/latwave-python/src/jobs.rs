@@ -1,10 +1,11 @@
 //! Running any declared job.
 
-use crate::arguments::request;
+use crate::arguments::{Object, plain_number, request};
 use crate::columns::Columns;
+use crate::numbers::Numbers;
 use crate::refusal;
-use crate::waiting::{solve, try_batch};
-use latwave_jobs::jobs::{ALL, Prepared};
+use crate::waiting::{TRIAL, solve, try_batch};
+use latwave_jobs::jobs::{self, ALL, Power, Prepared};
 use latwave_jobs::{Fallback, Job, Note, Pace, Request, Search};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyTuple};
@@ -30,6 +31,19 @@ fn settle_and_solve(py: Python<'_>, request: Request) -> PyResult<Solved<'_>> {
 #[pyfunction]
 pub fn run<'py>(job: &str, arguments: &Bound<'py, PyDict>) -> PyResult<Solved<'py>> {
     settle_and_solve(arguments.py(), request(Job::named(job).map_err(refusal)?, arguments)?)
+}
+
+/// What `run` gives for `cof` with only these arguments, but sooner. Nothing, unless they are one short vector
+/// of doubles and one number, and its search succeeds at once.
+#[pyfunction]
+pub fn plain_cof(h: &Object<'_>, power: &Object<'_>, snr_db: &Object<'_>) -> Option<Columns> {
+    let (gains, [_], complex) = Numbers::of(h)? else { return None };
+    let power = match (power.is_none(), snr_db.is_none()) {
+        (false, true) => Power::Linear(plain_number(power)?),
+        (true, false) => Power::Decibels(plain_number(snr_db)?),
+        _ => return None,
+    };
+    h.py().detach(|| jobs::plain_cof(gains.as_ref(), complex, power, TRIAL)).map(Columns::from)
 }
 
 /// For each job, its parameters with their defaults, and the names of its results.

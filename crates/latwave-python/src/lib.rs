@@ -37,7 +37,7 @@ mod _native {
         attribute::Attribute,
         columns::Columns,
         files::load,
-        jobs::{Lattice, declarations, run},
+        jobs::{Lattice, declarations, plain_cof, run},
         run_command,
         simulation::Simulation,
     };

@@ -23,8 +23,9 @@ unsafe impl Send for Numbers {}
 unsafe impl Sync for Numbers {}
 
 impl Numbers {
-    /// Nothing, unless the object is a plain array of doubles in C order that is not empty.
-    pub fn lend(object: &Bound<'_, PyAny>) -> Option<Array> {
+    /// With its shape, and whether it is complex. Nothing, unless the object is a plain array of doubles in C
+    /// order that is not empty.
+    pub fn of<'a>(object: &'a Bound<'_, PyAny>) -> Option<(Self, &'a [usize], bool)> {
         // A subclass, such as a masked array, may not mean what its memory says.
         let array = object.cast_exact::<PyUntypedArray>().ok()?;
         // Merely contiguous would let Fortran order through, and so transpose it.
@@ -39,13 +40,19 @@ impl Numbers {
         };
         let doubles = array.len() * (1 + usize::from(complex));
         let numbers = Self { _owner: object.clone().unbind(), start, doubles };
-        Some(Array::new(array.shape().to_vec(), complex, numbers))
+        Some((numbers, array.shape(), complex))
+    }
+
+    /// The same as a job's array.
+    pub fn lend(object: &Bound<'_, PyAny>) -> Option<Array> {
+        let (numbers, shape, complex) = Self::of(object)?;
+        Some(Array::new(shape.to_vec(), complex, numbers))
     }
 }
 
 impl AsRef<[f64]> for Numbers {
     fn as_ref(&self) -> &[f64] {
-        // SAFETY: `lend` found this many aligned doubles in a row, and NumPy neither frees nor resizes
+        // SAFETY: `of` found this many aligned doubles in a row, and NumPy neither frees nor resizes
         // an array that is still referred to. As with NumPy's own routines that release the GIL, the
         // caller must not write to it from another thread meanwhile.
         #[allow(unsafe_code, reason = "copying a large batch would cost a tenth of solving it")]

@@ -19,7 +19,7 @@ const GRACE: Duration = Duration::from_millis(300);
 const STACK_BYTES: usize = 8 << 20;
 
 /// How long a small job is tried before it gets a thread.
-const TRIAL: Duration = Duration::from_millis(1);
+pub const TRIAL: Duration = Duration::from_millis(1);
 
 /// With a few hundred searches between two looks at the deadline, Ctrl-C waits well under a second.
 const BATCH_TRIAL: Duration = Duration::from_millis(200);

@@ -13,6 +13,7 @@ mod lattice_source;
 mod lattices;
 mod matrices;
 mod network;
+mod plain_cof;
 mod prepared;
 mod prime;
 mod reduce;
@@ -21,6 +22,7 @@ mod transmitters;
 mod unwrap;
 mod vectors;
 
+pub use plain_cof::{Power, plain_cof};
 pub use prepared::Prepared;
 
 /// Every job, in the order of the command's help.

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 from . import _native
 from .results import Assignments, Equations, IntegerMatrices
 
+_AUTO = "auto"
+
 
 def cof(
     H: ArrayLike,
@@ -20,7 +22,7 @@ def cof(
     top: int | None = None,
     within: float | None = None,
     ties: bool = False,
-    method: str = "auto",
+    method: str = _AUTO,
     stats: bool = False,
     time_limit: float | None = None,
     threads: int | None = None,
@@ -52,6 +54,15 @@ def cof(
     >>> latwave.cof([5**0.5, 1], snr_db=[0, 15, 40]).a.tolist()
     [[1, 0], [2, 1], [9, 4]]
     """
+    # Passing and checking all keywords would cost a small channel several times its search.
+    if (
+        mimo is top is within is time_limit is user_power is scaling is ring is simd is None
+        and (threads is None or (type(threads) is int and threads == 1))
+        and ties is stats is False
+        and method is _AUTO
+        and (_columns := _native.plain_cof(H, power, snr_db))
+    ):
+        return Equations(_columns, ())
     return Equations(*_native.run("cof", locals()))
 
 
