@@ -37,7 +37,7 @@ def draw_times(axes: Axes, rows: list[Row], x_column: str, solvers: list[str]) -
 def draw_growth(rows: list[Row]) -> Figure:
     figure = Figure(figsize=(6.4, 3.8), layout="constrained")
     axes = figure.subplots()
-    draw_times(axes, rows, "n", ["latwave", "fplll"])
+    draw_times(axes, rows, "n", ["latwave", "fplll", "fplll with BKZ"])
     axes.set(title="Exact closest vector, rank 2, P = 10", xlabel="dimension n", ylabel="seconds")
     axes.legend()
     return figure

@@ -11,8 +11,8 @@ use clap::Parser;
 use clap::builder::PossibleValuesParser;
 use latwave::{Options, SimdLevel};
 use tables::{
-    approximation, bounded, channels, command, detection, gnss, jobs, lattices, python, receivers,
-    simulation, single, soft, tone_error, unfitted, unwrap, versus,
+    approximation, avx2, bounded, channels, command, detection, gnss, jobs, lattices, python,
+    receivers, simulation, single, soft, tone_error, unfitted, unwrap, versus,
 };
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -25,9 +25,14 @@ const CHANNELS: &str =
 const JOBS: &str = "One thread. Checks, set-up and allocation are included. No language boundary.";
 const LATTICES: &str = "One thread. Set-up is included. No language boundary.";
 const PEERS: &str = "One thread. latwave's set-up is included; the peers get their integer input for free. fplll's time \
-includes four calls from Python, and PARI's one from its interpreter.";
+includes a few calls from Python, and PARI's one from its interpreter.";
 
 const TABLES: &[Table] = &[
+    (
+        "avx2",
+        avx2::headlines,
+        "One thread. Set-up is included as in each job's own table. No language boundary.",
+    ),
     ("cof", channels::rank_one, CHANNELS),
     ("one-channel", single::one_channel, CHANNELS),
     ("powers", jobs::own_powers, JOBS),
@@ -43,7 +48,7 @@ const TABLES: &[Table] = &[
     (
         "growth",
         versus::growth,
-        "One thread. latwave's set-up is included; fplll gets its integer basis for free, and its time includes four calls from Python.",
+        "One thread. latwave's set-up is included; fplll gets its integer basis for free, and its time includes a few calls from Python.",
     ),
     ("fplll", versus::structured, PEERS),
     ("unstructured", versus::unstructured, PEERS),
@@ -94,7 +99,7 @@ const TABLES: &[Table] = &[
     ("tone-error", tone_error::against_snr, "Nothing is timed."),
 ];
 
-#[derive(Parser)]
+#[derive(Clone, Parser)]
 struct Arguments {
     /// The tables to print [default: all]
     #[arg(value_parser = PossibleValuesParser::new(TABLES.iter().map(|table| table.0)))]

@@ -18,6 +18,11 @@ pub fn normals(seed: u64, count: usize) -> Vec<f64> {
     ChaCha8Rng::seed_from_u64(seed).sample_iter(StandardNormal).take(count).collect()
 }
 
+/// A point of the unit cube, independent of the `normals` of that seed.
+pub fn uniform_center(seed: u64, size: usize) -> Vec<f64> {
+    ChaCha8Rng::seed_from_u64(!seed).random_iter().take(size).collect()
+}
+
 /// The V, by rows, for which (D − VVᵀ)⁻¹ = D⁻¹ + P HHᵀ. `h` holds H column after column.
 pub fn factor_of(d: &[f64], h: &[f64], power: f64) -> Vec<f64> {
     // Each column of H changes G by one column of V (Sherman and Morrison).
@@ -84,9 +89,7 @@ impl Problem {
     pub fn new(shape: Shape, seed: u64) -> Self {
         let Shape { size, rank, .. } = shape;
         let v = factor_of(&vec![1.0; size], &normals(seed, size * rank), shape.power);
-        let center = shape
-            .closest
-            .then(|| ChaCha8Rng::seed_from_u64(!seed).random_iter().take(size).collect());
+        let center = shape.closest.then(|| uniform_center(seed, size));
         Self { size, form: Form::Factor, matrix: v, aim: center }
     }
 

@@ -8,6 +8,7 @@ use crate::{Arguments, Outcome};
 use serde_json::Value;
 use std::io::Write;
 use std::process::{Command, Stdio};
+use tempfile::NamedTempFile;
 
 /// A solver that takes longer than this many seconds for one problem is stopped.
 pub const TIME_LIMIT: u64 = 10;
@@ -27,6 +28,13 @@ fn converse(command: &mut Command, request: &str) -> Outcome<String> {
         return Err(failed(output.status.to_string()).into());
     }
     Ok(String::from_utf8(output.stdout)?)
+}
+
+/// A file of bare doubles, for a peer that would take long to parse so many.
+pub fn file_of(values: &[f64]) -> Outcome<NamedTempFile> {
+    let mut file = NamedTempFile::new()?;
+    file.write_all(bytemuck::cast_slice(values))?;
+    Ok(file)
 }
 
 /// Runs one of the scripts in `benches/peers`, with JSON in and out.

@@ -1,7 +1,7 @@
 //! Lattices that are only near the structure.
 
 use crate::measure::{duration, header};
-use crate::problem::{PROBLEMS, Problem, Shape, dot, normals};
+use crate::problem::{PROBLEMS, Problem, Shape, dot, normals, uniform_center};
 use crate::{Arguments, Outcome};
 use latwave::{Lattice, Matrix, ReductionOptions, Ring};
 use rand::{RngExt, SeedableRng};
@@ -39,7 +39,7 @@ pub fn by_rank(arguments: &Arguments) -> Outcome {
     let mut rows = vec![[0.0; 4]; ranks.len()];
     for seed in 0..PROBLEMS {
         let gram = gram_with_spectrum(seed, &spectrum);
-        let center: Vec<f64> = ChaCha8Rng::seed_from_u64(!seed).random_iter().take(n).collect();
+        let center = uniform_center(seed, n);
         let (predicted, mut objectives) = (gram_lattice(&gram)?.analyze()?.ranks, Vec::new());
         for (rank, row) in ranks.clone().zip(&mut rows) {
             let start = Instant::now();

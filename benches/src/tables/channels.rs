@@ -7,17 +7,17 @@ use crate::{Arguments, Outcome};
 use latwave::{Channels, ComputeAndForward, Equations, Ring};
 
 /// Rayleigh channels, too many for a branch predictor to learn, and latwave's results on them.
-struct Batch {
+pub struct Batch {
     h: Vec<f64>,
     /// Doubles in one channel.
     length: usize,
-    equations: Equations,
+    pub equations: Equations,
     /// latwave's seconds for each channel.
-    time: f64,
+    pub time: f64,
 }
 
 impl Batch {
-    fn solved(
+    pub fn solved(
         arguments: &Arguments,
         ring: Ring,
         (antennas, n): (usize, usize),
@@ -36,6 +36,15 @@ impl Batch {
         let time = seconds(|| Ok(receiver.solve_into(make(antennas, n, &h)?, &mut equations)?))?
             / count as f64;
         Ok(Self { h, length, equations, time })
+    }
+
+    /// Real single-antenna channels, and the seconds of sorted Schnorr–Euchner for each.
+    pub fn beside_sorted(arguments: &Arguments, n: usize, power: f64) -> Outcome<(Self, f64)> {
+        let batch = Self::solved(arguments, Ring::Integers, (1, n), power, 1 << 17)?;
+        let mut solver = SortedEnumeration::default();
+        let sorted =
+            batch.time_exact("Schnorr–Euchner", f64::MAX, |h, a| solver.solve(h, power, a))?;
+        Ok((batch, sorted))
     }
 
     /// A baseline's seconds for each of the first `most` channels, and the share of them in which it
@@ -83,6 +92,12 @@ impl Batch {
     }
 }
 
+/// The transmitters and powers of the `cof` table.
+pub fn rank_one_grid(arguments: &Arguments) -> impl Iterator<Item = (usize, f64)> {
+    let sizes = [2, 4, 8, 20, 100, 1000].into_iter().filter(|&n| arguments.wants(n));
+    sizes.flat_map(|n| [10.0, 100.0, 1e4, 1e6].map(|power| (n, power)))
+}
+
 pub fn rank_one(arguments: &Arguments) -> Outcome {
     header(&[
         "n",
@@ -97,30 +112,24 @@ pub fn rank_one(arguments: &Arguments) -> Outcome {
         "ratio",
     ]);
     let [mut over_sorted, mut over_lll, mut over_printed] = <[Vec<f64>; 3]>::default();
-    for n in [2, 4, 8, 20, 100, 1000].into_iter().filter(|&n| arguments.wants(n)) {
-        for power in [10.0, 100.0, 1e4, 1e6] {
-            let batch = Batch::solved(arguments, Ring::Integers, (1, n), power, 1 << 17)?;
-            let mut solver = SortedEnumeration::default();
-            let sorted = batch
-                .time_exact("Schnorr–Euchner", f64::MAX, |h, a| solver.solve(h, power, a))?;
-            // The others are slow on large channels, so they get only the first ones.
-            let (size, mut solver) = (n as f64, Lll::<f64>::default());
-            let (lll, optimal) =
-                batch.time_rival("LLL", (4e6 / (size * size)).max(16.0), |h, a| {
-                    solver.solve(h, power, 0.75, a)
-                })?;
-            let (boundaries, mut solver) = (size * (power * size).sqrt(), AlgorithmOne::default());
-            let printed = batch
-                .time_exact("Algorithm 1", 2e6 / boundaries, |h, a| solver.solve(h, power, a))?;
-            println!(
-                "| {n} | {power:e} | {} | {} | {} | {:.0}% | {} |",
-                duration(batch.time),
-                rival_cells(sorted, batch.time, &mut over_sorted),
-                rival_cells(lll, batch.time, &mut over_lll),
-                (100.0 * optimal).floor(),
-                rival_cells(printed, batch.time, &mut over_printed)
-            );
-        }
+    for (n, power) in rank_one_grid(arguments) {
+        let (batch, sorted) = Batch::beside_sorted(arguments, n, power)?;
+        // The others are slow on large channels, so they get only the first ones.
+        let (size, mut solver) = (n as f64, Lll::<f64>::default());
+        let (lll, optimal) = batch.time_rival("LLL", (4e6 / (size * size)).max(16.0), |h, a| {
+            solver.solve(h, power, 0.75, a)
+        })?;
+        let (boundaries, mut solver) = (size * (power * size).sqrt(), AlgorithmOne::default());
+        let printed =
+            batch.time_exact("Algorithm 1", 2e6 / boundaries, |h, a| solver.solve(h, power, a))?;
+        println!(
+            "| {n} | {power:e} | {} | {} | {} | {:.0}% | {} |",
+            duration(batch.time),
+            rival_cells(sorted, batch.time, &mut over_sorted),
+            rival_cells(lll, batch.time, &mut over_lll),
+            (100.0 * optimal).floor(),
+            rival_cells(printed, batch.time, &mut over_printed)
+        );
     }
     summarise("Against sorted Schnorr–Euchner", &over_sorted);
     summarise("Against LLL alone", &over_lll);

@@ -1,5 +1,6 @@
 //! Fixing GNSS ambiguities beside RTKLIB's `lambda`.
 
+use super::avx2::Timed;
 use crate::measure::{duration, header, in_turns, rival_cells, seconds, summarise};
 use crate::peers::{Answer, python};
 use crate::problem::{dot, normals};
@@ -108,6 +109,30 @@ impl Epoch {
                 .collect(),
         }
     }
+
+    /// latwave's seconds, and its best two vectors end to end.
+    fn fix(&self, arguments: &Arguments, solver: &mut Solver) -> Outcome<(f64, Vec<i64>)> {
+        let (n, options, mut found) = (self.floats.len(), arguments.options().top(2), Vec::new());
+        let time = seconds(|| {
+            let covariance = Matrix::real(n, n, &self.covariance)?;
+            let lattice = Lattice::covariance(covariance, Ring::Integers)?;
+            found.clear();
+            let best = solver.closest(&lattice, &self.floats, &options)?.candidates();
+            best.for_each(|candidate| found.extend_from_slice(candidate.a));
+            Ok(())
+        })?;
+        Ok((time, found))
+    }
+}
+
+/// latwave's side of the row with 99 ambiguities and 2 cm of ionosphere.
+pub fn headline(arguments: &Arguments) -> Outcome<Timed> {
+    let (sky, mut solver) =
+        (Sky { systems: 3, satellites_of_each: 12, bands: 3 }, Solver::default());
+    (0..EPOCHS).try_fold((0.0, 0.0), |(mean, total), seed| {
+        let (time, found) = Epoch::new(sky, 0.02, seed).fix(arguments, &mut solver)?;
+        Ok((mean + time / EPOCHS as f64, total + found.iter().map(|a| a.abs() as f64).sum::<f64>()))
+    })
 }
 
 /// For each epoch, the seconds of latwave, and those of RTKLIB unless it gave up.
@@ -119,16 +144,9 @@ fn race(
     let request =
         epochs.iter().map(|epoch| json!({"covariance": epoch.covariance, "floats": epoch.floats}));
     let replies: Vec<Option<Answer>> = python(arguments, "rtklib_peer", &request.collect())?;
-    let (options, mut times) = (arguments.options().top(2), Vec::new());
-    for (Epoch { covariance, floats }, reply) in epochs.iter().zip(replies) {
-        let (n, mut found) = (floats.len(), Vec::new());
-        let ours = seconds(|| {
-            let lattice = Lattice::covariance(Matrix::real(n, n, covariance)?, Ring::Integers)?;
-            found.clear();
-            let best = solver.closest(&lattice, floats, &options)?.candidates();
-            best.for_each(|candidate| found.extend_from_slice(candidate.a));
-            Ok(())
-        })?;
+    let mut times = Vec::new();
+    for (epoch, reply) in epochs.iter().zip(replies) {
+        let (ours, found) = epoch.fix(arguments, solver)?;
         if let Some((_, vectors)) = reply.as_ref().filter(|reply| reply.1 != found) {
             return Err(format!("RTKLIB found {vectors:?}, but latwave {found:?}").into());
         }

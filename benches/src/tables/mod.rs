@@ -1,6 +1,7 @@
 //! One function for each table of `docs/performance.md`.
 
 pub mod approximation;
+pub mod avx2;
 pub mod bounded;
 pub mod channels;
 pub mod command;

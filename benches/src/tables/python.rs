@@ -1,11 +1,10 @@
 //! What calling latwave from Python adds.
 
 use crate::measure::{duration, header, in_turns, ratio, require_equal, seconds};
-use crate::peers::python;
+use crate::peers::{file_of, python};
 use crate::problem::normals;
 use crate::{Arguments, Outcome};
 use latwave::{Channels, ComputeAndForward};
-use std::io::Write;
 
 const POWER: f64 = 100.0;
 const TURNS: usize = 9;
@@ -14,19 +13,28 @@ pub fn overhead(arguments: &Arguments) -> Outcome {
     header(&[
         "n",
         "channels in a call",
+        "option",
         "Rust",
         "Python",
         "ratio",
         "added",
         "Python ÷ `numpy.linalg.norm`",
     ]);
-    for (n, count, calls) in
-        [(4, 100_000, 1), (20, 100_000, 1), (20, 1000, 100), (4, 1, 1000), (20, 1, 1000)]
-    {
-        let (h, mut file) = (normals(0, n * count * calls), tempfile::NamedTempFile::new()?);
-        file.write_all(bytemuck::cast_slice(&h))?;
+    let rows = [
+        (4, 100_000, 1, "threads=1"),
+        (20, 100_000, 1, "threads=1"),
+        (20, 1000, 100, "threads=1"),
+        (4, 1, 1000, ""),
+        (20, 1, 1000, ""),
+        (20, 1, 1000, "ring='z'"),
+    ];
+    for (n, count, calls, option) in rows.into_iter().filter(|row| arguments.wants(row.0)) {
+        let h = normals(0, n * count * calls);
+        let file = file_of(&h)?;
         let shape = if count == 1 { vec![calls, n] } else { vec![calls, count, n] };
-        let request = serde_json::json!({"file": file.path(), "shape": shape, "power": POWER});
+        let request = serde_json::json!({
+            "file": file.path(), "shape": shape, "power": POWER, "option": option,
+        });
         let mut norm = f64::INFINITY;
         let [rust, through_python] = in_turns(TURNS, || {
             let mut total = 0.0;
@@ -53,7 +61,7 @@ pub fn overhead(arguments: &Arguments) -> Outcome {
             if through_python > rust { each(through_python - rust) } else { "nothing".into() };
         let to_norm = if count == 1 { ratio(through_python / norm) } else { String::new() };
         println!(
-            "| {n} | {count} | {ours} | {theirs} | {} | {added} | {to_norm} |",
+            "| {n} | {count} | {option} | {ours} | {theirs} | {} | {added} | {to_norm} |",
             ratio(through_python / rust)
         );
     }

@@ -1,12 +1,11 @@
 //! Wrapped phases: radar arcs beside NumPy's periodogram, long tones, and problems of other shapes.
 
 use crate::measure::{duration, header, in_turns, ratio, rival_cells, seconds, summarise};
-use crate::peers::python;
-use crate::problem::normals;
+use crate::peers::{file_of, python};
+use crate::problem::{dot, normals};
 use crate::{Arguments, Outcome};
 use latwave::{Fits, Matrix, Options, Phases, Status, Unwrapper};
 use std::f64::consts::{PI, TAU};
-use std::io::Write;
 use std::time::Instant;
 
 /// Noise of this deviation leaves nothing of the signal.
@@ -53,8 +52,7 @@ impl Scene {
         let truths: Vec<f64> =
             shares.iter().zip(self.upper.iter().cycle()).map(|(x, u)| x * u).collect();
         for (truth, offset) in truths.chunks(k).zip(uniforms(3 * seed + 1001, count)) {
-            let model = |row: &[f64]| row.iter().zip(truth).map(|(x, s)| x * s).sum::<f64>();
-            phases.extend(self.design.chunks(k).map(|row| model(row) + PI * offset));
+            phases.extend(self.design.chunks(k).map(|row| dot(row, truth) + PI * offset));
         }
         (truths, phases)
     }
@@ -85,7 +83,7 @@ impl Scene {
     }
 
     /// The seconds for a batch, with all its set-up.
-    fn time(&self, phases: &[f64], options: &Options, fits: &mut Fits) -> Outcome<f64> {
+    pub fn time(&self, phases: &[f64], options: &Options, fits: &mut Fits) -> Outcome<f64> {
         seconds(|| self.solve(&mut self.unwrapper(options.clone()), phases, fits))
     }
 
@@ -124,9 +122,9 @@ pub fn arcs(arguments: &Arguments) -> Outcome {
     for noise in [0.6, 1.2, PURE_NOISE] {
         for n in [30, 100, 300].into_iter().filter(|&n| arguments.wants(n)) {
             let count = if noise < 1.0 { 4000 } else { 1000 };
-            let (scene, mut file) = (Scene::radar(n), tempfile::NamedTempFile::new()?);
+            let scene = Scene::radar(n);
             let phases = scene.phases(0, count, noise);
-            file.write_all(bytemuck::cast_slice(&phases))?;
+            let file = file_of(&phases)?;
             let request = serde_json::json!({"file": file.path(), "design": scene.design, "upper": scene.upper});
             let mut answer: (f64, usize, Vec<f64>) = Default::default();
             let [ours, theirs] = in_turns(if noise < 1.0 { 3 } else { 1 }, || {

@@ -1,6 +1,6 @@
 //! Shortest and closest vectors beside fplll and PARI.
 
-use crate::measure::{duration, header, require_equal, rival_cells, summarise};
+use crate::measure::{duration, header, ratio, require_equal, summarise};
 use crate::peers::{Answer, TIME_LIMIT, pari, python};
 use crate::problem::{Form, PROBLEMS, Problem, Shape};
 use crate::{Arguments, Outcome};
@@ -41,22 +41,33 @@ impl Row {
         Ok(Some(mean))
     }
 
-    fn time_fplll(&self, arguments: &Arguments) -> Outcome<Option<f64>> {
-        self.time_peer("fplll", |problem| {
-            let (name, matrix) = match problem.form {
-                Form::Basis => ("basis", problem.matrix.clone()),
-                Form::Factor => ("gram", problem.gram()),
-            };
-            let request =
-                serde_json::json!({name: matrix, "aim": problem.aim, "time_limit": TIME_LIMIT});
-            python(arguments, "fplll_peer", &request)
-        })
+    /// After LLL alone, and after BKZ too.
+    fn time_fplll(&self, arguments: &Arguments) -> Outcome<[Option<f64>; 2]> {
+        let time = |bkz: bool| {
+            self.time_peer("fplll", |problem| {
+                let (name, matrix) = match problem.form {
+                    Form::Basis => ("basis", problem.matrix.clone()),
+                    Form::Factor => ("gram", problem.gram()),
+                };
+                let request = serde_json::json!({
+                    name: matrix, "aim": problem.aim, "bkz": bkz, "time_limit": TIME_LIMIT,
+                });
+                python(arguments, "fplll_peer", &request)
+            })
+        };
+        Ok([time(false)?, time(true)?])
     }
 
-    fn cells(&self, time: Option<f64>, ratios: &mut Vec<f64>) -> String {
-        time.map_or("stopped |".into(), |time| rival_cells(time, self.time, ratios))
+    /// A peer's times, and the ratio of the least to latwave's, which is also collected.
+    fn cells(&self, times: &[Option<f64>], ratios: &mut Vec<f64>) -> String {
+        let least = times.iter().flatten().copied().reduce(f64::min).map(|time| time / self.time);
+        ratios.extend(least);
+        let times = times.iter().map(|time| time.map_or("stopped".into(), duration));
+        times.chain([least.map(ratio).unwrap_or_default()]).collect::<Vec<_>>().join(" | ")
     }
 }
+
+const TIMES: [&str; 4] = ["latwave", "fplll", "fplll with BKZ", "ratio to the faster"];
 
 /// Prints a row for each label and its problems.
 fn compare<P: Fn(u64) -> Problem>(
@@ -64,25 +75,25 @@ fn compare<P: Fn(u64) -> Problem>(
     labels: &[&str],
     rows: impl Iterator<Item = (String, P)>,
 ) -> Outcome {
-    header(&[labels, &["latwave", "fplll", "ratio", "PARI", "ratio"]].concat());
+    header(&[labels, &TIMES, &["PARI", "ratio"]].concat());
     let [mut shortest, mut closest, mut over_pari] = <[Vec<f64>; 3]>::default();
     for (label, make) in rows {
         let row = Row::solved(arguments, make)?.ok_or("a search did not finish")?;
         let (ours, fplll) = (duration(row.time), row.time_fplll(arguments)?);
         if row.problems[0].0.aim.is_some() {
-            println!("{label} {ours} | {} | | |", row.cells(fplll, &mut closest));
+            println!("{label} {ours} | {} | | |", row.cells(&fplll, &mut closest));
         } else {
             let pari = row.time_peer("PARI", |problem| pari::shortest(&problem.gram()))?;
             println!(
                 "{label} {ours} | {} | {} |",
-                row.cells(fplll, &mut shortest),
-                row.cells(pari, &mut over_pari)
+                row.cells(&fplll, &mut shortest),
+                row.cells(&[pari], &mut over_pari)
             );
         }
     }
-    summarise("Shortest vectors against fplll", &shortest);
+    summarise("Shortest vectors against the faster fplll", &shortest);
     summarise("Shortest vectors against PARI", &over_pari);
-    summarise("Closest vectors against fplll", &closest);
+    summarise("Closest vectors against the faster fplll", &closest);
     Ok(())
 }
 
@@ -114,7 +125,7 @@ pub fn unstructured(arguments: &Arguments) -> Outcome {
 }
 
 pub fn growth(arguments: &Arguments) -> Outcome {
-    header(&["n", "latwave", "fplll", "ratio"]);
+    header(&[&["n"], &TIMES[..]].concat());
     let sizes =
         [10, 20, 30, 40, 50, 60, 70, 80, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000];
     let mut fplll_goes_on = true;
@@ -122,13 +133,13 @@ pub fn growth(arguments: &Arguments) -> Outcome {
         let Some(row) =
             Row::solved(arguments, |seed| Problem::new(Shape::closest(n, 2, 10.0), seed))?
         else {
-            println!("| {n} | stopped | | |");
+            println!("| {n} | stopped | | | |");
             break;
         };
-        let mut cells = "|".to_owned();
+        let mut cells = "| |".to_owned();
         if fplll_goes_on {
-            let time = row.time_fplll(arguments)?;
-            (cells, fplll_goes_on) = (row.cells(time, &mut Vec::new()), time.is_some());
+            let times = row.time_fplll(arguments)?;
+            (cells, fplll_goes_on) = (row.cells(&times, &mut Vec::new()), times != [None; 2]);
         }
         println!("| {n} | {} | {cells} |", duration(row.time));
     }
