@@ -269,6 +269,9 @@ impl Error {
     pub(crate) const HUGE_COEFFICIENT: Self =
         Self::Precision { cause: "a coefficient would exceed 2^50 (1.1e15)" };
 
+    pub(crate) const CANCELLING_TARGET: Self =
+        Self::Precision { cause: "the target's coefficients cannot be found accurately" };
+
     pub(crate) const REAL_WITHOUT_BASIS: Self =
         Self::Incompatible { first: "real_basis", second: "a lattice that has no basis" };
     pub(crate) const REAL_WITH_CENTER: Self =

@@ -14,6 +14,9 @@ pub(crate) struct Center {
     pub miss: Vec<f64>,
     /// The squared distance from y to the span of A: the part of f that no vector changes.
     pub offset: Wide<f64>,
+    /// How far At can lie from the projection of y, and how far rounding can have moved `miss`. It is 0 if t
+    /// itself was given.
+    pub error: f64,
 }
 
 impl Center {
@@ -37,7 +40,7 @@ impl Center {
             *fraction = [hi, lo];
         }
         self.miss.clear();
-        self.offset = Wide::ZERO;
+        (self.offset, self.error) = (Wide::ZERO, 0.0);
         Ok(())
     }
 

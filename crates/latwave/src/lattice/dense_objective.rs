@@ -2,7 +2,7 @@
 
 use super::{Center, Dense, DenseKind, require_moderate};
 use crate::Error;
-use crate::numeric::{Field, Wide, refill};
+use crate::numeric::{Field, TRUSTED_ERROR, WIDE_ROUNDING, Wide, refill};
 
 /// Up to this [`Dense::condition`], one round of refinement leaves an error below 1e-14.
 const WELL_CONDITIONED: f64 = 3e3;
@@ -170,11 +170,22 @@ impl Dense {
         Wide::collect(&mut miss, negated);
         self.add_image(self.values::<F>(&center.shift), &mut miss);
         (center.miss, center.offset) = (miss, offset.normalised());
-        // The center must be exact to far less than the distances that are compared.
-        let shortest = self.factor.pivots.iter().copied().fold(f64::INFINITY, f64::min);
-        if unexplained <= 1e-22 * shortest.max(offset.hi) {
-            return Ok(());
+        // y and A × shift cancel, and their terms can be 2⁵⁰ times as long as a basis vector.
+        let mut terms = offset.hi.sqrt();
+        for (j, t) in Wide::<F>::iter(&scratch[0]).enumerate() {
+            terms += (t.hi.norm_sqr() * self.entry::<F>(j, j).re()).sqrt();
         }
-        Err(Error::Precision { cause: "the target's coefficients cannot be found accurately" })
+        center.error = 2.0 * unexplained.sqrt() + WIDE_ROUNDING * terms;
+        // If the refinement has not converged, there is no use in searching.
+        self.require_resolved(10.0 * unexplained.sqrt(), offset.hi)
+    }
+
+    /// Checks that moving the target by `error` leaves ten digits of the distance to every vector whose
+    /// objective is at least `objective`, except perhaps one. No two vectors are nearer to each other than the
+    /// root of the least pivot, so only one can be within half of that of the target.
+    pub fn require_resolved(&self, error: f64, objective: f64) -> Result<(), Error> {
+        let least_pivot = self.factor.pivots.iter().copied().fold(f64::INFINITY, f64::min);
+        let is_resolved = error <= TRUSTED_ERROR * least_pivot.max(objective).sqrt();
+        if is_resolved { Ok(()) } else { Err(Error::CANCELLING_TARGET) }
     }
 }

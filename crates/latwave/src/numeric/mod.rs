@@ -9,6 +9,7 @@ mod independence;
 mod jacobi;
 mod ldl;
 mod residue_frame;
+mod rounding;
 mod wide;
 
 pub(crate) use aligned::{Aligned, Eight, entries, entries_mut, known};
@@ -21,6 +22,7 @@ pub(crate) use independence::Independence;
 pub(crate) use jacobi::rotate_columns;
 pub(crate) use ldl::{Ldl, WideLdl};
 pub(crate) use residue_frame::ResidueFrame;
+pub(crate) use rounding::{TIE_MARGIN, TRUSTED_ERROR, WIDE_ROUNDING, rounding_unit};
 pub(crate) use wide::Wide;
 
 /// Adding and subtracting 1.5 × 2⁵² rounds a double below 2⁵¹ to the nearest integer.

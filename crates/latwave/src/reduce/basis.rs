@@ -3,7 +3,7 @@
 use super::steps::Steps;
 use crate::Ring;
 use crate::lattice::{Dense, DenseKind, LowRank};
-use crate::numeric::{Field, Ldl, refill};
+use crate::numeric::{Field, Ldl, refill, rounding_unit};
 
 /// With coefficients z in this basis, f = Σⱼ Bⱼ |zⱼ + Σ_{l>j} μ_lj z_l|².
 #[derive(Clone, Debug, Default)]
@@ -64,7 +64,7 @@ impl Basis {
             F::view_mut(&mut self.gso.lower).iter_mut().for_each(|entry| *entry = entry.conj());
         }
         let growth = if dense.factored_wide { dense.condition } else { dense.condition.powi(2) };
-        self.error = Self::rounding_unit(dense) * growth;
+        self.error = 2.0 * rounding_unit(dense.rows) * growth;
         self.start_transform::<F>(dense.ring, reversed, true);
     }
 
@@ -87,11 +87,6 @@ impl Basis {
     /// The [`Ldl::scaled_condition`] of a real basis.
     pub fn real_condition(&mut self) -> f64 {
         self.gso.scaled_condition::<f64>(&mut self.covariance)
-    }
-
-    /// The relative error that a sum along a column typically gathers, with room to spare.
-    pub(super) fn rounding_unit(dense: &Dense) -> f64 {
-        2.0 * f64::EPSILON * (4.0 + (dense.rows as f64).sqrt())
     }
 
     fn start_transform<F: Field>(&mut self, ring: Ring, reversed: bool, with_inverse: bool) {

@@ -3,11 +3,8 @@
 use super::Basis;
 use super::transform::Carried;
 use crate::lattice::{Dense, DenseKind};
-use crate::numeric::{Field, Ldl, WideLdl};
+use crate::numeric::{Field, Ldl, TRUSTED_ERROR, WideLdl, rounding_unit};
 use crate::simd::{Token, vectorize};
-
-/// A basis is refreshed until its error is this small, or stops falling.
-const WANTED_ERROR: f64 = 1e-10;
 
 /// Up to this error a basis serves a short search as it is. The error only widens the bound, and
 /// matters where ties are too many to list.
@@ -21,11 +18,11 @@ impl Basis {
 
     /// Whether [`Basis::restore_accuracy`] has anything to do.
     pub fn is_rough(&self) -> bool {
-        self.error > WANTED_ERROR
+        self.error > TRUSTED_ERROR
     }
 
-    /// Refreshes the basis and calls `reduce` in turn. Each round is as accurate as the basis that it
-    /// starts from.
+    /// Refreshes the basis and calls `reduce` in turn, until the error can be trusted or stops falling. Each
+    /// round is as accurate as the basis that it starts from.
     pub fn restore_accuracy<F: Field, E>(
         &mut self,
         dense: &Dense,
@@ -68,8 +65,8 @@ impl Basis {
         // A basis is transformed before it is squared, so it cancels by its condition only once.
         let power = if dense.kind == DenseKind::Basis { 1 } else { 2 };
         let cancelled = f64::EPSILON * dense.condition.powi(power);
-        self.error =
-            Self::rounding_unit(dense) * (factor.scaled_condition::<F>(&mut inverse) + cancelled);
+        let growth = factor.scaled_condition::<F>(&mut inverse) + cancelled;
+        self.error = 2.0 * rounding_unit(dense.rows) * growth;
         self.gso = if dual { inverse } else { factor };
     }
 }

@@ -2,7 +2,8 @@
 
 use super::budget::Stop;
 use super::run::Objective;
-use crate::numeric::{Wide, power_of_two_near, round};
+use crate::lattice::Center;
+use crate::numeric::{TIE_MARGIN, Wide, power_of_two_near, round};
 use crate::{Limit, Options, Ring, Solution};
 use hashbrown::HashTable;
 use std::cmp::{Ordering, Reverse};
@@ -12,9 +13,8 @@ use std::collections::BinaryHeap;
 const TIE_TOLERANCE: f64 = 1e-9;
 /// A list's radius is stretched by this much, so that rounding in the input does not split a shell.
 const RADIUS_TOLERANCE: f64 = 1e-12;
-/// Once ties are too many to hold, a vector must be better by this share. With a model that errs
-/// by no more than the same, the result stays within [`TIE_TOLERANCE`].
-const STRICT_MARGIN: f64 = 3e-10;
+/// What subtracting the offset in double-doubles may leave of it, as a share.
+const OFFSET_ROUNDING: f64 = 1e-28;
 
 /// A number that is not NaN, ordered.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -57,11 +57,14 @@ pub(super) struct Collector {
     /// The ring, if shortest vectors are wanted: then zero is not, and unit multiples are one.
     symmetry: Option<Ring>,
     length: usize,
+    /// The [`Center`]'s `offset` and `error`.
     offset: Wide<f64>,
+    center_error: f64,
     /// The model exceeds the truth by at most the share `error`, and falls short by at most `gap`
     /// more.
     error: f64,
     gap: f64,
+    /// Set once ties are too many to hold. A vector must then be better by [`TIE_MARGIN`].
     strict: bool,
     best: f64,
     bound: f64,
@@ -95,8 +98,10 @@ impl Collector {
         options: &Options,
         length: usize,
         symmetry: Option<Ring>,
-        offset: Wide<f64>,
+        center: Option<&Center>,
     ) {
+        let offset = center.map_or(Wide::ZERO, |center| center.offset);
+        self.center_error = center.map_or(0.0, |center| center.error);
         let list = options.wants_list();
         let radius = options.within.map_or(f64::INFINITY, |radius| {
             (Wide::from(radius * (1.0 + RADIUS_TOLERANCE)) - offset).hi
@@ -150,7 +155,7 @@ impl Collector {
 
     /// Whether the model is accurate enough to cut a flood of ties short.
     fn model_is_tight(&self) -> bool {
-        self.error + self.gap <= STRICT_MARGIN
+        self.error + self.gap <= TIE_MARGIN
     }
 
     #[inline(always)]
@@ -181,7 +186,15 @@ impl Collector {
 
     /// The most that a vector with this true value can be in the model.
     fn widened(&self, value: f64) -> f64 {
-        value.max(0.0) * (1.0 + 2.0 * self.error) + 1e-28 * self.offset.hi
+        self.seen_from_model(value) * (1.0 + 2.0 * self.error) + OFFSET_ROUNDING * self.offset.hi
+    }
+
+    /// (√`value` + the center's error)²: the most that it can be, measured from the center that the model has.
+    fn seen_from_model(&self, value: f64) -> f64 {
+        if self.center_error == 0.0 {
+            return value.max(0.0);
+        }
+        (value.max(0.0).sqrt() + self.center_error).powi(2)
     }
 
     /// Whether ties have become too many to hold.
@@ -225,7 +238,7 @@ impl Collector {
             } else {
                 0.0
             };
-            self.bound = self.bound.min((self.cutoff() * (1.0 - STRICT_MARGIN)).max(owed).max(0.0));
+            self.bound = self.bound.min((self.cutoff() * (1.0 - TIE_MARGIN)).max(owed).max(0.0));
         }
     }
 
@@ -258,8 +271,8 @@ impl Collector {
         }
         debug_assert!(
             model
-                <= value.hi * (1.0 + self.error)
-                    + 1e-28 * (self.offset.hi + self.bound.min(1.0))
+                <= self.seen_from_model(value.hi) * (1.0 + self.error)
+                    + OFFSET_ROUNDING * (self.offset.hi + self.bound.min(1.0))
                     + 1e-40,
             "the model gives {model:e} for {:e}, beyond its error {:e}",
             value.hi,
@@ -410,7 +423,7 @@ mod tests {
     #[test]
     fn a_vector_from_an_exact_model_is_still_a_stepping_stone_in_a_loose_one() {
         let mut collector = Collector::default();
-        collector.reset(&Options::default(), 1, None, Wide::ZERO);
+        collector.reset(&Options::default(), 1, None, None);
         collector.offer(&mut [10], 10.0, &mut Identity).unwrap();
         collector.use_model(0.0, 0.5);
         collector.offer(&mut [10], 7.0, &mut Identity).unwrap();

@@ -29,7 +29,7 @@ mod tree;
 mod turn;
 mod whitened;
 
-pub(crate) use bounded::{RankedProblem, RankedSearcher, rounding_unit};
+pub(crate) use bounded::{RankedProblem, RankedSearcher};
 pub(crate) use budget::Stop;
 pub(crate) use clock::Clock;
 pub(crate) use ellipsoid::Ellipsoid;

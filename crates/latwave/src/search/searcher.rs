@@ -6,7 +6,7 @@ use super::plan::{Planner, Searches};
 use super::problem::Problem;
 use super::run::{Objective, Run};
 use super::structured::Structured;
-use crate::numeric::{Wide, refill};
+use crate::numeric::refill;
 use crate::simd::Token;
 use crate::solution::Outcome;
 use crate::{Error, Method, Options, Solution};
@@ -34,8 +34,7 @@ impl Searcher {
         (options, token): (&Options, Token),
         solution: &mut Solution,
     ) -> Result<(), Error> {
-        let offset = problem.center.map_or(Wide::ZERO, |center| center.offset);
-        self.collector.reset(options, problem.levels(), problem.symmetry(), offset);
+        self.collector.reset(options, problem.levels(), problem.symmetry(), problem.center);
         let mut run = Run::new(&mut self.collector, objective, options, token);
         let forced = match options.method {
             Method::Auto | Method::Enumeration => None,
@@ -76,7 +75,7 @@ impl Searcher {
         objective: &mut dyn Objective,
     ) -> Result<(Method, f64), Error> {
         let options = Options::default();
-        self.collector.reset(&options, problem.levels(), problem.symmetry(), Wide::ZERO);
+        self.collector.reset(&options, problem.levels(), problem.symmetry(), None);
         let mut run = Run::new(&mut self.collector, objective, &options, Token::best());
         Planner::preview(problem, &mut self.searches, &mut run).map_err(|_| Error::ILL_CONDITIONED)
     }
@@ -90,8 +89,7 @@ impl Searcher {
         (vectors, floor): (&mut [i64], f64),
         solution: &mut Solution,
     ) -> Result<(), Error> {
-        let offset = problem.center.map_or(Wide::ZERO, |center| center.offset);
-        self.collector.reset(options, problem.levels(), problem.symmetry(), offset);
+        self.collector.reset(options, problem.levels(), problem.symmetry(), problem.center);
         self.rank_further(problem, objective, (vectors, floor), solution)
     }
 

@@ -19,7 +19,7 @@
 use super::budget::Stop;
 use crate::Ring;
 use crate::lattice::{Center, LowRank};
-use crate::numeric::{dot_conjugate, refill, rotate_columns};
+use crate::numeric::{dot_conjugate, refill, rotate_columns, rounding_unit};
 
 /// Rows are padded with zeros to a multiple of the widest vector.
 pub(super) const PADDING: usize = 8;
@@ -140,7 +140,7 @@ impl Whitened {
     #[inline(always)]
     fn orthogonalise(&mut self, rank: usize) -> Result<(), Stop> {
         let stride = self.padded_size();
-        let tolerance = f64::EPSILON * (4.0 + (stride as f64).sqrt());
+        let tolerance = rounding_unit(stride);
         // Convergence is quadratic: ten sweeps are many.
         for _ in 0..100 {
             let mut rotated = false;

@@ -7,7 +7,7 @@
 
 use crate::approximate::lll;
 use crate::lattice::{WideMatrix, require_moderate};
-use crate::numeric::{MAX_INTEGER, Wide, refill};
+use crate::numeric::{MAX_INTEGER, TRUSTED_ERROR, WIDE_ROUNDING, Wide, refill};
 use crate::search::{Clock, Interval, Objective, RankedProblem, RankedSearcher};
 use crate::simd::Token;
 use crate::{Error, Method, Options, Solution};
@@ -16,8 +16,8 @@ use crate::{Error, Method, Options, Solution};
 const FAR: f64 = 100.0;
 const MOST_MOVES: usize = 8;
 
-/// The relative error of a sum in double-doubles, with room to spare.
-const WIDE_ROUNDING: f64 = 1e-30;
+/// An objective below this share of a column's squared length is zero, as far as the input's digits can tell.
+const PERFECT_FIT: f64 = 1e-40;
 
 /// A workspace for one matrix.
 #[derive(Clone, Debug, Default)]
@@ -189,14 +189,15 @@ impl BoundedSolver {
         };
         let term = |(j, &a): (usize, &i64)| (a.abs() + 1) as f64 * matrix.squared_length(j).sqrt();
         let terms = target_length.sqrt() + origin.iter().enumerate().map(term).sum::<f64>();
+        let (error, ranks_on_matrix) = (WIDE_ROUNDING * terms, truth.is_none());
         let is_as_given =
-            truth.is_none() && matrix.entries.iter().skip(1).step_by(2).all(|&lo| lo == 0.0);
+            ranks_on_matrix && matrix.entries.iter().skip(1).step_by(2).all(|&lo| lo == 0.0);
         let mut own = Residual { matrix, y, scratch: residual };
         let problem = RankedProblem {
             columns: &self.columns,
             y: &rest,
             intervals: &seen,
-            errors: (matrix.error, WIDE_ROUNDING * terms),
+            errors: (matrix.error, error),
             merges_equal_columns: is_as_given && !options.wants_list(),
             lift: &|x, a| self.coordinates.lift(&origin, x, a),
             objective: match truth {
@@ -206,6 +207,9 @@ impl BoundedSolver {
         };
         let mut solution = Solution::default();
         self.searcher.solve(problem, (options, token), &mut solution)?;
-        Ok(solution)
+        let longest = (0..matrix.size).map(|j| matrix.squared_length(j)).fold(0.0, f64::max);
+        let is_resolved = error <= TRUSTED_ERROR * solution.objective().sqrt()
+            || solution.objective() <= PERFECT_FIT * longest;
+        if ranks_on_matrix && !is_resolved { Err(Error::CANCELLING_TARGET) } else { Ok(solution) }
     }
 }

@@ -156,6 +156,9 @@ impl Solver {
                 )?;
             }
         }
+        if let Form::Dense(dense) = form {
+            dense.require_resolved(self.center.error, solution.objective())?;
+        }
         solution.rank = plan.map(|(rank, _)| rank);
         write_point(form, token, &mut self.scratch[0], solution);
         Ok(())

@@ -1,8 +1,8 @@
 //! Proofs in exact arithmetic, and the lattices on which floating point hangs or errs.
 
 use crate::generate::{LowRank, Random, matrix, outer_product, seeds, solve};
-use crate::oracle::{Oracle, owned};
-use latwave::{Lattice, Method, Options, Ring, Status};
+use crate::oracle::{Oracle, assert_close, owned};
+use latwave::{Bounds, Lattice, LeastSquares, Method, Options, Ring, Status};
 use std::time::Duration;
 
 const Z: Ring = Ring::Integers;
@@ -144,6 +144,50 @@ fn a_knapsack_with_fifty_bit_weights_gives_its_subset() {
         .closest_to_target(&target, &patient())
         .unwrap();
     assert_eq!((found.a(), found.objective(), found.status()), (&subset[..], 5.0, Status::Optimal));
+}
+
+/// One heavy row makes the terms of y − Aa up to 1e26 times their sum. The last coefficient has a row to
+/// itself, and bounds that its best value obeys.
+#[test]
+fn a_target_whose_terms_cancel_beyond_double_doubles_keeps_its_digits() {
+    let (n, free) = (5, f64::NAN);
+    let sizes = [(1e7, 1e12), (1e12, 1e9), (1e12, 1e12), (1e13, 1e13)];
+    for (seed, (weight, distance)) in seeds(24).zip(sizes.into_iter().cycle()) {
+        let mut random = Random::new(seed);
+        let (mut basis, mut target) = (random.normals(n * n), random.normals(n));
+        basis[..n].iter_mut().for_each(|entry| *entry *= weight);
+        target[1..].iter_mut().for_each(|entry| *entry *= distance);
+        (0..n).for_each(|i| (basis[i * n + n - 1], basis[(n - 1) * n + i]) = (0.0, 0.0));
+        (basis[n * n - 1], target[n - 1]) = (1.0, 0.0);
+        let lattice = Lattice::basis(matrix(&basis, n, Z), Z).unwrap();
+        let proved = lattice.closest_to_target(&target, &patient().certify(true)).unwrap();
+        let last_is_zero = [free, free, free, free, 0.0];
+        let bounds = Bounds::default().lower(&last_is_zero).upper(&last_is_zero);
+        let mut bounded = LeastSquares::on(&lattice, None).unwrap();
+        let oracle = Oracle::basis(&basis, n, Some(&target), Z);
+        for found in [
+            lattice.closest_to_target(&target, &patient()).unwrap(),
+            bounded.closest_to_target(&target, bounds, &patient()).unwrap(),
+        ] {
+            assert_eq!((found.a(), found.status()), (proved.a(), Status::Optimal), "seed {seed}");
+            assert_close(found.objective(), oracle.value(found.a()), &format!("seed {seed}"));
+        }
+    }
+}
+
+/// The distance is then only the target's own rounding, of which the model keeps few digits.
+#[test]
+fn a_rounded_lattice_point_is_found_at_any_scale() {
+    for (seed, scale) in seeds(30).zip([1e-9, 1.0, 2f64.powi(31)].into_iter().cycle()) {
+        let (n, mut random) = (4, Random::new(seed));
+        let basis: Vec<f64> = random.normals(n * n).iter().map(|entry| entry * scale).collect();
+        let a: Vec<i64> = random.normals(n).iter().map(|a| (1e6 * a) as i64).collect();
+        let image = |row: &[f64]| row.iter().zip(&a).map(|(entry, &a)| entry * a as f64).sum();
+        let target: Vec<f64> = basis.chunks(n).map(image).collect();
+        let lattice = Lattice::basis(matrix(&basis, n, Z), Z).unwrap();
+        let found = lattice.closest_to_target(&target, &patient()).unwrap();
+        assert_eq!((found.a(), found.is_certified()), (&a[..], false), "seed {seed}");
+    }
 }
 
 #[test]

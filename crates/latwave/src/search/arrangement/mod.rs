@@ -193,7 +193,7 @@ mod tests {
         };
         let (options, mut collector, mut objective) =
             (Options::default(), Collector::default(), Zero);
-        collector.reset(&options, count, None, Wide::ZERO);
+        collector.reset(&options, count, None, None);
         let mut run = Run::new(&mut collector, &mut objective, &options, Token::best());
         // With the bound at zero, no other cell's vector is collected.
         run.offer(&mut vec![0; count], 0.0).unwrap();

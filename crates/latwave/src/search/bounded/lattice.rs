@@ -5,9 +5,9 @@
 
 use super::BoxModel;
 use super::nearest::Nearest;
-use super::qr::{SortedQr, rounding_unit};
+use super::qr::SortedQr;
 use crate::Ring;
-use crate::numeric::{MAX_INTEGER, Wide, copy_into};
+use crate::numeric::{MAX_INTEGER, Wide, copy_into, rounding_unit};
 use crate::reduce::{Basis, to_new_basis};
 use crate::search::budget::{Budget, Stop};
 use crate::search::costs;

@@ -20,14 +20,13 @@ use super::budget::{Budget, Stop};
 use super::costs::{self, SHORTEST_TURN, share};
 use super::tree::Interval;
 use super::turn::{Prospect, Turn, next_turn, remaining};
-use crate::numeric::dot_conjugate;
+use crate::numeric::{dot_conjugate, rounding_unit};
 use crate::simd::{Token, vectorize};
 use crate::{Limit, Method, Options, Step};
 use lattice::ReducedLattice;
 use nearest::{Judge, Nearest};
 use probe::Probe;
 use qr::SortedQr;
-pub(crate) use qr::rounding_unit;
 use tree::BoxTree;
 
 pub(crate) use ranked::{RankedProblem, RankedSearcher};

@@ -1,12 +1,8 @@
 //! The best point of a box so far, and the bound that it sets.
 
 use super::ranked::Ranking;
+use crate::numeric::{TIE_MARGIN, TRUSTED_ERROR};
 use crate::search::budget::Budget;
-
-/// A point must be nearer by this factor to count, so ties cost no time.
-const NEARER: f64 = 1.0 - 3e-10;
-/// A distance whose error may exceed this share of it is evaluated on the input as given.
-const TRUSTED_ERROR: f64 = 1e-10;
 
 /// What becomes of the points that are found.
 pub(super) enum Judge<'a> {
@@ -39,7 +35,7 @@ impl Nearest<'_> {
     #[inline(always)]
     pub fn bound(&self) -> f64 {
         let distance = match &self.judge {
-            Judge::Best(_) if self.best != 0.0 => NEARER * self.best.sqrt(),
+            Judge::Best(_) if self.best != 0.0 => (1.0 - TIE_MARGIN) * self.best.sqrt(),
             Judge::Ranked(ranking) if ranking.bound() >= 0.0 => ranking.bound().sqrt(),
             _ => return -1.0,
         };

@@ -3,7 +3,7 @@
 //! Modified Gram–Schmidt takes the weakest remaining column next, which leaves the strong pivots for
 //! the top of the tree. Applied to a target in the same order, it is backward stable.
 
-use crate::numeric::{copy_into, dot_conjugate, refill};
+use crate::numeric::{copy_into, dot_conjugate, refill, rounding_unit};
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct SortedQr {
@@ -24,11 +24,6 @@ pub(super) struct SortedQr {
     pub leading: usize,
     /// If not empty, what is added to each column's squared pivot when the weakest is chosen.
     pub bias: Vec<f64>,
-}
-
-/// The relative rounding of a sum along a column, with room to spare.
-pub(crate) fn rounding_unit(rows: usize) -> f64 {
-    f64::EPSILON * (4.0 + (rows as f64).sqrt())
 }
 
 /// Takes the part along the unit vector `direction` out of `vector`, and returns its size.

@@ -1,10 +1,10 @@
 //! Lists of the closest points of a box, whose intervals may be infinite.
 
 use super::nearest::{Judge, Nearest};
-use super::qr::{SortedQr, rounding_unit};
+use super::qr::SortedQr;
 use super::relaxation::Relaxation;
 use super::{BoxModel, Searches, tree};
-use crate::numeric::{Wide, copy_into, dot_conjugate, refill};
+use crate::numeric::{Wide, copy_into, dot_conjugate, refill, rounding_unit};
 use crate::search::budget::{Budget, Stop};
 use crate::search::collector::Collector;
 use crate::search::costs;
@@ -148,7 +148,7 @@ impl RankedSearcher {
             self;
         let (n, budget) = (qr.size(), &mut Budget::new(options));
         budget.progress.method = Method::Enumeration;
-        collector.reset(options, n, None, Wide::ZERO);
+        collector.reset(options, n, None, None);
         collector.use_model(relative, 0.0);
         refill(a, n, 0);
         let judge = Judge::Ranked(Ranking { collector, lift, objective, a, stop: None });

@@ -19,11 +19,8 @@ use super::cholesky::Cholesky;
 use super::priors::Costs;
 use super::unknowns::Unknowns;
 use crate::numeric::{Aligned, add_multiple, copy_into, dot_conjugate, inner_product, refill};
-use crate::search::bounded::rounding_unit;
+use crate::numeric::{TRUSTED_ERROR, rounding_unit};
 use fearless_simd::prelude::*;
-
-/// A distance whose error may exceed this share of it is evaluated on the input as given.
-const TRUSTED_ERROR: f64 = 1e-10;
 
 /// A negative ridge pays only if the coordinates' spare shares of the diagonal add up to this.
 const LEAST_SPARE_IN_ALL: f64 = 4.5;

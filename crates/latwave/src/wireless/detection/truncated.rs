@@ -5,7 +5,7 @@
 
 use super::real_model::RealModel;
 use crate::lattice::{Center, LowRank};
-use crate::numeric::{Wide, copy_into, dot_conjugate, refill, rotate_columns};
+use crate::numeric::{Wide, copy_into, dot_conjugate, refill, rotate_columns, rounding_unit};
 use crate::search::{Model, Objective, Problem, Searcher};
 use crate::simd::{Token, vectorize};
 use crate::solution::Outcome;
@@ -37,7 +37,7 @@ impl Truncated {
         copy_into(&mut self.images, &model.columns);
         refill(&mut self.eigenvectors, n * n, 0.0);
         self.eigenvectors.iter_mut().step_by(n + 1).for_each(|entry| *entry = 1.0);
-        let tolerance = f64::EPSILON * (4.0 + (rows as f64).sqrt());
+        let tolerance = rounding_unit(rows);
         let (mut converged, lengths) = (false, &mut self.scratch[0]);
         lengths.clear();
         lengths.extend(self.images.chunks(rows).map(|image| dot_conjugate(image, image)));

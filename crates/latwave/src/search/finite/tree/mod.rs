@@ -9,14 +9,11 @@ use super::order::Order;
 use super::priors::Costs;
 use super::relaxation::Relaxation;
 use super::walk::{Mass, Model, Pause, Walk};
-use crate::numeric::{Aligned, known, refill};
+use crate::numeric::{Aligned, TIE_MARGIN, known, refill};
 use crate::search::budget::{Budget, Label, Stop};
 use crate::search::costs;
 use crate::simd::{Token, vectorize, vectorize_rows};
 use fearless_simd::Simd;
-
-/// A leaf must be lower by this factor to count, so ties cost no time.
-const LOWER: f64 = 1.0 - 3e-10;
 
 /// What a search is for.
 pub(super) trait Goal {
@@ -212,12 +209,12 @@ impl Tree {
         while !effort.is_done && may_reach(self.floor, goal.bound()) {
             if goal.bound() != known {
                 known = goal.bound();
-                self.set_bounds(LOWER * known, radius);
+                self.set_bounds(below_ties(known), radius);
             }
             match self.advance(context.token, None, budget)? {
                 Pause::Leaves(leaves) => {
                     for lane in lanes(leaves) {
-                        if self.walk.leaf_value(lane) < LOWER * goal.bound() {
+                        if self.walk.leaf_value(lane) < below_ties(goal.bound()) {
                             self.walk.write_leaf(&self.factor, lane, &mut self.choice);
                             let distance = self.distance(context);
                             goal.offer(&self.choice, distance);
@@ -297,9 +294,14 @@ fn round_levels<S: Simd, const G: usize>(
     true
 }
 
-/// Whether a leaf above this floor could be of use below this bound. None is negative.
+/// What a leaf must lie below, if it is not to count as a tie with `bound`.
+fn below_ties(bound: f64) -> f64 {
+    (1.0 - TIE_MARGIN) * bound
+}
+
+/// Whether a leaf above this floor could be of use below this bound. No leaf is negative.
 pub(super) fn may_reach(floor: f64, bound: f64) -> bool {
-    floor.max(0.0) < LOWER * bound
+    floor.max(0.0) < below_ties(bound)
 }
 
 const LABEL: Label = ("enumeration in blocks", "nodes");

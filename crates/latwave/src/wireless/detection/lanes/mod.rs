@@ -9,8 +9,7 @@ mod qr;
 mod tree;
 
 use super::layout::Layout;
-use crate::numeric::{Eight, copy_into, refill};
-use crate::search::rounding_unit;
+use crate::numeric::{Eight, TRUSTED_ERROR, copy_into, refill, rounding_unit};
 use crate::simd::{Token, vectorize};
 use bits::{Axis, Row, round_below_each, search_below_each};
 use fearless_simd::{f64x8, prelude::*};
@@ -25,9 +24,6 @@ const MOST_STREAMS: usize = 4;
 
 /// The nodes after which a lane is given up, without LLRs and with them.
 const MOST_NODES: [f64; 2] = [4e3, 2e4];
-
-/// A lane is decided only if its distance errs by less than this share.
-const TRUSTED_ERROR: f64 = 1e-10;
 
 /// A pivot below this share of the matrix's squared size makes centers too large to round.
 const LEAST_PIVOT: f64 = 1e-20;
