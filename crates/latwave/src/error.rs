@@ -289,6 +289,16 @@ impl Error {
         self
     }
 
+    /// This error, as the reason why a channel of a batch was refused.
+    pub(crate) fn in_channel(self, index: usize) -> Self {
+        Self::InChannel { index, cause: Box::new(self) }
+    }
+
+    /// Likewise for a row of a batch.
+    pub(crate) fn in_problem(self, index: usize) -> Self {
+        Self::InProblem { index, cause: Box::new(self) }
+    }
+
     pub(crate) fn out_of_range(name: &'static str, value: f64, valid: impl Into<String>) -> Self {
         Self::OutOfRange { name, value, valid: valid.into() }
     }
@@ -311,4 +321,30 @@ pub(crate) fn require_positive(array: &'static str, values: &[f64]) -> Result<()
         Some(index) => Err(Error::NotPositive { array, index, value: values[index] }),
         None => Ok(()),
     }
+}
+
+/// Checks a size against its limit.
+#[inline]
+pub(crate) fn require_at_most(name: &'static str, size: usize, most: usize) -> Result<(), Error> {
+    if size <= most {
+        return Ok(());
+    }
+    Err(Error::out_of_range(name, size as f64, format!("at most {most}")))
+}
+
+/// Checks the entries of a matrix that has `columns` of them in a row, and `width` doubles in each.
+#[inline]
+pub(crate) fn require_finite(
+    array: &'static str,
+    values: &[f64],
+    (columns, width): (usize, usize),
+) -> Result<(), Error> {
+    // Without an early exit, the first pass is vectorised.
+    if !values.iter().fold(true, |all, value| all & value.is_finite())
+        && let Some(position) = values.iter().position(|value| !value.is_finite())
+    {
+        let (row, column) = (position / width / columns, position / width % columns);
+        return Err(Error::NotFinite { array, row, column, value: values[position] });
+    }
+    Ok(())
 }

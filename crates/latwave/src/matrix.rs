@@ -1,6 +1,6 @@
 //! A borrowed matrix, as callers hand it in.
 
-use crate::error::require_size;
+use crate::error::{require_finite, require_size};
 use crate::view::{Source, View};
 use crate::{Entry, Error, Ring};
 
@@ -29,13 +29,13 @@ pub struct Matrix<'a> {
 impl<'a> Matrix<'a> {
     /// A real matrix of `rows × columns` values, stored row after row.
     pub fn real(rows: usize, columns: usize, values: &'a [f64]) -> Result<Self, Error> {
-        Self::packed(rows, columns, false, values).with_length(values.len())
+        Self::checked(rows, columns, false, values)
     }
 
     /// A complex matrix of `rows × columns × 2` values, stored row after row. An entry is its real part and
     /// then its imaginary part, as in C's `double complex` and NumPy's `complex128`.
     pub fn complex(rows: usize, columns: usize, values: &'a [f64]) -> Result<Self, Error> {
-        Self::packed(rows, columns, true, values).with_length(values.len())
+        Self::checked(rows, columns, true, values)
     }
 
     /// A matrix that is stored row after row, as in C.
@@ -44,8 +44,7 @@ impl<'a> Matrix<'a> {
         columns: usize,
         entries: &'a [T],
     ) -> Result<Self, Error> {
-        let values = bytemuck::cast_slice(entries);
-        Self::packed(rows, columns, T::COMPLEX, values).with_length(values.len())
+        Self::checked(rows, columns, T::COMPLEX, bytemuck::cast_slice(entries))
     }
 
     /// A matrix that is stored column after column, as in Fortran and MATLAB.
@@ -84,13 +83,14 @@ impl<'a> Matrix<'a> {
         Self::of(View::packed(Source::Doubles(values), [1, rows, columns], complex))
     }
 
-    fn with_length(self, length: usize) -> Result<Self, Error> {
-        let expected = self.rows.saturating_mul(self.columns).saturating_mul(self.view.width());
-        require_size(
-            ("the number of values", length),
-            ("the number that the shape needs", expected),
-        )?;
-        Ok(self)
+    fn checked(
+        rows: usize,
+        columns: usize,
+        complex: bool,
+        values: &'a [f64],
+    ) -> Result<Self, Error> {
+        require_values_for((rows, columns, complex), values.len())?;
+        Ok(Self::packed(rows, columns, complex, values))
     }
 
     /// Whether these are its doubles, row after row.
@@ -98,15 +98,6 @@ impl<'a> Matrix<'a> {
         match self.view.as_packed() {
             Some(own) => own == values,
             None => self.view.doubles().eq(values.iter().copied()),
-        }
-    }
-
-    /// Replaces the content of `out` with its doubles, row after row.
-    pub(crate) fn copy_into(&self, out: &mut Vec<f64>) {
-        out.clear();
-        match self.view.as_packed() {
-            Some(values) => out.extend_from_slice(values),
-            None => self.view.doubles().for_each(|value| out.push(value)),
         }
     }
 
@@ -120,15 +111,8 @@ impl<'a> Matrix<'a> {
         if self.complex && !ring.is_complex() {
             return Err(Error::ComplexOverIntegers { array });
         }
-        self.copy_into(out);
-        // Without an early exit, the first pass is vectorised.
-        if !out.iter().fold(true, |all, value| all & value.is_finite())
-            && let Some(position) = out.iter().position(|value| !value.is_finite())
-        {
-            let entry = position / self.view.width();
-            let (row, column) = (entry / self.columns, entry % self.columns);
-            return Err(Error::NotFinite { array, row, column, value: out[position] });
-        }
+        self.view.copy_into(out);
+        require_finite(array, out, (self.columns, self.view.width()))?;
         if self.complex != ring.is_complex() {
             // From the end, so that no entry is overwritten before it has moved.
             let entries = out.len();
@@ -139,4 +123,13 @@ impl<'a> Matrix<'a> {
         }
         Ok(())
     }
+}
+
+/// Checks the `count` of real numbers that is given for a matrix.
+pub(crate) fn require_values_for(
+    (rows, columns, complex): (usize, usize, bool),
+    count: usize,
+) -> Result<(), Error> {
+    let expected = rows.saturating_mul(columns).saturating_mul(1 + usize::from(complex));
+    require_size(("the number of values", count), ("the number that the shape needs", expected))
 }

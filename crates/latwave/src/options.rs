@@ -145,12 +145,27 @@ impl Options {
         self.top.is_some() || self.within.is_some() || self.ties
     }
 
+    /// Whether the method leaves the search free to enumerate.
+    pub(crate) fn allows_enumeration(&self) -> bool {
+        matches!(self.method, Method::Auto | Method::Enumeration)
+    }
+
+    /// Whether enumeration in exact arithmetic does all that is asked for.
+    pub(crate) fn allows_exact_tree(&self) -> bool {
+        self.goal.is_none() && self.allows_enumeration()
+    }
+
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.monitor.as_deref().is_some_and(Monitor::is_cancelled)
+    }
+
     /// The most vectors of `integers` integers each that a search holds: 128 MiB of them.
     pub(crate) fn list_capacity(integers: usize) -> usize {
         ((1 << 24) / integers.max(8)).max(64)
     }
 
-    /// For a channel, which is always solved exactly and in doubles.
+    /// For a channel or another problem that is always solved exactly and in doubles. A vector has so many
+    /// `integers`.
     pub(crate) fn validate(&self, integers: usize) -> Result<(), Error> {
         if self.goal.is_some() || self.reduce || self.certify {
             return Err(Error::Incompatible {

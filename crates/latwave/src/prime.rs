@@ -1,5 +1,6 @@
 //! The primes of a ring, and arithmetic in the finite fields that they leave.
 
+use crate::numeric::conjugate_and_norm;
 use crate::{Error, Ring};
 
 /// Residues stay below this, so that a double holds each exactly, as front ends need.
@@ -40,8 +41,7 @@ pub struct Prime {
 }
 
 fn norm(ring: Ring, pair: [i64; 2]) -> i128 {
-    let [p, q] = pair.map(i128::from);
-    p * p + q * q - if ring == Ring::Eisenstein { p * q } else { 0 }
+    conjugate_and_norm(ring, &pair.map(i128::from)).1
 }
 
 #[inline]

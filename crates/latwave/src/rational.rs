@@ -1,7 +1,8 @@
 //! Integers of any size and fractions, as callers hand them in and get them back.
 
 use crate::Error;
-use crate::error::require_size;
+use crate::error::require_at_most;
+use crate::matrix::require_values_for;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use std::fmt::{self, Display};
@@ -55,14 +56,7 @@ impl std::str::FromStr for Rational {
     fn from_str(text: &str) -> Result<Self, Error> {
         let refusal = || Error::NotRational { text: text.chars().take(40).collect() };
         let whole = |digits: &str| {
-            if digits.len() > Self::MAX_DIGITS {
-                let valid = format!("at most {}", Self::MAX_DIGITS);
-                return Err(Error::out_of_range(
-                    "the number of digits",
-                    digits.len() as f64,
-                    valid,
-                ));
-            }
+            require_at_most("the number of digits", digits.len(), Self::MAX_DIGITS)?;
             let is_plain = digits.bytes().all(|byte| byte.is_ascii_digit());
             digits.parse::<UBig>().ok().filter(|_| is_plain).ok_or_else(refusal)
         };
@@ -110,9 +104,8 @@ impl<'a> ExactMatrix<'a> {
     }
 
     fn checked(self) -> Result<Self, Error> {
-        let expected = self.rows.saturating_mul(self.columns).saturating_mul(self.width());
-        let found = ("the number of values", self.entries.len());
-        require_size(found, ("the number that the shape needs", expected)).map(|()| self)
+        require_values_for((self.rows, self.columns, self.complex), self.entries.len())
+            .map(|()| self)
     }
 
     /// The real part of an entry, or with `part` 1 its imaginary part.

@@ -4,6 +4,9 @@ use crate::Error;
 use num_complex::Complex64;
 use std::panic::RefUnwindSafe;
 
+/// The most entries in a view that has more of them than its slice.
+const MOST_REPEATED: usize = 1 << 28;
+
 /// What a matrix holds: `f64` or [`Complex64`].
 pub trait Entry: sealed::Entry {}
 
@@ -150,6 +153,15 @@ impl<'a> View<'a> {
         })
     }
 
+    /// Replaces the content of `out` with the doubles in row-major order.
+    pub fn copy_into(&self, out: &mut Vec<f64>) {
+        out.clear();
+        match self.as_packed() {
+            Some(values) => out.extend_from_slice(values),
+            None => self.doubles().for_each(|value| out.push(value)),
+        }
+    }
+
     /// The doubles in row-major order: where they lie, or else as a copy in `room`.
     #[inline]
     pub fn packed_in<'b>(&self, room: &'b mut Vec<f64>) -> &'b [f64]
@@ -157,12 +169,8 @@ impl<'a> View<'a> {
         'a: 'b,
     {
         self.as_packed().unwrap_or_else(|| {
-            room.clear();
-            self.doubles().for_each(|value| room.push(value));
+            self.copy_into(room);
             room
         })
     }
 }
-
-/// The most entries in a view that has more of them than its slice.
-const MOST_REPEATED: usize = 1 << 28;

@@ -5,14 +5,10 @@
 //! innovations, and the others stay zero.
 
 use super::dot;
-use crate::approximate::reduced_basis;
 use crate::numeric::{Wide, chi_squared_tail, round};
-use crate::reduce::{Basis, to_new_basis};
+use crate::reduce::{Basis, GREATEST_DELTA, to_new_basis};
 use crate::search::{Clock, Ellipsoid};
 use crate::{Error, Lattice, Ring};
-
-/// Lovász's δ is as near to 1 as rounding allows, so that independent ambiguities come out sorted.
-const DELTA: f64 = 0.999_999;
 
 #[derive(Clone, Debug)]
 pub(super) struct Decorrelation {
@@ -25,7 +21,9 @@ pub(super) struct Decorrelation {
 
 impl Decorrelation {
     pub fn new(lattice: &Lattice, clock: &Clock<'_>) -> Result<Self, Error> {
-        let primal = reduced_basis::<f64>(lattice.in_doubles()?.dense()?, DELTA, clock)?;
+        // With δ so near to 1, independent ambiguities come out sorted.
+        let dense = lattice.in_doubles()?.dense()?;
+        let primal = Basis::reduced::<f64>(dense, GREATEST_DELTA, clock.monitor)?;
         let mut dual = primal.clone();
         dual.dualise::<f64>();
         Ok(Self { primal, dual })

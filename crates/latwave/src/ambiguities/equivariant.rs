@@ -18,8 +18,8 @@
 //! s(3 + r + 2|ē|) of the true one, and ambiguity i within √Qᵢᵢ times that.
 
 use super::decorrelation::Decorrelation;
-use super::dot;
 use super::gaussian_tail::GaussianTail;
+use super::{dot, pairs};
 use crate::search::{Clock, Ellipsoid, Stop};
 use crate::{Limit, Options};
 use std::f64::consts::TAU;
@@ -259,9 +259,4 @@ impl Split {
     fn bound(&self, weight: f64) -> f64 {
         self.direct_tail.radius((self.allowance * weight).ln() - 0.5 * self.reference)
     }
-}
-
-/// The places of a square matrix, by rows.
-pub(super) fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..size).flat_map(move |i| (0..size).map(move |j| (i, j)))
 }

@@ -1,13 +1,13 @@
 //! A float solution as it is given, and how its other unknowns follow the ambiguities.
 
 use super::decorrelation::Decorrelation;
-use super::dot;
-use super::equivariant::pairs;
+use super::{dot, pairs};
 use crate::error::require_size;
+use crate::lattice::is_asymmetric_at;
 use crate::{Error, Matrix, Ring};
 
-/// A covariance may be asymmetric, or a variance negative, by this share of the given variances.
-const TOLERANCE: f64 = 1e-6;
+/// What is left of a parameter's variance may be negative by this share of the given one.
+const OVERDRAFT: f64 = 1e-6;
 
 /// One epoch's real-valued ambiguities in cycles, and perhaps the other unknowns that were estimated with
 /// them, such as a position.
@@ -89,13 +89,12 @@ impl<'a> Regression<'a> {
     fn adopt_covariance(&mut self, given: &[f64]) -> Result<(), Error> {
         let p = self.parameters.len();
         let at = |i: usize, j: usize| given[i * p + j];
-        let slack = |i, j| TOLERANCE * at(i, i).abs().sqrt() * at(j, j).abs().sqrt();
-        let is_asymmetric = |&(i, j): &(usize, usize)| (at(i, j) - at(j, i)).abs() > slack(i, j);
-        if let Some((row, column)) = pairs(p).find(is_asymmetric) {
+        if let Some((row, column)) = pairs(p).find(|&place| is_asymmetric_at(given, p, place)) {
             return Err(Error::NotSymmetric { array: "parameter_covariance", row, column });
         }
-        let is_overdrawn =
-            |&i: &usize| self.explained(i, i, self.variances.len()) > at(i, i) + slack(i, i);
+        let is_overdrawn = |&i: &usize| {
+            self.explained(i, i, self.variances.len()) > at(i, i) + OVERDRAFT * at(i, i).abs()
+        };
         if let Some(column) = (0..p).find(is_overdrawn) {
             let array = "parameter_covariance, less what cross_covariance explains of it,";
             return Err(Error::NotPositiveDefinite { array, column });

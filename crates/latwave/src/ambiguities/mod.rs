@@ -19,3 +19,8 @@ pub use resolver::{AmbiguityResolver, Estimator};
 fn dot(x: &[f64], y: &[f64]) -> f64 {
     crate::numeric::dot_conjugate(x, y)
 }
+
+/// The places of a square matrix, by rows.
+fn pairs(size: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..size).flat_map(move |i| (0..size).map(move |j| (i, j)))
+}

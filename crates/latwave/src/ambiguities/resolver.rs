@@ -5,8 +5,7 @@ use super::equivariant::{self, Mean};
 use super::fixed_solution::{FixedSolution, ratio};
 use super::float_solution::{FloatSolution, Regression, real_entries};
 use super::threshold::threshold;
-use crate::error::require_size;
-use crate::lattice::Center;
+use crate::lattice::{Aim, Center};
 use crate::names::named_variants;
 use crate::numeric::{Wide, round};
 use crate::search::{Clock, Stop};
@@ -158,7 +157,7 @@ impl AmbiguityResolver {
         let (center, n) = (float.center, float.center.len());
         self.validate(n)?;
         let Self { estimator, options, solvers: [solver, part_solver], .. } = self;
-        let clock = Clock::new(options.time_limit, options.monitor.as_deref());
+        let clock = Clock::of(options);
         let prepared = match self.prepared.take().filter(|known| known.is_for(float.covariance)) {
             Some(known) => known,
             None => Prepared::new(float.covariance, self.success_rate, &clock)?,
@@ -242,8 +241,7 @@ impl AmbiguityResolver {
 }
 
 fn check_center(center: &[f64], n: usize) -> Result<(), Error> {
-    require_size(("the length of the center", center.len()), ("the dimension", n))?;
-    real_entries("center", Matrix::real(1, n, center)?)?;
+    Aim::center(center, n, Ring::Integers)?;
     Center::default().set(Ring::Integers, center.iter().map(|&x| Wide::from(x)))
 }
 

@@ -7,7 +7,7 @@ use crate::Error;
 use crate::lattice::{Center, Form, LowRank};
 use crate::numeric::{Field, Ldl, Wide, dot_conjugate};
 use crate::options::Goal;
-use crate::reduce::Transform;
+use crate::reduce::{DELTA, Transform};
 use crate::ring::over_field;
 use crate::search::{Clock, Objective};
 
@@ -51,7 +51,7 @@ impl Plan {
             let mut reduced = None;
             if let Some(clock) = clock {
                 let dense = form.dense()?;
-                let transform = lower_gamma(dense, rank, 0.99, clock)?;
+                let transform = lower_gamma(dense, rank, DELTA, clock)?;
                 let spectrum =
                     Spectrum::of_square(&Square::new(dense, Some(&transform)), vec![1.0; n], true);
                 reduced = spectrum

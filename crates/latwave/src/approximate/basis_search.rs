@@ -13,7 +13,6 @@ use crate::numeric::{Field, dot_conjugate, scramble};
 use crate::reduce::{Basis, Transform};
 use crate::ring::over_field;
 use crate::search::Clock;
-use crate::simd::Token;
 use std::marker::PhantomData;
 
 /// A move must gain more than rounding does.
@@ -23,29 +22,6 @@ const LEAST_GAIN: f64 = 1e-9;
 const WORST_CONDITION: f64 = 1e6;
 /// How many of the most promising moves a descent tries before it stops.
 const MOVES_TRIED: usize = 24;
-
-pub(crate) fn reduced_basis<F: Field>(
-    dense: &Dense,
-    delta: f64,
-    clock: &Clock<'_>,
-) -> Result<Basis, Error> {
-    let reduce = |basis: &mut Basis| {
-        basis.lll_with::<F, ()>(delta, 0, dense.size, |_| {
-            if clock.is_cancelled() { Err(()) } else { Ok(()) }
-        })
-    };
-    let mut basis = Basis::default();
-    basis.set_dense::<F>(dense);
-    // A cancelled reduction still leaves a basis.
-    let _ = reduce(&mut basis)
-        .and_then(|()| basis.restore_accuracy::<F, ()>(dense, Token::best(), reduce));
-    if basis.is_exact() { Ok(basis) } else { Err(Error::ILL_CONDITIONED) }
-}
-
-pub(crate) fn lll(dense: &Dense, delta: f64, clock: &Clock<'_>) -> Result<Transform, Error> {
-    over_field!(dense.ring, F => reduced_basis::<F>(dense, delta, clock))
-        .map(|basis| Transform::from(&basis))
-}
 
 /// The best transform found. Its γ(`rank`) is never above that of the given basis or of LLL's.
 pub(crate) fn lower_gamma(
@@ -99,7 +75,7 @@ struct Search<'a, F> {
 impl<F: Field> Search<'_, F> {
     fn run(mut self, delta: f64) -> Result<Transform, Error> {
         let (ring, n) = (self.dense.ring, self.dense.size);
-        let mut basis = reduced_basis::<F>(self.dense, delta, self.clock)?;
+        let mut basis = Basis::reduced::<F>(self.dense, delta, self.clock.monitor)?;
         let mut starts = vec![Transform::identity(ring, n), Transform::from(&basis)];
         basis.dualise::<F>();
         let _ = basis.lll_with::<F, _>(delta, 0, n, |_| self.clock.check());

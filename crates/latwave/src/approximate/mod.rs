@@ -11,6 +11,6 @@ mod spectra;
 mod spectrum;
 
 pub(crate) use approximation::{Approximation, ModelObjective, Plan, require_rank};
-pub(crate) use basis_search::{lll, lower_gamma, reduced_basis};
+pub(crate) use basis_search::lower_gamma;
 pub(crate) use spectra::Spectra;
 pub(crate) use spectrum::{EXACT_GAMMA, Spectrum, Square};

@@ -26,6 +26,14 @@ pub(super) fn dot<'a>(
         .fold(IBig::ZERO, |sum, (x, y)| sum + x * y)
 }
 
+pub(crate) fn unit_vectors(
+    indices: impl IntoIterator<Item = usize>,
+    length: usize,
+) -> Vec<Vec<IBig>> {
+    let unit = |l: usize| (0..length).map(|i| u8::from(l == i).into()).collect();
+    indices.into_iter().map(unit).collect()
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Fractions {
     pub rows: Vec<Vec<IBig>>,

@@ -14,16 +14,18 @@ mod real_unknowns;
 mod reduced;
 mod tree;
 
-pub(crate) use matrix::{Fractions, rational, wide};
-pub(crate) use quadratic::{Aim, Entries, ExactAim, Given, Problem, Quadratic, coefficient};
+pub(crate) use matrix::{Fractions, rational, unit_vectors, wide};
+pub(crate) use quadratic::{Entries, ExactAim, Given, Problem, Quadratic, coefficient};
 pub(crate) use ranking::Ranking;
 pub(crate) use real_unknowns::RealUnknowns;
 pub(crate) use reduced::Reduced;
 pub(crate) use tree::search;
 
+use crate::lattice::Aim;
 use crate::search::{Clock, Stop};
 use crate::solution::Outcome;
-use crate::{Error, Limit, Method, Options, Solution};
+use crate::{Error, Limit, Method, Options, Solution, Step};
+use std::time::Instant;
 
 /// The most real dimensions of an exact factor. Its numbers grow with n, so it takes about n⁵ steps.
 pub(crate) const MAX_EXACT_SIZE: usize = 128;
@@ -70,6 +72,11 @@ pub(crate) fn certify(
     (solution.outcome, solution.certified) =
         (Outcome { method, limit, approximate: false }, limit.is_none());
     Ok(())
+}
+
+/// The step of a proof that began at `start`.
+pub(crate) fn proof_step(quadratic: &Quadratic, start: Instant) -> Step {
+    Step::once(("exact arithmetic", "proofs"), quadratic.size, start)
 }
 
 /// The limit that ended an exact search, if one did.

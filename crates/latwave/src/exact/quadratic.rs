@@ -3,9 +3,10 @@
 use super::MAX_EXACT_SIZE;
 use super::matrix::{Fractions, dot, rational};
 use super::reduced::Reduced;
-use crate::lattice::{DenseKind, Form};
+use crate::lattice::{Aim, DenseKind, Form};
 use crate::numeric::MAX_INTEGER;
 use crate::reduce::Transform;
+use crate::search::Clock;
 use crate::{Error, Ring};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
@@ -20,15 +21,6 @@ pub(crate) enum Given<'a> {
     Difference(&'a [f64], &'a [f64]),
     /// The number of rows, and the entries.
     Dense(DenseKind, usize, Entries<'a>),
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Aim<'a> {
-    Shortest,
-    Center(&'a [f64]),
-    Target(&'a [f64]),
-    /// A real target as a wide vector.
-    WideTarget(&'a [f64]),
 }
 
 /// An [`Aim`] as one row of rationals.
@@ -126,6 +118,17 @@ impl Quadratic {
             }
         };
         Ok(Self::of_shape(shape, ring, size))
+    }
+
+    /// Fails at the first of the given columns with which the form is not positive definite.
+    pub fn definite(given: &Given<'_>, ring: Ring, n: usize) -> Result<Self, usize> {
+        let checked = Self::new(given, ring, n).and_then(|quadratic| {
+            match quadratic.first_dependent(&Clock::UNLIMITED) {
+                Ok(Some(column)) => Err(column),
+                _ => Ok(quadratic),
+            }
+        });
+        checked.map_err(|column| column / ring.width())
     }
 
     pub(super) fn of_shape(shape: Shape, ring: Ring, size: usize) -> Self {

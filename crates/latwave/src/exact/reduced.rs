@@ -2,8 +2,9 @@
 
 use super::integral::{IntegralBasis, LOOSE_DELTA, nearest};
 use super::interval::Interval;
-use super::matrix::{Fractions, dot};
+use super::matrix::{Fractions, dot, unit_vectors};
 use super::quadratic::{ExactAim, Problem, Quadratic, Shape, embedded};
+use crate::reduce::DELTA;
 use crate::search::{Clock, Stop};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
@@ -101,11 +102,6 @@ impl Reduced {
     }
 }
 
-fn unit_vectors(indices: impl IntoIterator<Item = usize>, length: usize) -> Vec<Vec<IBig>> {
-    let unit = |l: usize| (0..length).map(|i| u8::from(l == i).into()).collect();
-    indices.into_iter().map(unit).collect()
-}
-
 impl Quadratic {
     fn orthogonalised(
         &self,
@@ -144,7 +140,7 @@ impl Quadratic {
             return Ok(reduced);
         }
         // The loose δ leaves a floating-point reduction as it is.
-        let delta = if self.head_start.is_some() { LOOSE_DELTA } else { 0.99 };
+        let delta = if self.head_start.is_some() { LOOSE_DELTA } else { DELTA };
         let reduced = self.reduce(delta, clock)?;
         Ok(self.reduced.get_or_init(|| reduced))
     }

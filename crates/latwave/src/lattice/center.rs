@@ -44,6 +44,13 @@ impl Center {
         Ok(())
     }
 
+    /// Entry `i` of the fraction.
+    #[inline(always)]
+    pub fn fraction_at<F: Field>(&self, i: usize) -> Wide<F> {
+        let [hi, lo] = F::view(&self.fraction).as_chunks().0[i];
+        Wide { hi, lo }
+    }
+
     /// The fraction in doubles, as real coordinates.
     pub fn real_fraction(&self, ring: Ring) -> impl Iterator<Item = f64> {
         self.fraction.chunks_exact(2 * ring.width()).flat_map(move |x| &x[..ring.width()]).copied()

@@ -1,7 +1,8 @@
 //! A lattice given by a full matrix: its Gram matrix, the inverse of that, or a basis.
 
-use super::{Form, LowRank, MAX_CANCELLATION, blocks, recovery, require_moderate};
-use crate::error::require_size;
+use super::structure::Structure;
+use super::{Form, MAX_CANCELLATION, blocks, is_asymmetric_at, require_moderate};
+use crate::error::{require_at_most, require_size};
 use crate::numeric::{Field, Ldl, Wide, WideLdl, dot_conjugate};
 use crate::ring::over_field;
 use crate::simd::{Token, vectorize};
@@ -11,17 +12,14 @@ use std::sync::OnceLock;
 /// The most columns of a matrix that is factored. Factoring takes n³ steps and n² memory.
 pub(crate) const MAX_DENSE_SIZE: usize = 4096;
 
-/// Entries (i, j) and (j, i) may differ by this share of √(MᵢᵢMⱼⱼ). Single precision passes.
-pub(crate) const ASYMMETRY_TOLERANCE: f64 = 1e-6;
-
 /// With a pivot below this share of its diagonal entry, doubles cannot be trusted on its sign.
 const LEAST_DOUBLE_PIVOT: f64 = 1e-8;
 
+/// A factor in doubles errs by ε times the squared [`Dense::condition`], which must be below this.
+const MOST_DOUBLE_CONDITION: f64 = 1e11;
+
 pub(crate) fn require_dense_size(name: &'static str, size: usize) -> Result<(), Error> {
-    if size <= MAX_DENSE_SIZE {
-        return Ok(());
-    }
-    Err(Error::out_of_range(name, size as f64, format!("at most {MAX_DENSE_SIZE}")))
+    require_at_most(name, size, MAX_DENSE_SIZE)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -66,9 +64,7 @@ pub(crate) struct Dense {
     pub condition: f64,
     /// Whether the factor was computed in double-doubles, and only then rounded.
     pub factored_wide: bool,
-    first_structure: OnceLock<Option<LowRank>>,
-    evident_structure: OnceLock<Option<LowRank>>,
-    hidden_structure: OnceLock<Option<LowRank>>,
+    pub(super) structure: Structure,
     blocks: OnceLock<Vec<(Vec<usize>, Form)>>,
 }
 
@@ -101,7 +97,7 @@ impl Dense {
         Self::from_wide(DenseKind::Gram, ring, (size, size), entry)
     }
 
-    /// A real basis whose entries are.
+    /// Likewise a real basis.
     pub fn from_wide_basis(
         (rows, size): (usize, usize),
         entry: impl Fn(usize, usize) -> Wide<f64>,
@@ -153,9 +149,7 @@ impl Dense {
             inverse_factor: Ldl::default(),
             condition: 1.0,
             factored_wide: false,
-            first_structure: OnceLock::new(),
-            evident_structure: OnceLock::new(),
-            hidden_structure: OnceLock::new(),
+            structure: Structure::default(),
             blocks: OnceLock::new(),
         })
     }
@@ -180,11 +174,7 @@ impl Dense {
                     }
                     continue;
                 }
-                let root = |i: usize| entries[i * n + i].re().abs().sqrt();
-                let mismatch = entry - mirror;
-                if mismatch.re().hypot(mismatch.im())
-                    > ASYMMETRY_TOLERANCE * (root(row) * root(column))
-                {
+                if is_asymmetric_at(entries, n, (row, column)) {
                     return Err(Error::NotSymmetric { array: self.kind.name(), row, column });
                 }
                 let mean = Wide::from(entry.scaled(0.5)) + Wide::from(mirror.scaled(0.5));
@@ -217,7 +207,7 @@ impl Dense {
         );
         if let Ok(factor) = in_doubles {
             self.adopt_factor::<F>(factor);
-            if self.condition.powi(2) * LEAST_DOUBLE_PIVOT < 1e3 {
+            if self.condition.powi(2) < MOST_DOUBLE_CONDITION {
                 return Ok(());
             }
         }
@@ -229,9 +219,13 @@ impl Dense {
         let wide = wide.map_err(|column| self.kind.singular_at(column))?;
         self.adopt_factor::<F>(wide.rounded());
         self.factored_wide = true;
-        // A basis is applied before it is squared, so it cancels by its condition only once.
-        let cancellation = self.condition.powi(if self.kind == DenseKind::Basis { 1 } else { 2 });
-        if cancellation <= MAX_CANCELLATION { Ok(()) } else { Err(Error::ILL_CONDITIONED) }
+        if self.cancellation() <= MAX_CANCELLATION { Ok(()) } else { Err(Error::ILL_CONDITIONED) }
+    }
+
+    /// By how much the terms of an objective can exceed their sum. A basis is applied before it is squared, so
+    /// it cancels by its condition only once.
+    pub fn cancellation(&self) -> f64 {
+        self.condition.powi(if self.kind == DenseKind::Basis { 1 } else { 2 })
     }
 
     #[inline(always)]
@@ -301,41 +295,5 @@ impl Dense {
                 Vec::new()
             }
         })
-    }
-
-    /// As [`Dense::evident_structure`], among the ranks that are cheap enough to try before any search.
-    pub fn first_structure(&self) -> Option<&LowRank> {
-        let most_rank = recovery::first_ranks(self.size);
-        if most_rank == recovery::MAX_RANK {
-            return self.evident_structure();
-        }
-        let fit = || over_field!(self.ring, F => recovery::fit_quickly::<F>(self, most_rank));
-        self.first_structure.get_or_init(fit).as_ref()
-    }
-
-    /// As [`Dense::structure`], as far as elimination finds it.
-    pub fn evident_structure(&self) -> Option<&LowRank> {
-        let fit =
-            || over_field!(self.ring, F => recovery::fit_quickly::<F>(self, recovery::MAX_RANK));
-        self.evident_structure.get_or_init(fit).as_ref()
-    }
-
-    /// A diagonal-minus-low-rank form that lies just below this one, if one is found.
-    pub fn structure(&self) -> Option<&LowRank> {
-        self.structure_unless(&|| false)
-    }
-
-    /// As [`Dense::structure`], but nothing once `is_stopped` says so. A later call then looks again.
-    pub fn structure_unless(&self, is_stopped: &dyn Fn() -> bool) -> Option<&LowRank> {
-        if let Some(form) = self.evident_structure().filter(|form| recovery::is_conclusive(form)) {
-            return Some(form);
-        }
-        if self.hidden_structure.get().is_none() {
-            let form = over_field!(self.ring, F => recovery::fit_thoroughly::<F>(self, is_stopped));
-            if !is_stopped() {
-                self.hidden_structure.get_or_init(|| form);
-            }
-        }
-        self.hidden_structure.get()?.as_ref()
     }
 }

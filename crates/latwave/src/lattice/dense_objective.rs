@@ -64,15 +64,12 @@ impl Dense {
             image.clone_from(&center.miss);
             self.add_image(self.values::<F>(a), image);
         }
-        let mut total = Wide::ZERO;
         if self.kind == DenseKind::Basis {
-            for entry in Wide::<F>::iter(image) {
-                total = total.add_norm_sqr(entry);
-            }
-        } else {
-            for (e, entry) in center.difference::<F>(self.ring, a).zip(Wide::iter(image)) {
-                total = total.add_inner(e, entry.normalised());
-            }
+            return Wide::<F>::squared_length(image).normalised();
+        }
+        let mut total = Wide::ZERO;
+        for (e, entry) in center.difference::<F>(self.ring, a).zip(Wide::iter(image)) {
+            total = total.add_inner(e, entry.normalised());
         }
         total.normalised()
     }
@@ -162,10 +159,7 @@ impl Dense {
         let (mut miss, negated) = (std::mem::take(&mut center.miss), target.map(|y| -y));
         Wide::collect(&mut miss, negated.clone());
         let unexplained = self.fit::<F>(&mut miss, scratch)?;
-        let mut offset = Wide::ZERO;
-        for entry in Wide::<F>::iter(&miss) {
-            offset = offset.add_norm_sqr(entry);
-        }
+        let offset = Wide::<F>::squared_length(&miss);
         center.set(self.ring, Wide::<F>::iter(&scratch[0]).map(Wide::normalised))?;
         Wide::collect(&mut miss, negated);
         self.add_image(self.values::<F>(&center.shift), &mut miss);

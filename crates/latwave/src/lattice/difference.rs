@@ -78,10 +78,6 @@ impl Difference {
                 Wide::add_multiple(projection, &v[i * rank..][..rank], e.conj());
             }
         }
-        let mut removed = Wide::ZERO;
-        for entry in Wide::<F>::iter(projection) {
-            removed = removed.add_norm_sqr(entry);
-        }
-        total - removed
+        total - Wide::<F>::squared_length(projection)
     }
 }

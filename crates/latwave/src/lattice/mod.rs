@@ -1,21 +1,27 @@
 //! The forms that a lattice is given in: validation, accurate objectives, structure recovery.
 
+mod aim;
 mod blocks;
 mod center;
 mod dense;
 mod dense_objective;
 mod difference;
+mod elimination;
 mod factor_analysis;
 mod form;
 mod low_rank;
 mod recovery;
+mod structure;
+mod symmetry;
 mod wide_matrix;
 
+pub(crate) use aim::{Aim, require_center_length, require_target_length};
 pub(crate) use center::Center;
-pub(crate) use dense::{ASYMMETRY_TOLERANCE, Dense, DenseKind, MAX_DENSE_SIZE, require_dense_size};
+pub(crate) use dense::{Dense, DenseKind, MAX_DENSE_SIZE, require_dense_size};
 pub(crate) use difference::Difference;
 pub(crate) use form::Form;
 pub(crate) use low_rank::LowRank;
+pub(crate) use symmetry::{ASYMMETRY_TOLERANCE, is_asymmetric_at};
 pub(crate) use wide_matrix::WideMatrix;
 
 use crate::Error;

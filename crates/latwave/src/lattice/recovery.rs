@@ -7,8 +7,9 @@
 //! misses is then bounded and taken off D, so the result never exceeds the true form, however poor
 //! the fit.
 
+use super::elimination::{Elimination, largest_square};
 use super::{Dense, DenseKind, LowRank, factor_analysis};
-use crate::numeric::{Field, Ldl, copy_into, dot_conjugate};
+use crate::numeric::{Field, Ldl, copy_into, dot_conjugate, power_iteration};
 use crate::simd::{Token, vectorize};
 
 /// Above this rank the structured searches never beat enumeration.
@@ -38,12 +39,6 @@ pub(super) const CLOSE_FIT: f64 = 1e-3;
 /// Whether a fit by elimination is close, and had the rows to spare that make its rank the least.
 pub(super) fn is_conclusive(form: &LowRank) -> bool {
     form.residual <= CLOSE_FIT && form.size() >= 3 * form.rank + 2
-}
-
-/// The highest rank that is looked for before any search. Polishing costs about nk(n + k²), which beyond
-/// this is more than LLL does, and `cover` has no use for such ranks.
-pub(super) fn first_ranks(n: usize) -> usize {
-    (n / 16).clamp(9, MAX_RANK)
 }
 
 /// A fit by elimination, if that reveals a rank up to `most_rank`.
@@ -88,63 +83,6 @@ struct Fit<F> {
     /// n × n by rows, Hermitian, with zeros on the diagonal.
     target: Vec<F>,
     columns: Vec<Vec<F>>,
-}
-
-/// Gaussian elimination on off-diagonal pivots. A pivot uses up its row and its column as indices,
-/// so no missing diagonal entry is ever needed.
-struct Elimination<F> {
-    n: usize,
-    rest: Vec<F>,
-    unused: Vec<usize>,
-}
-
-impl<F: Field> Elimination<F> {
-    fn new(n: usize, target: &[F]) -> Self {
-        Self { n, rest: target.to_vec(), unused: (0..n).collect() }
-    }
-
-    /// The size and place of the largest off-diagonal entry that is left.
-    fn largest(&self) -> (f64, usize, usize) {
-        let row = |i: usize| &self.rest[i * self.n..][..self.n];
-        let (mut square, mut i) = (0.0, 0);
-        vectorize!(Token::best(), _ => for &other in &self.unused {
-            let (left, right) = (&row(other)[..other], &row(other)[other + 1..]);
-            let most = largest_square(left).max(largest_square(right));
-            if most > square {
-                (square, i) = (most, other);
-            }
-        });
-        let j = (0..self.n).find(|&j| j != i && row(i)[j].norm_sqr() == square);
-        (square.sqrt(), i, j.unwrap_or(0))
-    }
-
-    /// Also clears the two columns that are used up.
-    fn pivot_on(&mut self, row: usize, column: usize) {
-        self.unused.retain(|&i| i != row && i != column);
-        let pivot_row = self.rest[row * self.n..][..self.n].to_vec();
-        let inverse = pivot_row[column].conj().scaled(1.0 / pivot_row[column].norm_sqr());
-        vectorize!(Token::best(), _ => for &i in &self.unused {
-            let entries = &mut self.rest[i * self.n..][..self.n];
-            let multiplier = entries[column] * inverse;
-            for (entry, &above) in entries.iter_mut().zip(&pivot_row) {
-                *entry -= multiplier * above;
-            }
-            (entries[row], entries[column]) = (F::ZERO, F::ZERO);
-        });
-    }
-}
-
-/// Independent maxima let the compiler use vector instructions.
-#[inline(always)]
-fn largest_square<F: Field>(values: &[F]) -> f64 {
-    let greater = |x: f64, y: f64| if y > x { y } else { x };
-    let ((blocks, rest), mut most) = (values.as_chunks::<8>(), [0.0; 8]);
-    for block in blocks {
-        for lane in 0..8 {
-            most[lane] = greater(most[lane], block[lane].norm_sqr());
-        }
-    }
-    rest.iter().map(|value| value.norm_sqr()).fold(most.into_iter().fold(0.0, greater), greater)
 }
 
 impl<F: Field> Fit<F> {
@@ -208,7 +146,7 @@ impl<F: Field> Fit<F> {
         }
         // On the unused indices the missing diagonal is now known: it is what was eliminated.
         // A pivoted Cholesky factor of that block is the first factor.
-        let Elimination { n, rest, unused } = elimination;
+        let (n, Elimination { rest, unused, .. }) = (self.n, elimination);
         let mut diagonal: Vec<f64> = (0..n).map(|i| -rest[i * n + i].re()).collect();
         for _ in 0..rank {
             let &lead = unused.iter().max_by(|&&i, &&j| diagonal[i].total_cmp(&diagonal[j]))?;
@@ -358,20 +296,6 @@ impl<F: Field> Fit<F> {
         (margin < WORST_MARGIN && model.gap <= 1.0 && model.require_precision().is_ok())
             .then_some(model)
     }
-}
-
-/// Estimates the eigenvalue of largest size of a Hermitian matrix plus `shift` × I, and its vector.
-fn power_iteration<F: Field>(n: usize, matrix: &[F], shift: f64) -> (f64, Vec<F>) {
-    let mut vector: Vec<F> = (1..=n).map(|i| F::new(((i * i) as f64).sin(), 0.0)).collect();
-    let mut length = 0.0;
-    for _ in 0..30 {
-        let rows = matrix.chunks_exact(n).zip(&vector);
-        vector = rows.map(|(row, x)| dot_conjugate(row, &vector) + x.scaled(shift)).collect();
-        length = dot_conjugate(&vector, &vector).re().sqrt();
-        vector.iter_mut().for_each(|x| *x = x.scaled(1.0 / length.max(f64::MIN_POSITIVE)));
-    }
-    // The rows were conjugated in the products, and so is the eigenvector.
-    (length, vector.into_iter().map(F::conj).collect())
 }
 
 /// A proved bound on the eigenvalues of a Hermitian matrix, from above.

@@ -1,6 +1,6 @@
 //! Any real matrix in double-doubles. Unlike a basis, it may have dependent columns.
 
-use super::Dense;
+use super::{Dense, DenseKind};
 use crate::numeric::{Field, Wide};
 use crate::reduce::Basis;
 use crate::ring::over_field;
@@ -45,10 +45,10 @@ impl WideMatrix {
     pub fn of_dense(dense: &Dense) -> Self {
         let (ring, n) = (dense.ring, dense.size);
         over_field!(ring, F => {
-            if dense.kind == super::DenseKind::Basis {
+            if dense.kind == DenseKind::Basis {
                 return Self::over_ring(ring, (dense.rows, n), |i, j| dense.column::<F>(j)[i]);
             }
-            let (mut basis, reversed) = (Basis::default(), dense.kind == super::DenseKind::Covariance);
+            let (mut basis, reversed) = (Basis::default(), dense.kind == DenseKind::Covariance);
             basis.set_dense::<F>(dense);
             let entry = |j: usize, column: usize| {
                 let l = if reversed { n - 1 - column } else { column };
@@ -90,22 +90,21 @@ impl WideMatrix {
                 }
             }
         });
-        for slot in slots {
-            let sum = Wide { hi: slot[0], lo: slot[1] }.normalised();
-            *slot = [sum.hi, sum.lo];
-        }
+        Wide::<f64>::normalise_all(sum);
+    }
+
+    /// The wide vector Ax, for an `x` in double-doubles.
+    pub fn image(&self, x: &[Wide<f64>]) -> Vec<f64> {
+        let mut image = vec![0.0; 2 * self.rows];
+        self.add_image(x.iter().map(|x| x.hi), &mut image);
+        self.add_image(x.iter().map(|x| x.lo), &mut image);
+        image
     }
 
     /// Sets the wide vector `residual` to y − Aa, and returns its squared length.
     pub fn residual(&self, a: &[i64], y: &[f64], residual: &mut Vec<f64>) -> Wide<f64> {
         crate::numeric::copy_into(residual, y);
         self.add_image(a.iter().map(|&a| -a as f64), residual);
-        vectorize!(Token::best(), _ => {
-            let mut total = Wide::ZERO;
-            for entry in Wide::<f64>::iter(residual) {
-                total = total.add_norm_sqr(entry);
-            }
-            total.normalised()
-        })
+        vectorize!(Token::best(), _ => Wide::<f64>::squared_length(residual).normalised())
     }
 }

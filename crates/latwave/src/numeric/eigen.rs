@@ -1,6 +1,6 @@
-//! Eigenvalues and eigenvectors of Hermitian matrices, by faer.
+//! Eigenvalues and eigenvectors of Hermitian matrices: all of them by faer, or the largest alone.
 
-use super::Field;
+use super::{Field, dot_conjugate};
 use faer::{MatRef, Side};
 use num_complex::Complex64;
 
@@ -45,4 +45,18 @@ impl Eigen {
         eigen.values.iter_mut().for_each(|value| *value *= scale);
         Some(eigen)
     }
+}
+
+/// Estimates the eigenvalue of largest size of a Hermitian matrix plus `shift` × I, and its vector.
+pub(crate) fn power_iteration<F: Field>(n: usize, matrix: &[F], shift: f64) -> (f64, Vec<F>) {
+    let mut vector: Vec<F> = (1..=n).map(|i| F::new(((i * i) as f64).sin(), 0.0)).collect();
+    let mut length = 0.0;
+    for _ in 0..30 {
+        let rows = matrix.chunks_exact(n).zip(&vector);
+        vector = rows.map(|(row, x)| dot_conjugate(row, &vector) + x.scaled(shift)).collect();
+        length = dot_conjugate(&vector, &vector).re().sqrt();
+        vector.iter_mut().for_each(|x| *x = x.scaled(1.0 / length.max(f64::MIN_POSITIVE)));
+    }
+    // The rows were conjugated in the products, and so is the eigenvector.
+    (length, vector.into_iter().map(F::conj).collect())
 }

@@ -44,6 +44,11 @@ pub(crate) trait Field:
     }
 
     #[inline(always)]
+    fn divided_by(self, divisor: Self) -> Self {
+        (self * divisor.conj()).scaled(1.0 / divisor.norm_sqr())
+    }
+
+    #[inline(always)]
     fn view(values: &[f64]) -> &[Self] {
         bytemuck::cast_slice(values)
     }

@@ -1,21 +1,7 @@
 //! Linear independence over a ring, decided in integers.
 
+use super::pairs::{Integer, conjugate_and_norm, is_zero, pair, pair_product};
 use crate::Ring;
-use std::ops::{Add, Div, Mul, Sub};
-
-pub(crate) trait Integer:
-    Clone
-    + PartialEq
-    + From<i64>
-    + Add<Output = Self>
-    + Sub<Output = Self>
-    + Mul<Output = Self>
-    + Div<Output = Self>
-{
-}
-
-impl Integer for i64 {}
-impl Integer for dashu_int::IBig {}
 
 /// n independent vectors, held as the adjugate of their matrix, up to a unit. Any other vector's coordinates in
 /// them, times the determinant, are then ring elements, and it can replace exactly those vectors on
@@ -27,32 +13,6 @@ pub(crate) struct Frame<T> {
     adjugate: Vec<[T; 2]>,
     determinant: [T; 2],
     size: usize,
-}
-
-fn pair<T: Integer>(p: i64, q: i64) -> [T; 2] {
-    [p.into(), q.into()]
-}
-
-#[inline(always)]
-pub(crate) fn is_zero<T: Integer>(x: &[T; 2]) -> bool {
-    (x[0] == T::from(0)) & (x[1] == T::from(0))
-}
-
-#[inline(always)]
-fn product<T: Integer>(ring: Ring, [p, q]: &[T; 2], [r, s]: &[T; 2]) -> [T; 2] {
-    let (both, cross) = (q.clone() * s.clone(), p.clone() * s.clone() + q.clone() * r.clone());
-    [
-        p.clone() * r.clone() - both.clone(),
-        if ring == Ring::Eisenstein { cross - both } else { cross },
-    ]
-}
-
-/// 1/x, as its conjugate over its norm.
-fn invert<T: Integer>(ring: Ring, x: &[T; 2]) -> ([T; 2], T) {
-    let [p, q] = x.clone();
-    let conjugate = [if ring == Ring::Eisenstein { p - q.clone() } else { p }, T::from(0) - q];
-    let [norm, _] = product(ring, x, &conjugate);
-    (conjugate, norm)
 }
 
 impl<T: Integer> Frame<T> {
@@ -72,7 +32,7 @@ impl<T: Integer> Frame<T> {
                 continue;
             }
             for (sum, entry) in out.iter_mut().zip(row).filter(|(_, entry)| !is_zero(entry)) {
-                let [p, q] = product(self.ring, &element, entry);
+                let [p, q] = pair_product(self.ring, &element, entry);
                 *sum = [sum[0].clone() + p, sum[1].clone() + q];
             }
         }
@@ -82,10 +42,10 @@ impl<T: Integer> Frame<T> {
     /// This is Bareiss's step, whose division by the old determinant leaves no remainder.
     pub fn exchange(&mut self, slot: usize, coordinates: &[[T; 2]]) {
         let (ring, lead) = (self.ring, &coordinates[slot]);
-        if self.determinant == pair(1, 0) && invert(ring, lead).1 == T::from(1) {
+        if self.determinant == pair(1, 0) && conjugate_and_norm(ring, lead).1 == T::from(1) {
             return self.exchange_unimodular(slot, coordinates);
         }
-        let (conjugate, norm) = invert(ring, &self.determinant);
+        let (conjugate, norm) = conjugate_and_norm(ring, &self.determinant);
         for row in self.adjugate.chunks_mut(self.size) {
             let pivot = row[slot].clone();
             for (i, entry) in row.iter_mut().enumerate() {
@@ -93,8 +53,8 @@ impl<T: Integer> Frame<T> {
                     continue;
                 }
                 let ([p, q], [r, s]) =
-                    (product(ring, lead, entry), product(ring, &coordinates[i], &pivot));
-                *entry = product(ring, &[p - r, q - s], &conjugate);
+                    (pair_product(ring, lead, entry), pair_product(ring, &coordinates[i], &pivot));
+                *entry = pair_product(ring, &[p - r, q - s], &conjugate);
                 if norm != T::from(1) {
                     *entry = entry.clone().map(|part| part / norm.clone());
                 }
@@ -105,13 +65,13 @@ impl<T: Integer> Frame<T> {
 
     /// The usual case: one basis of the lattice becomes another, and few entries change.
     fn exchange_unimodular(&mut self, slot: usize, coordinates: &[[T; 2]]) {
-        let (inverse, _) = invert(self.ring, &coordinates[slot]);
+        let (inverse, _) = conjugate_and_norm(self.ring, &coordinates[slot]);
         for row in self.adjugate.chunks_mut(self.size).filter(|row| !is_zero(&row[slot])) {
-            let pivot = product(self.ring, &row[slot], &inverse);
+            let pivot = pair_product(self.ring, &row[slot], &inverse);
             for (entry, coordinate) in
                 row.iter_mut().zip(coordinates).filter(|pair| !is_zero(pair.1))
             {
-                let [p, q] = product(self.ring, coordinate, &pivot);
+                let [p, q] = pair_product(self.ring, coordinate, &pivot);
                 *entry = [entry[0].clone() - p, entry[1].clone() - q];
             }
             row[slot] = pivot;

@@ -1,6 +1,7 @@
 //! Linear independence, over a ring or modulo one of its primes.
 
-use super::frame::{Frame, Integer, is_zero};
+use super::frame::Frame;
+use super::pairs::{Integer, is_zero};
 use super::residue_frame::ResidueFrame;
 use crate::{Prime, Ring};
 

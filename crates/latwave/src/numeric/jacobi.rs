@@ -1,4 +1,13 @@
-//! The step of one-sided Jacobi iteration.
+//! One-sided Jacobi iteration: a *sweep* rotates each pair of columns until the two are orthogonal.
+
+/// Convergence is quadratic, so ten sweeps are many. After this many, the iteration has failed.
+pub(crate) const MOST_JACOBI_SWEEPS: usize = 100;
+
+/// The pairs j < l of one sweep.
+#[inline(always)]
+pub(crate) fn column_pairs(columns: usize) -> impl Iterator<Item = (usize, usize)> {
+    (0..columns).flat_map(|l| (0..l).map(move |j| (j, l)))
+}
 
 /// Applies to the columns `j` < `l` of each matrix, given with its columns' length, the rotation that
 /// makes orthogonal two vectors with these squared lengths and this inner product.

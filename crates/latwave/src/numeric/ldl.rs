@@ -45,15 +45,29 @@ impl Ldl {
         entry: impl Fn(usize, usize) -> F,
     ) -> Result<Self, usize> {
         let mut factor = Self { lower: vec![0.0; n * n * F::WIDTH], pivots: vec![0.0; n] };
-        let (lower, mut column) = (F::view_mut(&mut factor.lower), vec![F::ZERO; n]);
-        // Row j also holds column j of L to the right of the diagonal.
+        factor.refactor(n, least_pivot, entry).map(|()| factor)
+    }
+
+    /// As [`Ldl::factor`], in the storage that it has.
+    #[inline(always)]
+    pub fn refactor<F: Field>(
+        &mut self,
+        n: usize,
+        least_pivot: f64,
+        entry: impl Fn(usize, usize) -> F,
+    ) -> Result<(), usize> {
+        self.lower.resize(n * n * F::WIDTH, 0.0);
+        self.pivots.resize(n, 0.0);
+        let lower = F::view_mut(&mut self.lower);
+        // Column j of L is made in row j, to the right of the diagonal, where its entries lie side by side.
         for j in 0..n {
             let (earlier, rest) = lower.split_at_mut(j * n);
-            let (column, diagonal) = (&mut column[j..], entry(j, j).re());
+            let (column, later) = rest[j..].split_at_mut(n - j);
             for (i, slot) in (j..).zip(column.iter_mut()) {
                 *slot = entry(i, j);
             }
-            for (row, &pivot) in earlier.chunks_exact(n).zip(&factor.pivots) {
+            let diagonal = column[0].re();
+            for (row, &pivot) in earlier.chunks_exact(n).zip(&self.pivots) {
                 let share = row[j].conj().scaled(pivot);
                 column.iter_mut().zip(&row[j..]).for_each(|(slot, &l)| *slot -= l * share);
             }
@@ -61,14 +75,14 @@ impl Ldl {
             if !(pivot > least_pivot * diagonal.abs() && pivot.is_normal()) {
                 return Err(j);
             }
-            factor.pivots[j] = pivot;
+            self.pivots[j] = pivot;
             let inverse = 1.0 / pivot;
-            for (below, scaled) in column.iter().enumerate().skip(1) {
-                (rest[j + below], rest[below * n + j]) =
-                    (scaled.scaled(inverse), scaled.scaled(inverse));
+            for (entry, row) in column[1..].iter_mut().zip(later.chunks_exact_mut(n)) {
+                *entry = entry.scaled(inverse);
+                row[j] = *entry;
             }
         }
-        Ok(factor)
+        Ok(())
     }
 
     /// Adds `weight` × vvᴴ to the matrix, and overwrites `v`.

@@ -8,6 +8,7 @@ mod frame;
 mod independence;
 mod jacobi;
 mod ldl;
+mod pairs;
 mod residue_frame;
 mod rounding;
 mod wide;
@@ -15,12 +16,13 @@ mod wide;
 pub(crate) use aligned::{Aligned, Eight, entries, entries_mut, known};
 pub(crate) use aligned::{add_multiple, exp_each, inner_product, round_each};
 pub(crate) use chi_squared::chi_squared_tail;
-pub(crate) use eigen::Eigen;
+pub(crate) use eigen::{Eigen, power_iteration};
 pub(crate) use field::{Field, dot_conjugate};
 pub(crate) use frame::Frame;
 pub(crate) use independence::Independence;
-pub(crate) use jacobi::rotate_columns;
+pub(crate) use jacobi::{MOST_JACOBI_SWEEPS, column_pairs, rotate_columns};
 pub(crate) use ldl::{Ldl, WideLdl};
+pub(crate) use pairs::{conjugate_and_norm, pair_product};
 pub(crate) use residue_frame::ResidueFrame;
 pub(crate) use rounding::{TIE_MARGIN, TRUSTED_ERROR, WIDE_ROUNDING, rounding_unit};
 pub(crate) use wide::Wide;
@@ -39,6 +41,12 @@ pub(crate) const MAX_INTEGER: f64 = (1u64 << 50) as f64;
 #[inline(always)]
 pub(crate) fn round(x: f64) -> f64 {
     (x + ROUNDER) - ROUNDER
+}
+
+/// As [`round`], but halves go up, as the tie rule wants.
+#[inline(always)]
+pub(crate) fn round_half_up(x: f64) -> f64 {
+    round(x) + f64::from(x - round(x) == 0.5)
 }
 
 /// A power of two within a factor of two below the positive `x`. Scaling by it is exact.

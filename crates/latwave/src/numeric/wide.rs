@@ -6,7 +6,8 @@
 use super::Field;
 use std::ops::{Add, Neg, Sub};
 
-/// The number `hi + lo`. Sums leave `lo` unreduced; a factor must be [`Wide::normalised`].
+/// The number `hi + lo`. A sum lets `lo` grow beyond the last digit of `hi`, so it must be
+/// [`Wide::normalised`] before it is multiplied. A *wide vector* is a slice of doubles that holds such numbers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
 pub(crate) struct Wide<F> {
     pub hi: F,
@@ -37,6 +38,25 @@ impl<F: Field> Wide<F> {
             let Self { hi, lo } = element.normalised();
             *slot = [hi, lo];
         }
+    }
+
+    /// Normalises each element of a wide vector.
+    #[inline(always)]
+    pub fn normalise_all(vector: &mut [f64]) {
+        for slot in F::view_mut(vector).as_chunks_mut::<2>().0 {
+            let Self { hi, lo } = Self::exact_sum(slot[0], slot[1]);
+            *slot = [hi, lo];
+        }
+    }
+
+    /// The squared length of a wide vector. The result is not normalised.
+    #[inline(always)]
+    pub fn squared_length(vector: &[f64]) -> Wide<f64> {
+        let mut sum = Wide::ZERO;
+        for element in Self::iter(vector) {
+            sum = sum.add_norm_sqr(element);
+        }
+        sum
     }
 
     /// Adds `factor` × `column` to a wide vector.

@@ -146,8 +146,7 @@ impl Basis {
         for i in (1..z.len()).rev() {
             while z[i] != F::ZERO {
                 let (dividend, divisor) = (self.ring.value(z[i - 1]), self.ring.value(z[i]));
-                let q =
-                    self.ring.nearest((dividend * divisor.conj()).scaled(1.0 / divisor.norm_sqr()));
+                let q = self.ring.nearest(dividend.divided_by(divisor));
                 (z[i - 1], z[i]) = (z[i], z[i - 1] - self.ring.product(q, z[i]));
                 self.steps().subtract(start + i, -q, start + i - 1);
                 self.steps::<F>().swap(start + i);

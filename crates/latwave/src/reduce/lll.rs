@@ -2,15 +2,26 @@
 
 use super::Basis;
 use super::steps::Steps;
+use crate::Error;
 use crate::numeric::Field;
 
 /// Lovász's δ. Well below 1, it leaves rounding no room to swap two vectors back and forth.
 pub(crate) const DELTA: f64 = 0.99;
+/// As near to 1 as rounding allows.
+pub(crate) const GREATEST_DELTA: f64 = 0.999_999;
 
 /// In so few real dimensions the tree is small anyway, and fewer exchanges are worth more.
 const MOST_LOOSELY_REDUCED: usize = 12;
 /// For real vectors, and for complex ones, whose |μ|² can reach ½.
 const LOOSE_DELTAS: [f64; 2] = [0.6, 0.75];
+
+/// Checks a δ that the caller has chosen.
+pub(crate) fn require_delta(name: &'static str, delta: f64) -> Result<(), Error> {
+    if delta > 0.25 && delta <= GREATEST_DELTA {
+        return Ok(());
+    }
+    Err(Error::out_of_range(name, delta, format!("above 0.25 and at most {GREATEST_DELTA}")))
+}
 
 impl Basis {
     /// Reduces the vectors before `end`, given that those before `start` already are reduced.

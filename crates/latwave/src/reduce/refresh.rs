@@ -62,10 +62,8 @@ impl Basis {
         );
         let Ok(factor) = factor.map(|factor| factor.rounded()) else { return };
         let mut inverse = Ldl::default();
-        // A basis is transformed before it is squared, so it cancels by its condition only once.
-        let power = if dense.kind == DenseKind::Basis { 1 } else { 2 };
-        let cancelled = f64::EPSILON * dense.condition.powi(power);
-        let growth = factor.scaled_condition::<F>(&mut inverse) + cancelled;
+        let growth =
+            factor.scaled_condition::<F>(&mut inverse) + f64::EPSILON * dense.cancellation();
         self.error = 2.0 * rounding_unit(dense.rows) * growth;
         self.gso = if dual { inverse } else { factor };
     }

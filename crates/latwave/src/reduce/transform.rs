@@ -3,7 +3,7 @@
 use super::Basis;
 use crate::Ring;
 use crate::lattice::{Dense, DenseKind};
-use crate::numeric::{Field, MAX_INTEGER, Wide};
+use crate::numeric::{Field, MAX_INTEGER, Wide, pair_product};
 
 /// Two n × n matrices of pairs, laid out as in a [`Basis`].
 #[derive(Clone, Debug, PartialEq)]
@@ -145,13 +145,12 @@ pub(crate) fn to_old_basis<F: Field>(
     z: &[i64],
     a: &mut [i64],
 ) -> Option<()> {
-    let parts = |x: F| (i128::from(x.re() as i64), i128::from(x.im() as i64));
+    let parts = |x: F| [i128::from(x.re() as i64), i128::from(x.im() as i64)];
     for (i, slot) in a.chunks_exact_mut(F::WIDTH).enumerate() {
         let (mut p, mut q) = (0, 0);
         for (l, row) in F::view(forward).chunks_exact(z.len() / F::WIDTH).enumerate() {
-            let (x, y) = (parts(F::pair(z, l)), parts(row[i]));
-            p += x.0 * y.0 - x.1 * y.1;
-            q += x.0 * y.1 + x.1 * y.0 - if ring == Ring::Eisenstein { x.1 * y.1 } else { 0 };
+            let term = pair_product(ring, &parts(F::pair(z, l)), &parts(row[i]));
+            (p, q) = (p + term[0], q + term[1]);
         }
         if p.abs().max(q.abs()) > MAX_INTEGER as i128 {
             return None;

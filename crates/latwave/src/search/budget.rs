@@ -1,7 +1,7 @@
 //! The work that a search has done and may do, the user's limits, and the record of its steps.
 
 use super::clock::Clock;
-use crate::{Limit, Monitor, Options, Progress, Step};
+use crate::{Limit, Options, Progress, Step};
 use std::time::Instant;
 
 /// Counted nanoseconds between two looks at the clock and the monitor.
@@ -24,7 +24,6 @@ pub(super) struct Budget<'a> {
     /// What a monitor is told.
     pub progress: Progress,
     pub clock: Clock<'a>,
-    monitor: Option<&'a Monitor>,
     /// Work is counted in the nanoseconds of [`costs`](super::costs), never timed, so that runs are
     /// reproducible.
     spent: f64,
@@ -41,11 +40,9 @@ pub(super) struct Budget<'a> {
 impl<'a> Budget<'a> {
     /// The time limit starts now.
     pub fn new(options: &'a Options) -> Self {
-        let monitor = options.monitor.as_deref();
         Self {
             progress: Progress { method: options.method, objective: f64::INFINITY },
-            clock: Clock::new(options.time_limit, monitor),
-            monitor,
+            clock: Clock::of(options),
             spent: 0.0,
             end_of_turn: f64::INFINITY,
             next_check: CHECK_INTERVAL,
@@ -123,7 +120,7 @@ impl<'a> Budget<'a> {
     #[cold]
     fn check(&mut self) -> Result<(), Stop> {
         self.next_check = self.spent + CHECK_INTERVAL;
-        if let Some(monitor) = self.monitor {
+        if let Some(monitor) = self.clock.monitor {
             monitor.report(self.progress);
         }
         self.clock.check()?;

@@ -1,16 +1,23 @@
 //! The user's two ways of ending work early.
 
 use super::budget::Stop;
-use crate::{Limit, Monitor};
+use crate::{Limit, Monitor, Options};
 use std::time::{Duration, Instant};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Clock<'a> {
     deadline: Option<Instant>,
-    monitor: Option<&'a Monitor>,
+    pub monitor: Option<&'a Monitor>,
 }
 
 impl<'a> Clock<'a> {
+    pub const UNLIMITED: Self = Self { deadline: None, monitor: None };
+
+    /// The options' time limit, which starts now, and their monitor.
+    pub fn of(options: &'a Options) -> Self {
+        Self::new(options.time_limit, options.monitor.as_deref())
+    }
+
     /// The time limit starts now.
     pub fn new(limit: Option<Duration>, monitor: Option<&'a Monitor>) -> Self {
         Self { deadline: limit.and_then(|limit| Instant::now().checked_add(limit)), monitor }

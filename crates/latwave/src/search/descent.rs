@@ -9,7 +9,7 @@ use super::costs;
 use super::run::Run;
 use super::whitened::Whitened;
 use crate::Ring;
-use crate::numeric::{Field, copy_into, dot_conjugate, refill, round};
+use crate::numeric::{Field, copy_into, dot_conjugate, refill, round_half_up};
 use crate::simd::vectorize;
 use num_complex::Complex64;
 
@@ -189,7 +189,6 @@ impl Descent {
         Ok(tried)
     }
 
-    /// Halves round up, in line with the tie rule.
     #[inline(always)]
     fn round(&mut self, form: &Whitened) {
         if form.ring == Ring::Eisenstein {
@@ -199,7 +198,7 @@ impl Descent {
             }
         } else {
             for (point, &z) in self.point.iter_mut().zip(&self.position) {
-                *point = round(z) + f64::from(z - round(z) == 0.5);
+                *point = round_half_up(z);
             }
         }
     }

@@ -9,7 +9,7 @@ use super::costs;
 use super::descent::Descent;
 use super::run::Run;
 use super::whitened::{PADDING, Whitened};
-use crate::numeric::ROUNDER;
+use crate::numeric::round_each;
 use crate::simd::vectorize;
 use fearless_simd::{f64x8, prelude::*};
 
@@ -95,7 +95,7 @@ fn residuals<S: Simd>(simd: S, form: &Whitened, x: f64) -> impl Iterator<Item = 
         move |((w, d), t)| {
             let w = f64x8::load_array_ref(simd, w);
             let position = w.mul_add(x, f64x8::load_array_ref(simd, t));
-            let nearest = (position + ROUNDER) - ROUNDER;
+            let nearest = round_each(position);
             [w, f64x8::load_array_ref(simd, d), position - nearest, nearest]
         },
     )

@@ -19,7 +19,8 @@
 use super::budget::Stop;
 use crate::Ring;
 use crate::lattice::{Center, LowRank};
-use crate::numeric::{dot_conjugate, refill, rotate_columns, rounding_unit};
+use crate::numeric::{MOST_JACOBI_SWEEPS, column_pairs, rotate_columns};
+use crate::numeric::{dot_conjugate, refill, rounding_unit};
 
 /// Rows are padded with zeros to a multiple of the widest vector.
 pub(super) const PADDING: usize = 8;
@@ -141,10 +142,9 @@ impl Whitened {
     fn orthogonalise(&mut self, rank: usize) -> Result<(), Stop> {
         let stride = self.padded_size();
         let tolerance = rounding_unit(stride);
-        // Convergence is quadratic: ten sweeps are many.
-        for _ in 0..100 {
+        for _ in 0..MOST_JACOBI_SWEEPS {
             let mut rotated = false;
-            for (j, l) in (0..rank).flat_map(|l| (0..l).map(move |j| (j, l))) {
+            for (j, l) in column_pairs(rank) {
                 let (first, second, cross) = (self.inner(j, j), self.inner(l, l), self.inner(j, l));
                 let scale = first.max(NEGLIGIBLE_GAIN) * second.max(NEGLIGIBLE_GAIN);
                 if cross * cross <= tolerance * tolerance * scale {

@@ -8,7 +8,7 @@ use super::{Point, Rival, Settings};
 use crate::numeric::Field;
 use crate::ring::over_field;
 use crate::simd::Token;
-use crate::wireless::{Cancellation, Grid, LinearEqualizer, ReductionAided, Rounding};
+use crate::wireless::{Cancellation, LinearEqualizer, ReductionAided, Rounding};
 use crate::{Detections, Detector, Error, Options};
 use std::ops::Range;
 
@@ -64,7 +64,7 @@ struct DetectionTrials {
 impl Trials for DetectionTrials {
     fn draw(&mut self, settings: &Settings, trials: Range<u64>, _: Token) {
         self.points.clear();
-        self.points.extend((0..).map_while(|label| settings.constellation.point(label)));
+        self.points.extend(settings.constellation.points());
         let (count, column) =
             ((trials.end - trials.start) as usize, settings.antennas * settings.ring.width());
         self.channels.resize(count * column * settings.users, 0.0);
@@ -152,7 +152,7 @@ impl DetectionTrials {
     fn detect_by<F: Field>(&mut self, rival: Rival, settings: &Settings, variance: f64) {
         let forces_zeros = matches!(rival, Rival::ZeroForcing | Rival::LllZeroForcing);
         let noise = if forces_zeros { NO_NOISE } else { variance };
-        let grid = rival.is_lll_aided().then(|| Grid::of(settings.constellation)).flatten();
+        let grid = settings.constellation;
         let rounding = if rival == Rival::LllSic { Rounding::Successive } else { Rounding::Linear };
         let point = |label: usize| F::new(self.points[label][0], self.points[label][1]);
         let nearest = |estimate: F| {
@@ -163,7 +163,7 @@ impl DetectionTrials {
         let channels = F::view(&self.channels).chunks_exact(settings.antennas * settings.users);
         let vectors = channels.zip(F::view(&self.received).chunks_exact(settings.antennas));
         for ((h, y), labels) in vectors.zip(self.decided.chunks_exact_mut(settings.users)) {
-            if let Some(grid) = grid {
+            if rival.is_lll_aided() {
                 self.reduction_aided.reduce(grid, h, y, noise, settings.lll_delta);
                 let points = labels.iter_mut().zip(self.reduction_aided.decide(grid, rounding));
                 points.for_each(|(label, [re, im])| *label = nearest(F::new(re, im)));

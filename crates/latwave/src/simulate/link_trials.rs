@@ -123,10 +123,8 @@ impl Trials for LinkTrials {
         let decoder = self.decoder.insert(decoder.options(options.clone()));
         let mut network = RelayNetwork::new(power)?.prime(code.prime()).options(options.clone());
         let mut receiver = IntegerForcing::new(power)?.prime(code.prime()).options(options.clone());
-        let is_cancelled =
-            || options.monitor.as_ref().is_some_and(|monitor| monitor.is_cancelled());
         let (mut frame, mut alone_inverse) = (ResidueFrame::default(), Vec::new());
-        for index in self.trials.clone().take_while(|_| !is_cancelled()) {
+        for index in self.trials.clone().take_while(|_| !options.is_cancelled()) {
             over_field!(settings.ring, F => self.sent.draw::<F>(settings, index, power))?;
             let channels = as_channels(settings, &self.sent.channels)?;
             let mut choices = Vec::with_capacity(cells.len());

@@ -3,7 +3,7 @@
 use super::{Experiment, Receiver, Settings};
 use crate::Ring;
 use crate::names::named_variants;
-use crate::wireless::{Grid, JointDecoding};
+use crate::wireless::JointDecoding;
 
 /// A curve beside the exact solver's, on the same channels.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -83,7 +83,7 @@ impl Settings {
         let mut rivals = self.possible_rivals().to_vec();
         if self.experiment == Experiment::Detection {
             rivals.push(Rival::MmseSic);
-            if Grid::of(self.constellation).is_some() {
+            if self.constellation.is_grid() {
                 rivals.extend(Rival::ALL.iter().filter(|rival| rival.is_lll_aided()));
             }
             return rivals;

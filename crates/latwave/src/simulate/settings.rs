@@ -2,7 +2,6 @@
 
 use super::{Fading, Rival};
 use crate::names::named_variants;
-use crate::wireless::Grid;
 use crate::{Constellation, Error, NestedLatticeCode, Options, Prime, Ring};
 use std::time::Duration;
 
@@ -150,7 +149,7 @@ impl Settings {
     pub fn has_lattice(&self) -> bool {
         self.experiment == Experiment::Detection
             && self.antennas >= self.users
-            && Grid::of(self.constellation).is_some()
+            && self.constellation.is_grid()
     }
 
     /// The power at which Eb/N0 is 1, if bits are sent: those in a channel use, or twice as many in real noise,

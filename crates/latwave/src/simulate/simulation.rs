@@ -277,10 +277,8 @@ impl Simulation {
         open: &[usize],
         options: &Options,
     ) -> Result<Option<Tally>, Error> {
-        let is_cancelled =
-            || options.monitor.as_ref().is_some_and(|monitor| monitor.is_cancelled());
         trials.draw(&self.settings, tally.trials(), Token::new(options.simd)?);
-        for &point in open.iter().take_while(|_| !is_cancelled()) {
+        for &point in open.iter().take_while(|_| !options.is_cancelled()) {
             // A channel's place in its chunk would mean nothing to the caller.
             trials.count(&self.settings, point, options, &mut tally.cells[point]).map_err(
                 |error| {
@@ -288,6 +286,6 @@ impl Simulation {
                 },
             )?;
         }
-        Ok((!is_cancelled()).then_some(tally))
+        Ok((!options.is_cancelled()).then_some(tally))
     }
 }

@@ -2,7 +2,9 @@
 
 use super::{Experiment, Receiver, Rival, Settings, SnrScale};
 use crate::Error;
-use crate::wireless::{Grid, JointDecoding};
+use crate::error::require_at_most;
+use crate::reduce::require_delta;
+use crate::wireless::JointDecoding;
 
 /// The most users, antennas or relays, and the most SNRs or rates.
 const MOST_STREAMS: usize = 4096;
@@ -46,8 +48,7 @@ impl Settings {
             powers as f64,
             "1 for outage, unless the rates are given",
         )?;
-        let valid = format!("at most {MOST_POINTS}");
-        require(rates <= MOST_POINTS, "the number of rates", rates as f64, &valid)?;
+        require_at_most("the number of rates", rates, MOST_POINTS)?;
         let valid = format!("from 0 to {}, the number of users", self.users);
         self.ranks.iter().try_for_each(|&k| require(k <= self.users, "a rank", k as f64, &valid))
     }
@@ -70,10 +71,8 @@ impl Settings {
         for rho in [self.user_correlation, self.antenna_correlation] {
             require((0.0..1.0).contains(&rho), "a correlation", rho, "at least 0 and below 1")?;
         }
-        let (delta, outage) = (self.lll_delta, self.outage);
-        let valid = "above 0.25 and at most 0.999999";
-        require(delta > 0.25 && delta <= 0.999_999, "LLL's delta", delta, valid)?;
-        let valid = "above 0 and below 1";
+        require_delta("LLL's delta", self.lll_delta)?;
+        let (outage, valid) = (self.outage, "above 0 and below 1");
         require(outage > 0.0 && outage < 1.0, "the outage probability", outage, valid)?;
         require(self.errors != Some(0), "the number of errors", 0.0, "at least 1")
     }
@@ -128,7 +127,7 @@ impl Settings {
     fn validate_rivals(&self) -> Result<(), Error> {
         let has = |rival| self.rivals.contains(&rival);
         if self.experiment == Experiment::Detection {
-            let no_lattice = self.uses_lll() && Grid::of(self.constellation).is_none();
+            let no_lattice = self.uses_lll() && !self.constellation.is_grid();
             exclude(no_lattice, "LLL-aided detection", OFF_GRID)?;
         }
         let prime = self.prime.is_some();

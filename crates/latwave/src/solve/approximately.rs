@@ -38,7 +38,7 @@ impl Approximator {
         let (_, plan) = match self.planned.take() {
             Some(planned) if planned.0 == request => self.planned.insert(planned),
             _ => {
-                let clock = Clock::new(options.time_limit, options.monitor.as_deref());
+                let clock = Clock::of(options);
                 self.searcher.forget_lattice();
                 self.planned
                     .insert((request, Plan::new(form, goal, options.reduce.then_some(&clock))?))

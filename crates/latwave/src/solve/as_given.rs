@@ -1,7 +1,6 @@
 //! The center, the objective and the lattice point, from the arrays that the user gave.
 
-use crate::exact::Aim;
-use crate::lattice::{Center, DenseKind, Form};
+use crate::lattice::{Aim, Center, DenseKind, Form};
 use crate::numeric::{Field, Wide, refill};
 use crate::ring::over_field;
 use crate::search::Objective;

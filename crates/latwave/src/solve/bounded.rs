@@ -5,10 +5,10 @@
 //! since only they may be dependent. The origin is a point near the answer, so that large coefficients cost no
 //! digits.
 
-use crate::approximate::lll;
 use crate::lattice::{WideMatrix, require_moderate};
 use crate::numeric::{MAX_INTEGER, TRUSTED_ERROR, WIDE_ROUNDING, Wide, refill};
-use crate::search::{Clock, Interval, Objective, RankedProblem, RankedSearcher};
+use crate::reduce::{DELTA, Transform};
+use crate::search::{Interval, Objective, RankedProblem, RankedSearcher};
 use crate::simd::Token;
 use crate::{Error, Method, Options, Solution};
 
@@ -128,7 +128,7 @@ impl BoundedSolver {
         }
         let reduced = match free {
             0 => Vec::new(),
-            _ => lll(&basis(free)?, 0.99, &Clock::new(None, None))?.forward,
+            _ => Transform::of_lll(&basis(free)?, DELTA, None)?.forward,
         };
         self.columns.clear();
         let (mut coefficients, mut image) = (vec![0.0; matrix.size], Vec::new());

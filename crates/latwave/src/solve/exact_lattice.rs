@@ -4,6 +4,7 @@ use super::{ExactSolution, Lattice};
 use crate::error::require_size;
 use crate::exact::{Entries, ExactAim, Fractions, Given, MAX_EXACT_SIZE, Quadratic, RealUnknowns};
 use crate::lattice::{ASYMMETRY_TOLERANCE, DenseKind, WideMatrix};
+use crate::lattice::{require_center_length, require_target_length};
 use crate::search::{Clock, Stop};
 use crate::{Bounds, Error, ExactMatrix, Options, Rational, Ring};
 use dashu_ratio::RBig;
@@ -62,6 +63,10 @@ impl Exact {
         let singular = |column: usize| self.kind.singular_at(column / self.quadratic.ring.width());
         Ok(self.first_dependent(clock)?.map(singular).map_or(Ok(()), Err))
     }
+}
+
+fn as_row(parts: &[Rational]) -> Fractions {
+    Fractions::new(1, parts.len(), |_, i| parts[i].0.clone())
 }
 
 fn require_suitable(array: &'static str, matrix: ExactMatrix<'_>, ring: Ring) -> Result<(), Error> {
@@ -159,16 +164,11 @@ impl ExactLattice {
         ring: Ring,
     ) -> Result<Self, Error> {
         require_dimension(n * ring.width())?;
-        let refusal =
-            |column: usize| Error::NotPositiveDefinite { array, column: column / ring.width() };
-        let lattice = Self::of(
-            kind,
-            Quadratic::new(&Given::Dense(kind, n, entries), ring, n).map_err(refusal)?,
-        );
-        match lattice.0.first_dependent(&Clock::new(None, None)) {
-            Ok(Some(column)) => Err(refusal(column)),
-            _ => Ok(lattice),
-        }
+        let quadratic = Quadratic::definite(&Given::Dense(kind, n, entries), ring, n);
+        let quadratic = quadratic.map_err(|column| Error::NotPositiveDefinite { array, column })?;
+        let lattice = Self::of(kind, quadratic);
+        lattice.0.first_dependent.get_or_init(|| None);
+        Ok(lattice)
     }
 
     fn of(kind: DenseKind, quadratic: Quadratic) -> Self {
@@ -224,7 +224,7 @@ impl ExactLattice {
     /// Whether the vectors are dependent generators, and an error if they make no lattice. With real unknowns,
     /// it is of what those leave of the vectors.
     pub fn has_generators(&self) -> Result<bool, Error> {
-        let clock = Clock::new(None, None);
+        let clock = Clock::UNLIMITED;
         self.0.require_lattice(&clock).unwrap_or(Ok(()))?;
         Ok(self.0.first_dependent(&clock).is_ok_and(|first| first.is_some()))
     }
@@ -247,9 +247,8 @@ impl ExactLattice {
         if self.0.real.is_some() {
             return Err(Error::REAL_WITH_CENTER);
         }
-        let t =
-            self.row(("the length of the center", center), ("the dimension", self.dimension()))?;
-        self.solve(ExactAim::Center(t), bounds, options)
+        require_center_length(center.len(), self.dimension(), self.ring())?;
+        self.solve(ExactAim::Center(as_row(center)), bounds, options)
     }
 
     /// As [`LeastSquares::closest_to_target`](crate::LeastSquares::closest_to_target).
@@ -260,18 +259,8 @@ impl ExactLattice {
         options: &Options,
     ) -> Result<ExactSolution, Error> {
         let rows = self.0.quadratic.basis_rows().ok_or(Error::TargetWithoutBasis)?;
-        let y = self
-            .row(("the length of the target", target), ("the length of the basis vectors", rows))?;
-        self.solve(ExactAim::Target(y), bounds, options)
-    }
-
-    fn row(
-        &self,
-        (what, parts): (&'static str, &[Rational]),
-        reference: (&'static str, usize),
-    ) -> Result<Fractions, Error> {
-        super::solver::check_length((what, parts.len()), reference, self.ring())?;
-        Ok(Fractions::new(1, parts.len(), |_, i| parts[i].0.clone()))
+        require_target_length(target.len(), rows, self.ring())?;
+        self.solve(ExactAim::Target(as_row(target)), bounds, options)
     }
 }
 

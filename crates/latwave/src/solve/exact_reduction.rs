@@ -3,9 +3,9 @@
 use super::exact_search::rounded_gram;
 use super::reduction::gamma;
 use super::{ExactLattice, ReductionOptions};
-use crate::exact::{Fractions, limit_of};
+use crate::exact::{Fractions, limit_of, unit_vectors};
 use crate::lattice::DenseKind;
-use crate::reduce::Transform;
+use crate::reduce::{Transform, require_delta};
 use crate::search::Clock;
 use crate::{Error, Limit, Rational, Ring};
 use dashu_int::{IBig, UBig};
@@ -31,7 +31,7 @@ pub struct ExactReduction {
 impl ExactLattice {
     /// As [`Lattice::reduce`](crate::Lattice::reduce), for a real lattice. Of generators it finds a basis.
     pub fn reduce(&self, options: &ReductionOptions) -> Result<ExactReduction, Error> {
-        options.validate()?;
+        require_delta("delta", options.delta)?;
         if self.ring().is_complex() || self.0.real.is_some() {
             let first = "the reduction of generators, large integers or fractions";
             let second = if self.0.real.is_some() { "real_basis" } else { "a complex ring" };
@@ -40,8 +40,7 @@ impl ExactLattice {
         let (quadratic, n) = (&self.0.quadratic, self.dimension());
         let clock = Clock::new(None, options.monitor.as_deref());
         self.0.require_lattice(&clock).unwrap_or(Ok(()))?;
-        let unit = |l: usize| (0..n).map(|i| u8::from(l == i).into()).collect();
-        let given = || -> Vec<Vec<IBig>> { (0..n).map(unit).collect() };
+        let given = || unit_vectors(0..n, n);
         let (mut rows, mut limit) = match quadratic.reduce(options.delta, &clock) {
             Ok(reduced) => (reduced.transform().to_vec(), None),
             Err(stop) => (given(), limit_of(Err(stop))?),

@@ -4,13 +4,13 @@ use super::bounded::{self, BoundedSolver, all_within};
 use super::exact_solution::ExactCandidate;
 use super::{ExactLattice, ExactSolution, Lattice, Solver};
 use crate::exact::{
-    self, Aim, ExactAim, Fractions, Problem, Ranking, Reduced, limit_of, rational, wide,
+    self, ExactAim, Fractions, Problem, Ranking, Reduced, limit_of, proof_step, rational, wide,
 };
-use crate::lattice::{Dense, Form, WideMatrix};
+use crate::lattice::{Aim, Dense, Form, WideMatrix};
 use crate::numeric::Wide;
 use crate::search::{Clock, Interval, Objective, Stop};
 use crate::solution::Outcome;
-use crate::{Bounds, Error, Method, Options, Rational, Ring, Solution, Step};
+use crate::{Bounds, Error, Method, Options, Rational, Ring, Solution};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 use std::time::Instant;
@@ -55,7 +55,7 @@ impl ExactLattice {
         let (quadratic, real) = (&self.0.quadratic, self.0.real.as_ref());
         options.validate_for_lattice(quadratic.size)?;
         crate::simd::Token::new(options.simd)?;
-        let clock = Clock::new(options.time_limit, options.monitor.as_deref());
+        let clock = Clock::of(options);
         let mixed = if let ExactAim::Target(y) = &aim { real.zip(Some(y)) } else { None };
         let projected = mixed.map(|(real, y)| ExactAim::Target(real.projected(y)));
         let problem = quadratic.aimed(projected.unwrap_or_else(|| aim.clone()))?;
@@ -93,12 +93,10 @@ impl ExactLattice {
             Ok(verdict) => verdict.map(|()| problem.quadratic.reduced(clock))?,
             Err(stop) => Err(stop),
         };
-        let is_plain =
-            options.goal.is_none() && matches!(options.method, Method::Auto | Method::Enumeration);
         let result = match reduced {
             Ok(reduced) => {
                 let is_level = reduced.level_vectors == reduced.rank();
-                if !is_plain || (is_level && reduced.rank() > ALWAYS_PROVED) {
+                if !options.allows_exact_tree() || (is_level && reduced.rank() > ALWAYS_PROVED) {
                     search =
                         self.search_stand_in((problem, reduced), &mut ranking, options, clock)?;
                 }
@@ -112,8 +110,7 @@ impl ExactLattice {
             let limit = limit_of(result)?;
             search.outcome = Outcome { method: Method::Enumeration, limit, approximate: false };
             search.certified = limit.is_none();
-            let step = || Step::once(("exact arithmetic", "proofs"), problem.quadratic.size, start);
-            search.steps.extend(options.stats.then(step));
+            search.steps.extend(options.stats.then(|| proof_step(problem.quadratic, start)));
         }
         let ranked;
         (ranked, search.listed) = ranking.finish();
@@ -164,7 +161,7 @@ impl ExactLattice {
         if let Some(vectors) = quadratic.vectors() {
             return Ok(self.0.model.get_or_init(|| rounded(vectors)));
         }
-        let (mu, weights) = quadratic.triangular(&Clock::new(None, None))?;
+        let (mu, weights) = quadratic.triangular(&Clock::UNLIMITED)?;
         let roots: Vec<f64> = weights.iter().map(|weight| weight.to_f64().value().sqrt()).collect();
         let entry =
             |j: usize, l: usize| mu[l].get(j).map_or(Wide::ZERO, |mu| wide(mu).scaled(roots[j]));
@@ -193,15 +190,14 @@ impl ExactLattice {
                 return Ok((ranked, search));
             }
         }
-        let mut y = vec![0.0; 2 * model.rows];
+        let mut y = Vec::new();
         match &problem.aim {
             ExactAim::Target(target) => {
                 Wide::collect(&mut y, (0..model.rows).map(|i| wide(&target.entry(0, i))))
             }
             _ => {
                 let t: Vec<_> = (0..model.size).map(|i| wide(&problem.center(i))).collect();
-                model.add_image(t.iter().map(|t| t.hi), &mut y);
-                model.add_image(t.iter().map(|t| t.lo), &mut y);
+                y = model.image(&t);
             }
         }
         crate::lattice::require_moderate(y.iter().map(|y| y * y).sum::<f64>() + 1.0)?;

@@ -1,10 +1,9 @@
 //! A validated lattice, in any of its forms.
 
 use super::Solver;
-use crate::approximate::lll;
 use crate::exact::{Given, Quadratic, rational};
 use crate::lattice::{Dense, DenseKind, Difference, Form};
-use crate::search::Clock;
+use crate::reduce::{DELTA, Transform};
 use crate::{Error, Matrix, Options, Ring, Solution};
 use std::sync::{Arc, OnceLock};
 
@@ -89,12 +88,9 @@ impl Lattice {
         let entry = |i: usize, j: usize, part: usize| {
             rational(values[(i * matrix.columns + j) * ring.width() + part])
         };
-        let exact = Quadratic::new(&Given::Dense(kind, matrix.rows, &entry), ring, matrix.columns);
-        let exact = exact.and_then(|exact| match exact.first_dependent(&Clock::new(None, None)) {
-            Ok(Some(column)) => Err(column),
-            _ => Ok(Box::new(exact)),
-        });
-        let exact = exact.map_err(|column| kind.singular_at(column / ring.width()))?;
+        let given = Given::Dense(kind, matrix.rows, &entry);
+        let exact = Quadratic::definite(&given, ring, matrix.columns);
+        let exact = Box::new(exact.map_err(|column| kind.singular_at(column))?);
         Ok(Self { arithmetic: Arc::new(Arithmetic::Exact(exact)), kind })
     }
 
@@ -113,7 +109,7 @@ impl Lattice {
         match &*self.arithmetic {
             Arithmetic::Exact(exact) => Ok(exact),
             Arithmetic::Doubles(form, exact) => {
-                let head_start = || lll(form.dense().ok()?, 0.99, &Clock::new(None, None)).ok();
+                let head_start = || Transform::of_lll(form.dense().ok()?, DELTA, None).ok();
                 exact
                     .get_or_init(|| Quadratic::of_form(form, head_start).map(Box::new))
                     .as_deref()

@@ -2,22 +2,15 @@
 
 use super::as_given::{AsGiven, place_center};
 use super::bounded::{self, BoundedSolver, all_within};
-use super::solver::check_vector;
+use super::system::{System, rationals};
 use super::{ExactLattice, Lattice, Solver};
-use crate::error::require_size;
-use crate::exact::Aim;
-use crate::lattice::{Center, Dense, DenseKind, Form, MAX_MODEL_ERROR, WideMatrix};
+use crate::lattice::{Aim, Center, DenseKind, Form, MAX_MODEL_ERROR, WideMatrix};
 use crate::numeric::{Field, Wide};
 use crate::ring::over_field;
 use crate::search::{Clock, Interval, Objective};
-use crate::simd::{Token, vectorize};
-use crate::{Bounds, Error, ExactMatrix, Matrix, Options, Rational, Ring, Solution};
+use crate::simd::Token;
+use crate::{Bounds, Error, Matrix, Options, Ring, Solution};
 use std::sync::Arc;
-
-/// Below this share of its squared length, what the real unknowns leave of a vector is rounding alone.
-const VANISHED: f64 = 1e-56;
-/// Below this share, it is within the rounding of the input's doubles.
-const NEARLY_VANISHED: f64 = 4e-30;
 
 /// The least ‖Aa + Cx − y‖² over integers a within [`Bounds`], and over real x.
 ///
@@ -54,129 +47,21 @@ pub struct LeastSquares {
     bounded: BoundedSolver,
 }
 
-/// A and C as real matrices. The least ‖Aa + Cx − y‖² over x is ‖P(Aa − y)‖², where P takes out the span of C.
-#[derive(Debug)]
-struct System {
-    basis: WideMatrix,
-    /// C, and PA.
-    real: Option<(Dense, WideMatrix)>,
-}
-
-/// Replaces the wide vector `y` by Py, and returns the x with the least ‖Cx − y‖.
-fn project(real: &Dense, y: &mut [f64]) -> Result<Vec<f64>, Error> {
-    let (length, mut scratch) = (y.iter().map(|y| y * y).sum::<f64>(), Default::default());
-    // The fit takes y for −y, so it leaves Py, and the negative of x.
-    let unexplained = vectorize!(Token::best(), _ => real.fit::<f64>(y, &mut scratch))?;
-    for pair in y.as_chunks_mut::<2>().0 {
-        let Wide { hi, lo } = Wide { hi: pair[0], lo: pair[1] }.normalised();
-        *pair = [hi, lo];
-    }
-    match unexplained <= 1e-40 * length {
-        true => Ok(Wide::<f64>::iter(&scratch[0]).map(|x| 0.0 - x.rounded()).collect()),
-        false => Err(Error::Precision { cause: "real_basis is too ill-conditioned" }),
-    }
-}
-
-impl System {
-    fn new(basis: WideMatrix, real_basis: Option<Matrix<'_>>, ring: Ring) -> Result<Self, Error> {
-        let Some(given) = real_basis else { return Ok(Self { basis, real: None }) };
-        let (width, mut values) = (ring.width(), Vec::new());
-        if given.columns == 0 {
-            return Err(Error::Empty { array: "real_basis" });
-        }
-        let reference = ("the length of the basis vectors", basis.rows / width);
-        require_size(("the length of the vectors of real_basis", given.rows), reference)?;
-        given.copy_checked("real_basis", ring, &mut values)?;
-        let entry =
-            |i: usize, j: usize| values[(i / width * given.columns + j) * width + i % width].into();
-        let real =
-            Dense::from_wide_basis((basis.rows, given.columns), entry).map_err(
-                |error| match error {
-                    Error::Dependent { vector } => Error::DependentReal { vector },
-                    error => error,
-                },
-            )?;
-        let mut projected = basis.clone();
-        for (j, column) in projected.entries.chunks_exact_mut(2 * basis.rows).enumerate() {
-            project(&real, column)?;
-            if column.iter().map(|x| x * x).sum::<f64>() <= VANISHED * basis.squared_length(j) {
-                column.fill(0.0);
-            }
-        }
-        Ok(Self { basis, real: Some((real, projected)) })
-    }
-
-    fn projected(&self) -> &WideMatrix {
-        self.real.as_ref().map_or(&self.basis, |real| &real.1)
-    }
-
-    /// The first of these columns that lies in the span of C, as far as the input's digits can tell.
-    fn first_vanished(&self, mut columns: impl Iterator<Item = usize>) -> Option<usize> {
-        let projected = &self.real.as_ref()?.1;
-        columns.find(|&j| {
-            projected.squared_length(j) <= NEARLY_VANISHED * self.basis.squared_length(j)
-        })
-    }
-
-    /// Adds the lattice point, and each vector's real unknowns.
-    fn complete(&self, y: &[f64], solution: &mut Solution) -> Result<(), Error> {
-        let mut sum = vec![0.0; y.len()];
-        self.basis.add_image(solution.a().iter().map(|&a| a as f64), &mut sum);
-        solution.point = sum.iter().step_by(2).copied().collect();
-        if let Some((real, _)) = &self.real {
-            for a in solution.vectors.chunks_exact(self.basis.size) {
-                self.basis.residual(a, y, &mut sum);
-                solution.reals.extend(project(real, &mut sum)?);
-            }
-        }
-        Ok(())
-    }
-
-    fn is_of_integers(&self) -> bool {
-        let is_whole = |real: &Dense| {
-            (0..real.rows * real.size)
-                .all(|at| real.stored(at / real.size, at % real.size, 0)[0].fract() == 0.0)
-        };
-        self.basis.entries.iter().all(|entry| entry.fract() == 0.0)
-            && self.real.as_ref().is_none_or(|real| is_whole(&real.0))
-    }
-
-    /// The same over the ordinary integers, in exact arithmetic.
-    fn exactly(&self) -> Result<ExactLattice, Error> {
-        let (basis, rows) = (&self.basis, self.basis.rows);
-        let by_rows = |columns: usize, entry: &dyn Fn(usize, usize) -> f64| {
-            exactly(
-                &(0..rows * columns)
-                    .map(|at| entry(at / columns, at % columns))
-                    .collect::<Vec<_>>(),
-            )
-        };
-        let entries = by_rows(basis.size, &|i, j| basis.entry(i, j).hi);
-        let lattice =
-            ExactLattice::basis(ExactMatrix::real(rows, basis.size, &entries)?, Ring::Integers)?;
-        let Some((real, _)) = &self.real else { return Ok(lattice) };
-        let entries = by_rows(real.size, &|i, j| real.stored(i, j, 0)[0]);
-        lattice.with_real_basis(ExactMatrix::real(rows, real.size, &entries)?)
-    }
-}
-
-/// The doubles must be finite.
-fn exactly(values: &[f64]) -> Vec<Rational> {
-    values.iter().filter_map(|&x| Rational::from_f64(x)).collect()
-}
-
 /// A form's objective, for vectors that are not relative to the center's shift.
-struct Unshifted<'a>(AsGiven<'a>, Vec<i64>);
+struct Unshifted<'a> {
+    objective: AsGiven<'a>,
+    shifted: Vec<i64>,
+}
 
 impl Objective for Unshifted<'_> {
     fn value(&mut self, a: &[i64]) -> Wide<f64> {
-        self.1.clear();
-        self.1.extend(a.iter().zip(&self.0.center.shift).map(|(a, shift)| a - shift));
-        self.0.value(&self.1)
+        self.shifted.clear();
+        self.shifted.extend(a.iter().zip(&self.objective.center.shift).map(|(a, shift)| a - shift));
+        self.objective.value(&self.shifted)
     }
 
     fn cost(&self) -> f64 {
-        self.0.cost()
+        self.objective.cost()
     }
 }
 
@@ -191,10 +76,7 @@ fn image_of_center(matrix: &WideMatrix, ring: Ring, t: &[f64]) -> Vec<f64> {
             *pair = [pair[0] + q.scaled(0.5), q];
         }
     }
-    let mut image = vec![0.0; 2 * matrix.rows];
-    matrix.add_image(parts.iter().map(|part| part.hi), &mut image);
-    matrix.add_image(parts.iter().map(|part| part.lo), &mut image);
-    image
+    matrix.image(&parts)
 }
 
 impl LeastSquares {
@@ -246,6 +128,10 @@ impl LeastSquares {
         }
     }
 
+    fn has_real_unknowns(&self) -> bool {
+        self.system.as_deref().is_some_and(System::has_real_unknowns)
+    }
+
     /// As [`Lattice::closest`], within bounds. A center leaves no room for real unknowns.
     pub fn closest(
         &mut self,
@@ -253,9 +139,8 @@ impl LeastSquares {
         bounds: Bounds<'_>,
         options: &Options,
     ) -> Result<Solution, Error> {
-        let reference = ("the dimension", self.size / self.ring.width());
-        check_vector(("center", "the length of the center"), center, reference, self.ring)?;
-        if self.system.as_ref().is_some_and(|system| system.real.is_some()) {
+        Aim::center(center, self.size / self.ring.width(), self.ring)?;
+        if self.has_real_unknowns() {
             return Err(Error::REAL_WITH_CENTER);
         }
         self.solve((center, true), bounds, options)
@@ -269,8 +154,7 @@ impl LeastSquares {
         options: &Options,
     ) -> Result<Solution, Error> {
         let rows = self.system.as_ref().ok_or(Error::TargetWithoutBasis)?.basis.rows;
-        let reference = ("the length of the basis vectors", rows / self.ring.width());
-        check_vector(("target", "the length of the target"), target, reference, self.ring)?;
+        Aim::target(target, rows / self.ring.width(), self.ring)?;
         self.solve((target, false), bounds, options)
     }
 
@@ -283,10 +167,9 @@ impl LeastSquares {
         options: &Options,
     ) -> Result<Solution, Error> {
         let intervals = bounds.intervals(self.size, self.ring)?;
-        let has_real = self.system.as_ref().is_some_and(|system| system.real.is_some());
         match (&intervals, &self.lattice) {
             (Some(_), _) => bounded::validate(options, self.size)?,
-            (None, Some(lattice)) if !has_real => {
+            (None, Some(lattice)) if !self.has_real_unknowns() => {
                 let aim = if is_center { Aim::Center(aim) } else { Aim::Target(aim) };
                 return self.solver.solve(lattice, aim, options).cloned();
             }
@@ -319,7 +202,7 @@ impl LeastSquares {
         let solve = if is_center { ExactLattice::closest } else { ExactLattice::closest_to_target };
         // The twin of a basis counts each part of a complex coefficient.
         let width = self.ring.width() / exact.ring().width();
-        solve(exact, &exactly(aim), bounds, options)
+        solve(exact, &rationals(aim), bounds, options)
             .map_err(|error| error.counted_in(width))?
             .rounded()
     }
@@ -336,10 +219,7 @@ impl LeastSquares {
             true => image_of_center(matrix, self.ring, aim),
             false => aim.iter().flat_map(|&y| [y, 0.0]).collect(),
         };
-        let mut projected = y.clone();
-        if let Some((real, _)) = &system.real {
-            project(real, &mut projected)?;
-        }
+        let projected = system.projected_target(&y)?;
         let mut solution = if let Some(intervals) = intervals {
             if let Some(j) =
                 system.first_vanished((0..self.size).filter(|&j| !intervals[j].is_finite()))
@@ -393,8 +273,8 @@ impl LeastSquares {
         let (token, mut center, mut scratch) =
             (Token::new(options.simd)?, Center::default(), Default::default());
         place_center(form, Aim::Center(t), token, &mut center, &mut scratch)?;
-        let mut truth =
-            Unshifted(AsGiven { form, center: &center, scratch: &mut scratch, token }, Vec::new());
+        let objective = AsGiven { form, center: &center, scratch: &mut scratch, token };
+        let mut truth = Unshifted { objective, shifted: Vec::new() };
         let y = image_of_center(factor, self.ring, t);
         self.bounded.solve((factor, self.ring.width()), (&y, intervals), Some(&mut truth), &options)
     }

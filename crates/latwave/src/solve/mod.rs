@@ -14,6 +14,7 @@ mod overflow;
 mod reduction;
 mod separately;
 mod solver;
+mod system;
 
 pub use analysis::{Analysis, Class, Estimate, RankAnalysis};
 pub use exact_lattice::ExactLattice;

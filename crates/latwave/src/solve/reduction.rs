@@ -1,9 +1,9 @@
 //! Changing a lattice's basis: LLL, and the search for a small γ.
 
 use super::Lattice;
-use crate::approximate::{Spectrum, Square, lll, lower_gamma, require_rank};
+use crate::approximate::{Spectrum, Square, lower_gamma, require_rank};
 use crate::lattice::Dense;
-use crate::reduce::Transform;
+use crate::reduce::{DELTA, Transform, require_delta};
 use crate::ring::over_field;
 use crate::search::Clock;
 use crate::{Error, Limit, Monitor};
@@ -22,7 +22,7 @@ pub struct ReductionOptions {
 
 impl Default for ReductionOptions {
     fn default() -> Self {
-        Self { delta: 0.99, rank: None, time_limit: None, monitor: None }
+        Self { delta: DELTA, rank: None, time_limit: None, monitor: None }
     }
 }
 
@@ -46,15 +46,6 @@ impl ReductionOptions {
     /// Lets another thread stop the reduction.
     pub fn monitor(self, monitor: Arc<Monitor>) -> Self {
         Self { monitor: Some(monitor), ..self }
-    }
-
-    pub(super) fn validate(&self) -> Result<(), Error> {
-        match self.delta > 0.25 && self.delta <= 0.999_999 {
-            true => Ok(()),
-            false => {
-                Err(Error::out_of_range("delta", self.delta, "above 0.25 and at most 0.999999"))
-            }
-        }
     }
 }
 
@@ -86,13 +77,13 @@ pub struct Reduction {
 impl Lattice {
     /// Finds a better basis. The solvers never need this: they reduce by themselves.
     pub fn reduce(&self, options: &ReductionOptions) -> Result<Reduction, Error> {
-        options.validate()?;
+        require_delta("delta", options.delta)?;
         let (dense, n, width) =
             (self.in_doubles()?.dense()?, self.dimension(), self.ring().width());
         let clock = Clock::new(options.rank.and(options.time_limit), options.monitor.as_deref());
         let transform = match options.rank {
             Some(rank) => lower_gamma(dense, require_rank(rank, n)?, options.delta, &clock)?,
-            None => lll(dense, options.delta, &clock)?,
+            None => Transform::of_lll(dense, options.delta, clock.monitor)?,
         };
         let limit = clock.limit();
         let gamma = |transform: &Transform| gamma(dense, transform, options.rank);

@@ -4,12 +4,11 @@
 
 use super::as_given::AsGiven;
 use crate::lattice::Center;
-use crate::numeric::{Field, Wide};
 use crate::ring::over_field;
 use crate::search::{Model, Objective, Problem, Searcher};
 use crate::simd::Token;
 use crate::solution::Outcome;
-use crate::{Error, Method, Options, Solution};
+use crate::{Error, Options, Solution};
 use std::time::Instant;
 
 /// Returns false, having done nothing, unless one closest vector is wanted and there are blocks.
@@ -23,10 +22,7 @@ pub(super) fn solve_blocks(
     let (Model::Dense(dense), Some(whole)) = (problem.model, problem.center) else {
         return Ok(false);
     };
-    if options.wants_list()
-        || !matches!(options.method, Method::Auto | Method::Enumeration)
-        || dense.blocks().is_empty()
-    {
+    if options.wants_list() || !options.allows_enumeration() || dense.blocks().is_empty() {
         return Ok(false);
     }
     let (ring, width, start) = (dense.ring, dense.ring.width(), Instant::now());
@@ -34,10 +30,7 @@ pub(super) fn solve_blocks(
     let (mut center, mut scratch) = (Center::default(), Default::default());
     let (mut steps, mut work) = (Vec::new(), 0.0);
     for (sites, form) in dense.blocks() {
-        over_field!(ring, F => {
-            let fractions = F::view(&whole.fraction).as_chunks::<2>().0;
-            center.set(ring, sites.iter().map(|&i| Wide { hi: fractions[i][0], lo: fractions[i][1] }))?;
-        });
+        over_field!(ring, F => center.set(ring, sites.iter().map(|&i| whole.fraction_at::<F>(i))))?;
         let time_limit = options.time_limit.map(|limit| limit.saturating_sub(start.elapsed()));
         let work_limit = options.work_limit.map(|limit| limit - work);
         let part = Problem { model: Model::from(form), center: Some(&center), uses: 1 };

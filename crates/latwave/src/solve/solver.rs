@@ -6,12 +6,11 @@ use super::as_given::{AsGiven, place_center, write_point};
 use super::lattice::Lattice;
 use super::overflow::prove_optimum;
 use super::separately::solve_blocks;
-use crate::error::require_size;
-use crate::exact::{Aim, certify};
-use crate::lattice::{Center, Form};
+use crate::exact::{certify, proof_step};
+use crate::lattice::{Aim, Center, Form};
 use crate::search::{Clock, Model, Problem, Searcher};
 use crate::simd::Token;
-use crate::{Error, Limit, Method, Options, Ring, Solution, Step};
+use crate::{Error, Limit, Options, Solution};
 use std::time::Instant;
 
 /// A workspace for shortest and closest vectors.
@@ -47,9 +46,7 @@ impl Solver {
         center: &[f64],
         options: &Options,
     ) -> Result<&Solution, Error> {
-        let reference = ("the dimension", lattice.dimension());
-        check_vector(("center", "the length of the center"), center, reference, lattice.ring())?;
-        self.solve(lattice, Aim::Center(center), options)
+        self.solve(lattice, Aim::center(center, lattice.dimension(), lattice.ring())?, options)
     }
 
     /// As [`Lattice::closest_to_target`].
@@ -59,12 +56,8 @@ impl Solver {
         target: &[f64],
         options: &Options,
     ) -> Result<&Solution, Error> {
-        let reference = (
-            "the length of the basis vectors",
-            lattice.basis_rows().ok_or(Error::TargetWithoutBasis)?,
-        );
-        check_vector(("target", "the length of the target"), target, reference, lattice.ring())?;
-        self.solve(lattice, Aim::Target(target), options)
+        let rows = lattice.basis_rows().ok_or(Error::TargetWithoutBasis)?;
+        self.solve(lattice, Aim::target(target, rows, lattice.ring())?, options)
     }
 
     /// Searches in doubles. Exact arithmetic follows if a proof is wanted, or takes over if doubles
@@ -77,7 +70,7 @@ impl Solver {
     ) -> Result<&Solution, Error> {
         options.validate_for_lattice(lattice.dimension() * lattice.ring().width())?;
         let token = Token::new(options.simd)?;
-        let clock = Clock::new(options.time_limit, options.monitor.as_deref());
+        let clock = Clock::of(options);
         let exact = options.certify.then(|| lattice.exactly()).transpose()?;
         self.adopt(lattice);
         let exact = match lattice
@@ -85,10 +78,7 @@ impl Solver {
             .and_then(|form| self.solve_in_doubles(form, aim, (options, token), &clock))
         {
             Ok(()) => exact.filter(|_| self.solution.limit().is_none()),
-            Err(error @ Error::Precision { .. })
-                if options.goal.is_none()
-                    && matches!(options.method, Method::Auto | Method::Enumeration) =>
-            {
+            Err(error @ Error::Precision { .. }) if options.allows_exact_tree() => {
                 self.solution = Solution::default();
                 Some(lattice.exactly().map_err(|_| error)?)
             }
@@ -97,8 +87,7 @@ impl Solver {
         if let Some(exact) = exact {
             let start = Instant::now();
             certify(exact, aim, options, &clock, &mut self.solution)?;
-            let proof = || Step::once(("exact arithmetic", "proofs"), exact.size, start);
-            self.solution.steps.extend(options.stats.then(proof));
+            self.solution.steps.extend(options.stats.then(|| proof_step(exact, start)));
         }
         Ok(&self.solution)
     }
@@ -111,7 +100,7 @@ impl Solver {
         options: &Options,
     ) -> Result<&Solution, Error> {
         options.validate_for_lattice(lattice.dimension())?;
-        let clock = Clock::new(options.time_limit, options.monitor.as_deref());
+        let clock = Clock::of(options);
         self.adopt(lattice);
         let settings = (options, Token::new(options.simd)?);
         self.solve_in_doubles(lattice.in_doubles()?, aim, settings, &clock)?;
@@ -178,35 +167,4 @@ impl Solver {
         };
         Ok([at(Aim::Shortest)?, at(Aim::Center(center))?])
     }
-}
-
-pub(super) fn check_vector(
-    (array, what): (&'static str, &'static str),
-    values: &[f64],
-    reference: (&'static str, usize),
-    ring: Ring,
-) -> Result<(), Error> {
-    check_length((what, values.len()), reference, ring)?;
-    match values.iter().position(|value| !value.is_finite()) {
-        Some(i) => {
-            Err(Error::NotFinite { array, row: 0, column: i / ring.width(), value: values[i] })
-        }
-        None => Ok(()),
-    }
-}
-
-/// Checks the number of real `parts` of a vector.
-pub(super) fn check_length(
-    (what, parts): (&'static str, usize),
-    reference: (&'static str, usize),
-    ring: Ring,
-) -> Result<(), Error> {
-    if !parts.is_multiple_of(ring.width()) {
-        return Err(Error::out_of_range(
-            what,
-            parts as f64,
-            "even: a complex entry is two doubles",
-        ));
-    }
-    require_size((what, parts / ring.width()), reference)
 }

@@ -3,7 +3,7 @@
 use super::spacing::Spacing;
 use super::{Bounds, LANES, MAX_CYCLES, MAX_UNKNOWNS, ORIGIN, Point};
 use crate::Error;
-use crate::error::require_size;
+use crate::error::{require_finite, require_size};
 use crate::numeric::{Wide, copy_into, power_of_two_near, refill, round};
 
 /// What the caller knows of the parameters. A list that was not given is `None`.
@@ -132,10 +132,7 @@ impl Design {
     /// Takes the `given` values, for searches of the `top` best. `parameters` must be set.
     pub fn load(&mut self, given: &[f64], top: usize) -> Result<(), Error> {
         let (k, d) = (self.parameters.len(), self.unknowns());
-        if let Some(at) = given.iter().position(|value| !value.is_finite()) {
-            let (row, column) = (at / k, at % k);
-            return Err(Error::NotFinite { array: "design", row, column, value: given[at] });
-        }
+        require_finite("design", given, (k, 1))?;
         copy_into(&mut self.given, given);
         let blocks = self.padded() / LANES;
         refill(&mut self.columns, blocks * d, [1.0; LANES]);

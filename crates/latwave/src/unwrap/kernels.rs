@@ -6,7 +6,7 @@ use super::design::Design;
 use super::least_squares::Square;
 use super::row::Row;
 use super::{LANES, MAX_UNKNOWNS, ORIGIN, Point};
-use crate::numeric::{ROUNDER, Wide};
+use crate::numeric::{Wide, round_each};
 use crate::simd::{Token, vectorize};
 use fearless_simd::{f64x8, prelude::*};
 use std::f64::consts::PI;
@@ -63,7 +63,7 @@ pub(super) fn load<S: Simd>(simd: S, lanes: &Lanes) -> f64x8<S> {
 /// What is left of x after its nearest integer.
 #[inline(always)]
 pub(super) fn wrap<S: Simd>(x: f64x8<S>) -> f64x8<S> {
-    x - ((x + ROUNDER) - ROUNDER)
+    x - round_each(x)
 }
 
 /// `start` − Σ `block`ⱼ × `point`ⱼ.

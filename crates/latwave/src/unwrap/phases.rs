@@ -2,7 +2,6 @@
 
 use crate::error::require_size;
 use crate::{Error, Matrix};
-use std::ops::Range;
 
 /// Wrapped phases with a row for each problem, their design and their noise.
 #[derive(Clone, Copy, Debug)]
@@ -74,12 +73,13 @@ impl<'a> Phases<'a> {
 
     /// One problem's samples, of two doubles each if they are complex.
     pub(super) fn phase_of<'b>(&'b self, problem: usize, copy: &'b mut Vec<f64>) -> &'b [f64] {
-        rows_of(self.phase, problem..problem + 1, copy)
+        self.phase.view.part(1, problem..problem + 1).packed_in(copy)
     }
 
     pub(super) fn design_of<'b>(&'b self, problem: usize, copy: &'b mut Vec<f64>) -> &'b [f64] {
         let first = if self.shares_design() { 0 } else { problem * self.samples() };
-        self.design.map_or(&[], |design| rows_of(design, first..first + self.samples(), copy))
+        let rows = first..first + self.samples();
+        self.design.map_or(&[], |design| design.view.part(1, rows).packed_in(copy))
     }
 
     /// One deviation, or one for each sample.
@@ -87,13 +87,4 @@ impl<'a> Phases<'a> {
         let n = self.samples();
         if self.shares_sigma() { self.sigma } else { &self.sigma[problem * n..][..n] }
     }
-}
-
-/// The doubles of some rows, one row after another. They are copied only if they do not lie so.
-fn rows_of<'a>(matrix: Matrix<'a>, rows: Range<usize>, copy: &'a mut Vec<f64>) -> &'a [f64] {
-    let part = matrix.view.part(1, rows);
-    part.as_packed().unwrap_or_else(|| {
-        Matrix::of(part).copy_into(copy);
-        copy
-    })
 }

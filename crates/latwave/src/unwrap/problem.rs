@@ -26,7 +26,7 @@ pub(super) struct Meter<'a> {
 impl<'a> Meter<'a> {
     /// The time limit starts now.
     pub fn new(options: &'a Options) -> Self {
-        let clock = Clock::new(options.time_limit, options.monitor.as_deref());
+        let clock = Clock::of(options);
         Self { clock, work: 0.0.into(), next_look: WORK_BETWEEN_LOOKS.into(), limit: None.into() }
     }
 

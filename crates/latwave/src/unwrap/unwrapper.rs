@@ -1,7 +1,6 @@
 //! The settings for unwrapping, and the way from a batch of phases to its fits.
 
 use super::design::{Design, Settings};
-
 use super::model::Model;
 use super::problem::{Meter, Problem};
 use super::row::{Row, Weights};
@@ -169,7 +168,7 @@ impl Unwrapper {
         for first in part.step_by(run) {
             let prepared = self.work.prepare(&phases, first..first + run, &self.options, token);
             prepared.map_err(|error| {
-                if phases.shares_design() { error } else { in_problem(first, error) }
+                if phases.shares_design() { error } else { error.in_problem(first) }
             })?;
             let block = block_length(&phases);
             for start in (first..first + run).step_by(block) {
@@ -203,10 +202,6 @@ impl Unwrapper {
 fn block_length(phases: &Phases<'_>) -> usize {
     const MOST_SAMPLES: usize = 1 << 15;
     (MOST_SAMPLES / phases.samples().max(1)).clamp(1, 64)
-}
-
-fn in_problem(index: usize, cause: Error) -> Error {
-    Error::InProblem { index, cause: Box::new(cause) }
 }
 
 /// A power of two near to the geometric mean of the deviations that are valid.
@@ -269,18 +264,18 @@ impl Work {
         for (row, index) in rows.iter_mut().zip(block.clone()) {
             let (phase, sigma) = (phases.phase_of(index, copy), phases.sigma_of(index));
             vectorize!(token, _ => row.load(design, phase, sigma))
-                .map_err(|error| in_problem(index, error))?;
+                .map_err(|error| error.in_problem(index))?;
         }
         search.straight.start_block(design, rows, token);
         for (place, (row, index)) in rows.iter().zip(block).enumerate() {
-            model.update(design, &row.weights, token).map_err(|error| in_problem(index, error))?;
+            model.update(design, &row.weights, token).map_err(|error| error.in_problem(index))?;
             if !model.is_determined {
                 fits.push_underdetermined(design);
                 continue;
             }
             let problem = Problem { design, model, row, token, meter: Meter::new(options) };
             let method =
-                search.solve(&problem, place, options).map_err(|error| in_problem(index, error))?;
+                search.solve(&problem, place, options).map_err(|error| error.in_problem(index))?;
             fits.push(&problem, search, method);
         }
         Ok(())

@@ -108,21 +108,15 @@ impl Channel {
         Wide::collect(&mut self.equalizer, step.iter().map(|&b| Wide::from(b)));
         let mut previous = f64::INFINITY;
         loop {
-            let mut bracket = Wide::ZERO;
-            for b in Wide::<F>::iter(&self.equalizer) {
-                bracket = bracket.add_norm_sqr(b);
-            }
-            bracket = bracket.over(self.power.into());
+            let mut bracket = Wide::<F>::squared_length(&self.equalizer).over(self.power.into());
             if self.refine {
                 let priors =
                     Wide::<F>::iter(&self.equalizer).map(|b| b.over(self.power.into()).conj());
                 Wide::collect(&mut self.gradient, priors);
             }
             for (i, &scale) in self.scaling.iter().enumerate() {
-                let mut residual = self.ring.wide_value(F::pair(a, i)).scaled(-scale);
-                for (j, b) in Wide::iter(&self.equalizer).enumerate() {
-                    residual = residual.add_mixed_product(gains[j * n + i], b);
-                }
+                let wanted = self.ring.wide_value(F::pair(a, i)).scaled(scale);
+                let residual = residual(&self.equalizer, (gains, n, i), wanted);
                 bracket = bracket.add_norm_sqr(residual);
                 if self.refine {
                     step.iter_mut().enumerate().for_each(|(j, slot)| *slot = gains[j * n + i]);
@@ -150,6 +144,16 @@ impl Channel {
     }
 }
 
+/// Entry i of bH − aB, for the wide vector b and the `n` columns of H. `wanted` is that entry of aB.
+#[inline(always)]
+fn residual<F: Field>(b: &[f64], (h, n, i): (&[F], usize, usize), wanted: Wide<F>) -> Wide<F> {
+    let mut residual = -wanted;
+    for (j, b) in Wide::iter(b).enumerate() {
+        residual = residual.add_mixed_product(h[j * n + i], b);
+    }
+    residual
+}
+
 impl Objective for Channel {
     fn value(&mut self, a: &[i64]) -> Wide<f64> {
         copy_into(&mut self.evaluated, a);
@@ -171,14 +175,10 @@ impl Embedding for Channel {
         let (n, token) = (self.scaling.len(), self.token.unwrap_or_else(Token::best));
         over_field!(self.ring, F => vectorize!(token, _ => {
             let mut push = |x: F| images.extend_from_slice(bytemuck::cast_slice(&[x]));
-            let equalizer = Wide::<F>::iter(&self.equalizer);
-            equalizer.clone().for_each(|b| push(b.rounded().scaled(self.power.sqrt().recip())));
+            Wide::<F>::iter(&self.equalizer).for_each(|b| push(b.rounded().scaled(self.power.sqrt().recip())));
             for (i, &scale) in self.scaling.iter().enumerate() {
-                let mut residual = self.ring.wide_value(F::pair(a, i)).scaled(-scale);
-                for (j, b) in equalizer.clone().enumerate() {
-                    residual = residual.add_mixed_product(F::view(&self.gains)[j * n + i], b);
-                }
-                push(residual.rounded());
+                let wanted = self.ring.wide_value(F::pair(a, i)).scaled(scale);
+                push(residual(&self.equalizer, (F::view(&self.gains), n, i), wanted).rounded());
             }
         }));
         Ok(())

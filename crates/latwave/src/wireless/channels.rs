@@ -1,5 +1,6 @@
 //! A borrowed batch of channels.
 
+use crate::error::require_at_most;
 use crate::view::{Source, View};
 use crate::{Entry, Error, Matrix};
 use std::ops::Range;
@@ -96,10 +97,7 @@ impl<'a> Channels<'a> {
         if antennas == 0 || transmitters == 0 {
             return Err(Error::Empty { array: "H" });
         }
-        if antennas > MAX_ANTENNAS {
-            let valid = format!("at most {MAX_ANTENNAS}");
-            return Err(Error::out_of_range("the number of antennas", antennas as f64, valid));
-        }
+        require_at_most("the number of antennas", antennas, MAX_ANTENNAS)?;
         Ok(Self { view, antennas, transmitters, complex: view.complex })
     }
 
@@ -119,8 +117,7 @@ impl<'a> Channels<'a> {
         mut visit: impl FnMut(usize, Matrix<'a>) -> Result<(), Error>,
     ) -> Result<(), Error> {
         (0..self.len()).try_for_each(|index| {
-            visit(index, self.matrix(index))
-                .map_err(|cause| Error::InChannel { index, cause: Box::new(cause) })
+            visit(index, self.matrix(index)).map_err(|cause| cause.in_channel(index))
         })
     }
 

@@ -22,4 +22,4 @@ pub use forcing::{
     Assignment, Baseline, IntegerForcing, IntegerMatrices, IntegerMatrix, RelayNetwork, Stream,
 };
 pub(crate) use rivals::{Cancellation, EquationRivals, JointDecoding, LinearEqualizer};
-pub(crate) use rivals::{Grid, ReductionAided, Rounding};
+pub(crate) use rivals::{ReductionAided, Rounding};

@@ -73,6 +73,20 @@ fn in_batch(mut error: Error, first_channel: usize, first_vector: usize) -> Erro
     error
 }
 
+/// [`solve_pieces`] for a receiver that takes only channels, in pieces of a multiple of `unit` of them.
+fn solve_channels<R: Clone + Sync, T: Default + Send>(
+    workers: (&R, usize),
+    (channels, unit): (Channels<'_>, usize),
+    solve: fn(&mut R, Channels<'_>) -> Result<T, Error>,
+    append: fn(&mut T, T),
+) -> Result<T, Error> {
+    let solve_piece = |receiver: &mut R, piece: &Range<usize>| {
+        let solved = solve(receiver, channels.part(piece.clone()));
+        solved.map_err(|error| in_batch(error, piece.start, 0))
+    };
+    solve_pieces(workers, &pieces(channels.len(), unit), solve_piece, append)
+}
+
 impl ComputeAndForward {
     /// As [`solve`](Self::solve) and with the same results, on up to this many threads, or with 0 on all
     /// cores. The threads end with the call. Starting one takes as long as thousands of small channels do.
@@ -81,12 +95,7 @@ impl ComputeAndForward {
         channels: Channels<'_>,
         threads: usize,
     ) -> Result<Equations, Error> {
-        let solve = |receiver: &mut Self, piece: &Range<usize>| {
-            receiver
-                .solve(channels.part(piece.clone()))
-                .map_err(|error| in_batch(error, piece.start, 0))
-        };
-        solve_pieces((self, threads), &pieces(channels.len(), LANES), solve, Equations::append)
+        solve_channels((self, threads), (channels, LANES), Self::solve, Equations::append)
     }
 }
 
@@ -97,17 +106,7 @@ impl IntegerForcing {
         channels: Channels<'_>,
         threads: usize,
     ) -> Result<IntegerMatrices, Error> {
-        let solve = |receiver: &mut Self, piece: &Range<usize>| {
-            receiver
-                .solve(channels.part(piece.clone()))
-                .map_err(|error| in_batch(error, piece.start, 0))
-        };
-        solve_pieces(
-            (self, threads),
-            &pieces(channels.len(), LANES),
-            solve,
-            IntegerMatrices::append,
-        )
+        solve_channels((self, threads), (channels, LANES), Self::solve, IntegerMatrices::append)
     }
 }
 

@@ -1,8 +1,9 @@
 //! The checks on settings that the receivers share.
 
 use super::Channels;
+use crate::error::require_at_most;
 use crate::simd::Token;
-use crate::{Error, Limit, Method, Options, Prime, Ring, Status};
+use crate::{Error, Limit, Options, Prime, Ring, Status};
 
 /// Whole receivers hold transmitters × transmitters matrices, and factor them before any limit acts.
 const MAX_TRANSMITTERS: usize = 512;
@@ -52,10 +53,7 @@ pub(super) fn check_whole_receiver(
 
 /// The same for a problem of this size that need not be a channel.
 pub(super) fn check_whole_search(options: &Options, transmitters: usize) -> Result<Token, Error> {
-    if transmitters > MAX_TRANSMITTERS {
-        let (count, valid) = (transmitters as f64, format!("at most {MAX_TRANSMITTERS}"));
-        return Err(Error::out_of_range("the number of transmitters", count, valid));
-    }
+    require_at_most("the number of transmitters", transmitters, MAX_TRANSMITTERS)?;
     options.validate(1)?;
     if options.wants_list() {
         return Err(Error::Incompatible {
@@ -63,7 +61,7 @@ pub(super) fn check_whole_search(options: &Options, transmitters: usize) -> Resu
             second: "a whole receiver",
         });
     }
-    if !matches!(options.method, Method::Auto | Method::Enumeration) {
+    if !options.allows_enumeration() {
         let needs = "a single shortest or closest vector to look for".into();
         return Err(Error::MethodUnsuitable { method: options.method, needs });
     }

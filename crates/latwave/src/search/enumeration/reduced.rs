@@ -178,9 +178,8 @@ impl Reduced {
     #[inline(always)]
     fn move_center<F: Field>(&mut self, center: &Center) -> Result<(), Stop> {
         let Stage { basis, tree, .. } = &mut self.stages.all[self.current];
-        let (ring, fractions) = (basis.ring, F::view(&center.fraction).as_chunks::<2>().0);
-        let sites = self.stages.sites.iter();
-        let t = sites.map(|&site| Wide { hi: fractions[site][0], lo: fractions[site][1] });
+        let ring = basis.ring;
+        let t = self.stages.sites.iter().map(|&site| center.fraction_at::<F>(site));
         to_new_basis(ring, &basis.inverse, t, &mut self.scratch);
         self.center.set(ring, Wide::<F>::iter(&self.scratch)).map_err(|_| Stop::Precision)?;
         let mut largest_sum = 0.0;

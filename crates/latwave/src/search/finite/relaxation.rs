@@ -10,6 +10,7 @@ use super::expansion::Expansion;
 use super::factor::Factor;
 use super::unknowns::Unknowns;
 use crate::numeric::{Aligned, Eight, add_multiple, entries, entries_mut, round};
+use crate::search::tree::Interval;
 use fearless_simd::prelude::*;
 
 const SWEEPS: usize = 5;
@@ -158,8 +159,10 @@ impl Relaxation {
                 let free = (own.x - lag * own.inverse) + entries(pull)[own.index] * own.inverse;
                 let moved = own.last_midpoint.map_or(free, |last| {
                     // Between the two points beside the midpoint m, the envelope of λx² has the slope 2λm.
-                    let midpoint = clamped(round(free * own.straightening), -last, last);
-                    clamped(free - own.bend * midpoint, midpoint - 0.5, midpoint + 0.5)
+                    let midpoint = Interval { least: -last, most: last }
+                        .clamp(round(free * own.straightening));
+                    let between = Interval { least: midpoint - 0.5, most: midpoint + 0.5 };
+                    between.clamp(free - own.bend * midpoint)
                 });
                 add_multiple(simd, pull, own.x - moved, gram_row(own.index));
                 (own.x, multipliers[own.index]) =
@@ -167,11 +170,4 @@ impl Relaxation {
             }
         }
     }
-}
-
-/// Unlike `f64::clamp`, two instructions.
-#[inline(always)]
-fn clamped(x: f64, least: f64, most: f64) -> f64 {
-    let x = if x > least { x } else { least };
-    if x < most { x } else { most }
 }

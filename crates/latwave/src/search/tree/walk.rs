@@ -4,7 +4,7 @@
 //! exceeds the bound ends the level. A complex coefficient p + qθ is two levels: q, then p.
 
 use super::{Domain, Interval};
-use crate::numeric::{MAX_INTEGER, round};
+use crate::numeric::{MAX_INTEGER, round, round_half_up};
 use crate::search::budget::Stop;
 
 /// Nodes between two reports of work.
@@ -197,9 +197,8 @@ fn open<D: Domain + ?Sized>(
     let mut first = round(center);
     if D::BOUNDED {
         intervals[depth] = domain.interval(depth, z);
-        // Halves round up. A center too large for `round` lies beyond its bound anyway.
-        let inside = intervals[depth].clamp(center);
-        first = round(inside) + f64::from(inside - round(inside) == 0.5);
+        // A center too large for `round` lies beyond its bound anyway.
+        first = round_half_up(intervals[depth].clamp(center));
     }
     let mut turn = 1f64.copysign(center - first);
     let mut step = turn;

@@ -41,11 +41,6 @@ pub struct NestedLatticeCode {
     pub(super) reader: Vec<i64>,
 }
 
-/// x/y.
-fn quotient<F: Field>(x: F, y: F) -> F {
-    (x * y.conj()).scaled(1.0 / y.norm_sqr())
-}
-
 /// A number less the ring element nearest to it.
 pub(super) fn folded<F: Field>(ring: Ring, number: F) -> F {
     number - ring.value(ring.nearest(number))
@@ -148,7 +143,7 @@ impl NestedLatticeCode {
         }
         over_field!(ring, F => {
             for (i, sample) in F::view_mut(&mut signal).iter_mut().enumerate() {
-                let point = quotient(ring.value(F::pair(&codeword, i)), self.prime_value());
+                let point = ring.value(F::pair(&codeword, i)).divided_by(self.prime_value());
                 *sample = folded(ring, point + folded(ring, *sample)).scaled(1.0 / self.cell_deviation());
             }
         });
@@ -237,7 +232,7 @@ impl NestedLatticeCode {
                 let codeword = self.times_matrix(message, &self.generator);
                 for (i, entry) in vector.iter_mut().enumerate() {
                     let residue = F::pair(&codeword, i);
-                    let multiple = ring.nearest(quotient(ring.value(residue), prime));
+                    let multiple = ring.nearest(ring.value(residue).divided_by(prime));
                     *entry = ring.value(residue - ring.product(multiple, pair));
                 }
                 vector[j] = if message.iter().all(|&part| part == 0) { prime } else { F::ONE };

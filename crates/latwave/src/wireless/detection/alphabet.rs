@@ -62,7 +62,7 @@ impl Alphabet {
             Self::Named(grid) if grid.is_grid() => {
                 (0..1 << grid.bits()).map(|label| grid.levels(label)).collect()
             }
-            Self::Named(named) => (0..).map_while(|label| named.point(label)).collect(),
+            Self::Named(named) => named.points().collect(),
             Self::Given(points, _) => points.to_vec(),
         }
     }

@@ -148,7 +148,7 @@ impl<'a> Batch<'a> {
     }
 
     pub fn blame_channel(&self, vector: usize, cause: Error) -> Error {
-        Error::InChannel { index: vector / self.channel_uses, cause: Box::new(cause) }
+        cause.in_channel(vector / self.channel_uses)
     }
 
     /// Gets a vector's [`system`](Self::system) ready.
@@ -163,7 +163,7 @@ impl<'a> Batch<'a> {
             covariance = item(vector, self.noise_uses, self.count);
             if self.whitened.replace(covariance) != Some(covariance) {
                 let rows = stacked.view.part(1, covariance * antennas..(covariance + 1) * antennas);
-                let blame = |cause| Error::InProblem { index: vector, cause: Box::new(cause) };
+                let blame = |cause: Error| cause.in_problem(vector);
                 self.room.whitening.set(Matrix::of(rows), self.field).map_err(blame)?;
             }
             let Room { vectors, whitening, y, .. } = &mut *self.room;

@@ -78,7 +78,7 @@ impl Constellation {
         (self as usize) < Self::Psk4 as usize
     }
 
-    pub(super) const fn axes(self) -> usize {
+    pub(crate) const fn axes(self) -> usize {
         1 + self.is_complex() as usize
     }
 
@@ -94,11 +94,11 @@ impl Constellation {
         }
     }
 
-    pub(super) fn edge(self) -> f64 {
+    pub(crate) fn edge(self) -> f64 {
         0.5 * f64::from((1 << self.axis_bits()) - 1)
     }
 
-    pub(super) fn spacing(self) -> f64 {
+    pub(crate) fn spacing(self) -> f64 {
         (12.0 / (self.axes() * ((1 << (2 * self.axis_bits())) - 1)) as f64).sqrt()
     }
 
@@ -125,6 +125,11 @@ impl Constellation {
             }
         }
         levels
+    }
+
+    /// All points, by label.
+    pub(crate) fn points(self) -> impl Iterator<Item = [f64; 2]> {
+        (0..).map_while(move |label| self.point(label))
     }
 
     /// The point `[re, im]` that has this label, if there is one.

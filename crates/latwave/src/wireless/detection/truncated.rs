@@ -5,7 +5,8 @@
 
 use super::real_model::RealModel;
 use crate::lattice::{Center, LowRank};
-use crate::numeric::{Wide, copy_into, dot_conjugate, refill, rotate_columns, rounding_unit};
+use crate::numeric::{MOST_JACOBI_SWEEPS, column_pairs, rotate_columns};
+use crate::numeric::{Wide, copy_into, dot_conjugate, refill, rounding_unit};
 use crate::search::{Model, Objective, Problem, Searcher};
 use crate::simd::{Token, vectorize};
 use crate::solution::Outcome;
@@ -41,10 +42,9 @@ impl Truncated {
         let (mut converged, lengths) = (false, &mut self.scratch[0]);
         lengths.clear();
         lengths.extend(self.images.chunks(rows).map(|image| dot_conjugate(image, image)));
-        // Convergence is quadratic: ten sweeps are many.
-        for _ in 0..100 {
+        for _ in 0..MOST_JACOBI_SWEEPS {
             converged = true;
-            for (j, l) in (0..n).flat_map(|l| (0..l).map(move |j| (j, l))) {
+            for (j, l) in column_pairs(n) {
                 let cross =
                     dot_conjugate(&self.images[j * rows..][..rows], &self.images[l * rows..]);
                 if cross.abs() > tolerance * lengths[j].sqrt() * lengths[l].sqrt() {
@@ -171,8 +171,7 @@ impl Distance<'_> {
     #[inline(always)]
     fn evaluate(&mut self, a: &[i64]) -> Wide<f64> {
         let [residual, column] = &mut *self.scratch;
-        let fractions = Wide::<f64>::iter(&self.center.fraction);
-        Wide::collect(residual, a.iter().zip(fractions).map(|(&a, t)| Wide::from(a as f64) - t));
+        Wide::collect(residual, self.center.difference::<f64>(Ring::Integers, a));
         let mut sum = Wide::ZERO;
         // An error in s costs only its square, so one step for each column is enough.
         for j in 0..self.form.rank {

@@ -1,7 +1,8 @@
-//! Coloured noise made white: with S = LLᴴ, the system L⁻¹y = L⁻¹Hx + L⁻¹z has unit noise.
+//! Coloured noise made white: with S = LΔLᴴ, multiplying y = Hx + z by Δ^(−1/2) L⁻¹ leaves unit noise.
 
-use crate::lattice::ASYMMETRY_TOLERANCE;
-use crate::numeric::Field;
+use crate::lattice::is_asymmetric_at;
+use crate::numeric::{Field, Ldl};
+use crate::ring::over_field;
 use crate::{Error, Matrix, Ring};
 
 const NAME: &str = "the noise covariance";
@@ -11,73 +12,58 @@ const LEAST_PIVOT: f64 = 1e-13;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Whitening {
-    /// L by rows, with the reciprocals of its diagonal.
-    lower: Vec<f64>,
-    antennas: usize,
-    is_complex: bool,
+    field: Ring,
+    covariance: Vec<f64>,
+    factor: Ldl,
+    /// Δ^(−1/2).
+    scales: Vec<f64>,
 }
 
 impl Whitening {
     pub fn set(&mut self, covariance: Matrix<'_>, field: Ring) -> Result<(), Error> {
-        covariance.copy_checked(NAME, field, &mut self.lower)?;
-        (self.antennas, self.is_complex) = (covariance.rows, field.is_complex());
-        if self.is_complex { self.factor::<crate::Complex64>() } else { self.factor::<f64>() }
+        covariance.copy_checked(NAME, field, &mut self.covariance)?;
+        self.field = field;
+        over_field!(field, F => self.factor::<F>(covariance.rows))?;
+        self.scales.clear();
+        self.scales.extend(self.factor.pivots.iter().map(|pivot| pivot.sqrt().recip()));
+        Ok(())
     }
 
-    /// Cholesky's method in place, on the mean of the two triangles.
-    fn factor<F: Field>(&mut self) -> Result<(), Error> {
-        let (m, entries) = (self.antennas, F::view_mut(&mut self.lower));
+    /// Factors the mean of the two triangles.
+    fn factor<F: Field>(&mut self, m: usize) -> Result<(), Error> {
+        let entries = F::view_mut(&mut self.covariance);
         for row in 0..m {
             for column in 0..=row {
                 let (entry, mirror) = (entries[row * m + column], entries[column * m + row].conj());
                 if entry != mirror {
-                    let [size, other] = [row, column].map(|i| entries[i * m + i].re().abs().sqrt());
-                    let mismatch =
-                        (entry - mirror).scaled((ASYMMETRY_TOLERANCE * size * other).recip());
-                    if !(0.0..=1.0).contains(&mismatch.norm_sqr()) {
+                    if is_asymmetric_at(entries, m, (row, column)) {
                         return Err(Error::NotSymmetric { array: NAME, row, column });
                     }
                     entries[row * m + column] = (entry + mirror).scaled(0.5);
                 }
             }
         }
-        for i in 0..m {
-            let (above, row) = entries.split_at_mut(i * m);
-            for (j, earlier) in above.chunks_exact(m).enumerate() {
-                let known =
-                    row[..j].iter().zip(earlier).fold(F::ZERO, |sum, (&x, y)| sum + x * y.conj());
-                row[j] = (row[j] - known).scaled(earlier[j].re());
-            }
-            let pivot = row[..i].iter().fold(row[i].re(), |pivot, x| pivot - x.norm_sqr());
-            if !(pivot > LEAST_PIVOT * row[i].re().abs() && pivot.is_normal()) {
-                return Err(Error::NotPositiveDefinite { array: NAME, column: i });
-            }
-            row[i] = F::new(pivot.sqrt().recip(), 0.0);
-        }
-        Ok(())
+        let factored = self.factor.refactor(m, LEAST_PIVOT, |i, j| entries[i * m + j]);
+        factored.map_err(|column| Error::NotPositiveDefinite { array: NAME, column })
     }
 
-    /// Multiplies a matrix with a row for each antenna by L⁻¹.
+    /// Whitens a matrix with a row for each antenna.
     pub fn apply(&self, matrix: &mut [f64]) {
-        if self.is_complex {
-            self.solve::<crate::Complex64>(matrix)
-        } else {
-            self.solve::<f64>(matrix)
-        }
+        over_field!(self.field, F => self.substitute(F::view_mut(matrix)));
     }
 
-    fn solve<F: Field>(&self, matrix: &mut [f64]) {
-        let (m, matrix) = (self.antennas, F::view_mut(matrix));
-        let columns = matrix.len() / m;
-        for (i, lower) in F::view(&self.lower).chunks_exact(m).enumerate() {
+    fn substitute<F: Field>(&self, matrix: &mut [F]) {
+        let columns = matrix.len() / self.scales.len();
+        for i in 1..self.scales.len() {
             let (above, row) = matrix[..(i + 1) * columns].split_at_mut(i * columns);
+            let terms = above.chunks_exact(columns).zip(self.factor.row::<F>(i));
             // Many covariances are diagonal.
-            for (earlier, &share) in
-                above.chunks_exact(columns).zip(lower).filter(|pair| *pair.1 != F::ZERO)
-            {
-                row.iter_mut().zip(earlier).for_each(|(entry, &known)| *entry -= share * known);
+            for (earlier, &l) in terms.filter(|term| *term.1 != F::ZERO) {
+                row.iter_mut().zip(earlier).for_each(|(entry, &known)| *entry -= l * known);
             }
-            row.iter_mut().for_each(|entry| *entry = entry.scaled(lower[i].re()));
+        }
+        for (row, &scale) in matrix.chunks_exact_mut(columns).zip(&self.scales) {
+            row.iter_mut().for_each(|entry| *entry = entry.scaled(scale));
         }
     }
 }

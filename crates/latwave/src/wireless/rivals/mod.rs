@@ -10,7 +10,7 @@ pub(crate) use cancellation::Cancellation;
 pub(crate) use equalizer::LinearEqualizer;
 pub(crate) use equation::EquationRivals;
 pub(crate) use joint::JointDecoding;
-pub(crate) use reduction_aided::{Grid, ReductionAided, Rounding};
+pub(crate) use reduction_aided::{ReductionAided, Rounding};
 
 use crate::numeric::{Field, dot_conjugate};
 

@@ -6,36 +6,6 @@ use crate::Constellation;
 use crate::numeric::{Field, refill};
 use crate::reduce::Basis;
 
-/// A constellation whose points are all those of a square grid, or of a row along the real axis.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Grid {
-    axes: usize,
-    /// The values on each axis are evenly spaced from −edge to edge.
-    levels: usize,
-    edge: f64,
-}
-
-impl Grid {
-    pub fn of(constellation: Constellation) -> Option<Self> {
-        let points: Vec<[f64; 2]> = (0..).map_while(|label| constellation.point(label)).collect();
-        let axes = if points.iter().all(|point| point[1].abs() < 1e-9) { 1 } else { 2 };
-        let levels = if axes == 1 { points.len() } else { points.len().isqrt() };
-        let edge = points.iter().map(|point| point[0]).fold(0.0, f64::max);
-        let grid = Self { axes, levels, edge };
-        let is_level = |&part: &f64| {
-            let level = (part + edge) / grid.spacing();
-            (level - level.round()).abs() < 1e-9 && part.abs() < edge + 1e-9
-        };
-        let fills = levels.pow(axes as u32) == points.len()
-            && points.iter().all(|point| point[..axes].iter().all(is_level));
-        fills.then_some(grid)
-    }
-
-    fn spacing(self) -> f64 {
-        2.0 * self.edge / (self.levels - 1) as f64
-    }
-}
-
 /// How the coefficients in the reduced basis are found.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Rounding {
@@ -57,17 +27,26 @@ pub(crate) struct ReductionAided {
 }
 
 impl ReductionAided {
-    /// Reduces the lattice whose Gram matrix is HᴴH + NI, for the noise power N. A tiny N forces zeros.
-    pub fn reduce<F: Field>(&mut self, grid: Grid, h: &[F], y: &[F], noise: f64, delta: f64) {
+    /// Reduces the lattice whose Gram matrix is HᴴH + NI, for the noise power N. A tiny N forces zeros. The
+    /// `grid` must be PAM or QAM.
+    pub fn reduce<F: Field>(
+        &mut self,
+        grid: Constellation,
+        h: &[F],
+        y: &[F],
+        noise: f64,
+        delta: f64,
+    ) {
         self.real_channel.clear();
         for gains in h.chunks_exact(h.len() / y.len()) {
             for part in 0..F::WIDTH {
                 let real_rows = gains.iter().map(|h| [[h.re(), -h.im()], [h.im(), h.re()]][part]);
-                self.real_channel.extend(real_rows.flat_map(|row| row.into_iter().take(grid.axes)));
+                self.real_channel
+                    .extend(real_rows.flat_map(|row| row.into_iter().take(grid.axes())));
             }
         }
         // The noise's power is shared among its real parts, and a point's energy among its axes.
-        let noise = noise * grid.axes as f64 / F::WIDTH as f64;
+        let noise = noise * grid.axes() as f64 / F::WIDTH as f64;
         self.normal.solve::<f64>(&self.real_channel, bytemuck::cast_slice(y), noise);
         let (factor, n) = (&self.normal.factor, self.normal.factor.size());
         refill(&mut self.triangle, n * n, 0.0);
@@ -80,9 +59,15 @@ impl ReductionAided {
     }
 
     /// Each stream's point, for the vector that was last reduced.
-    pub fn decide(&mut self, grid: Grid, rounding: Rounding) -> impl Iterator<Item = [f64; 2]> {
+    pub fn decide(
+        &mut self,
+        grid: Constellation,
+        rounding: Rounding,
+    ) -> impl Iterator<Item = [f64; 2]> {
         let (basis, n) = (&self.basis, self.basis.size());
-        let levels = self.normal.estimates.iter().map(|x| (x + grid.edge) / grid.spacing());
+        // On each axis, the points lie at −edge plus the multiples of the spacing.
+        let (spacing, edge) = (grid.spacing(), grid.edge() * grid.spacing());
+        let levels = self.normal.estimates.iter().map(|x| (x + edge) / spacing);
         let coefficient =
             |row: &[f64]| row.iter().zip(levels.clone()).map(|(t, x)| t * x).sum::<f64>();
         self.coefficients.clear();
@@ -97,9 +82,10 @@ impl ReductionAided {
             self.coefficients[j] = integer - self.coefficients[j];
             basis.add_row(&mut self.levels, integer, j);
         }
-        let part =
-            move |level: &f64| (level * grid.spacing() - grid.edge).clamp(-grid.edge, grid.edge);
-        self.levels.chunks_exact(grid.axes).map(move |x| [part(&x[0]), x.get(1).map_or(0.0, part)])
+        let part = move |level: &f64| (level * spacing - edge).clamp(-edge, edge);
+        self.levels
+            .chunks_exact(grid.axes())
+            .map(move |x| [part(&x[0]), x.get(1).map_or(0.0, part)])
     }
 }
 
@@ -111,7 +97,8 @@ mod tests {
     /// In two dimensions, LLL with δ near 1 is Gauss's reduction, and both roundings have short formulas.
     #[test]
     fn two_streams_are_rounded_in_gausss_basis() {
-        let (grid, noise) = (Grid::of(Constellation::Pam8).unwrap(), 0.01f64);
+        let (grid, noise) = (Constellation::Pam8, 0.01f64);
+        let edge = 3.5 * grid.spacing();
         let dot = |u: [f64; 4], v: [f64; 4]| (0..4).map(|i| u[i] * v[i]).sum::<f64>();
         for seed in 0..300 {
             let uniform = |i: usize| (scramble(10 * seed + i as u64) % 20_001) as f64 / 1e4 - 1.0;
@@ -122,7 +109,7 @@ mod tests {
             };
             let vector = |z: [f64; 2]| image(z.map(|level| level * grid.spacing()));
             let target = |z: [f64; 2]| {
-                let sent = image(z.map(|level| level * grid.spacing() - grid.edge));
+                let sent = image(z.map(|level| level * grid.spacing() - edge));
                 [y[0] - sent[0], y[1] - sent[1], -sent[2], -sent[3]]
             };
             let (mut u, mut v) = ([1.0, 0.0], [0.0, 1.0]);
@@ -146,10 +133,7 @@ mod tests {
             {
                 for (i, [found, _]) in detector.decide(grid, rounding).enumerate() {
                     let level = (first.round() * u[i] + second * v[i]).clamp(0.0, 7.0);
-                    assert!(
-                        (found + grid.edge - level * grid.spacing()).abs() < 1e-9,
-                        "seed {seed}"
-                    );
+                    assert!((found + edge - level * grid.spacing()).abs() < 1e-9, "seed {seed}");
                 }
             }
         }
