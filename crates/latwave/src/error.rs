@@ -29,7 +29,7 @@ pub enum Error {
         value: f64,
     },
     /// An entry that must be positive and finite is not.
-    #[error("{array}, entry {}: {value} is not a positive finite number", index + 1)]
+    #[error("{array}, entry {}: {} is not a positive finite number", index + 1, shown(*value))]
     #[non_exhaustive]
     NotPositive {
         /// The array's name.
@@ -40,7 +40,7 @@ pub enum Error {
         value: f64,
     },
     /// A setting or a size lies outside its valid range.
-    #[error("{name} is {value}, but must be {valid}")]
+    #[error("{name} is {}, but must be {valid}", shown(*value))]
     #[non_exhaustive]
     OutOfRange {
         /// What was set.
@@ -204,7 +204,7 @@ pub enum Error {
         value: f64,
     },
     /// No value lies between a pair of bounds.
-    #[error("entry {}: the bounds are crossed, as lower is {lower} and upper is {upper}", index + 1)]
+    #[error("entry {}: the bounds are crossed, as lower is {} and upper is {}", index + 1, shown(*lower), shown(*upper))]
     #[non_exhaustive]
     CrossedBounds {
         /// The pair's position.
@@ -215,7 +215,7 @@ pub enum Error {
         upper: f64,
     },
     /// No integer lies within a coefficient's [`Bounds`](crate::Bounds).
-    #[error("coefficient {}: no integer lies between lower, {lower}, and upper, {upper}", index + 1)]
+    #[error("coefficient {}: no integer lies between lower, {}, and upper, {}", index + 1, shown(*lower), shown(*upper))]
     #[non_exhaustive]
     EmptyBounds {
         /// The coefficient's position.
@@ -259,6 +259,11 @@ pub enum Error {
         /// The parameter's position.
         index: usize,
     },
+}
+
+/// A number in a message. Plainly written, 1e200 would have 201 digits.
+fn shown(x: f64) -> String {
+    if x == 0.0 || (1e-5..1e16).contains(&x.abs()) { x.to_string() } else { format!("{x:e}") }
 }
 
 impl Error {

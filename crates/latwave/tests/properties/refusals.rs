@@ -44,6 +44,7 @@ fn bad_lattices() {
         |d: &[f64]| Lattice::diagonal_minus_low_rank(Some(d), matrix(&[0.9, 0.9], 2, Z), Z);
     assert_says(difference(&[1.0, 1.0]), "not positive definite");
     assert_says(difference(&[9.0, -1.0]), "d, entry 2");
+    assert_says(difference(&[9.0, -1e99]), "entry 2: -1e99 is");
     assert_says(difference(&[9.0]), "the length of d is 1");
     assert_says(Matrix::real(usize::MAX, 2, &[1.0]), "mismatched sizes");
 }
@@ -73,6 +74,8 @@ fn bad_channels() {
     for power in [0.0, -1.0, f64::NAN, f64::INFINITY] {
         assert_says(ComputeAndForward::new(power), "positive");
     }
+    assert_says(ComputeAndForward::new(1e300), "is 1e300, but");
+    assert_says(ComputeAndForward::new(2.5e-300), "is 2.5e-300, but");
     let receiver = || ComputeAndForward::new(10.0).unwrap();
     assert_says(receiver().scaling(&[1.0, 0.0]), "the scaling, entry 2");
     assert_says(Channels::real(1, 0, &[]), "empty");
