@@ -20,7 +20,7 @@
 use super::decorrelation::Decorrelation;
 use super::gaussian_tail::GaussianTail;
 use super::{dot, pairs};
-use crate::search::{Clock, Ellipsoid, Stop};
+use crate::search::{Clock, Stop, expected_nodes_and_leaves};
 use crate::{Limit, Options};
 use std::f64::consts::TAU;
 
@@ -136,9 +136,9 @@ impl Problem<'_> {
                 frequency_bound: dual_tail.radius((share * floor).ln()) / (TAU * TAU),
             };
             let (nodes, leaves) =
-                Ellipsoid::forecast(direct.iter().map(|v| 1.0 / v), split.bound(1.0));
+                expected_nodes_and_leaves(direct.iter().map(|v| 1.0 / v), split.bound(1.0));
             let (dual_nodes, waves) =
-                Ellipsoid::forecast(rest.iter().rev().copied(), split.frequency_bound);
+                expected_nodes_and_leaves(rest.iter().rev().copied(), split.frequency_bound);
             // A wave's sine and cosine take about as long as four nodes, and waves come in pairs.
             (nodes + dual_nodes + 2.0 * (leaves + n as f64) * waves, split)
         };

@@ -22,7 +22,7 @@ pub(crate) struct Reduced {
     /// The squared Gram–Schmidt lengths.
     pub weights: Vec<RBig>,
     pub(super) mu: Vec<Vec<Interval>>,
-    /// How many of the first vectors have such lengths that doubles can add.
+    /// How many of the first vectors have squared lengths within the factor [`STEEP`] of each other.
     pub level_vectors: usize,
 }
 

@@ -47,8 +47,8 @@ struct Tree<'a, 'problem> {
 
 impl Tree<'_, '_> {
     /// Walks in rationals the levels whose terms would crowd out the digits of the later ones. `fixed` is
-    /// the part of the objective that the coefficients after `level` fix. A shortest vector is too short to
-    /// pay such a term.
+    /// the part of the objective that the coefficients after `level` fix. A shortest vector needs no such
+    /// walk: it is no longer than the first basis vector, so its coefficients on those levels are zero.
     fn descend_exactly(&mut self, level: usize, from: Viewpoint, fixed: RBig) -> Result<(), Stop> {
         let reduced = self.reduced;
         if self.shortest || level < reduced.level_vectors {

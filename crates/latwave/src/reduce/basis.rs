@@ -22,6 +22,7 @@ pub(crate) struct Basis {
     /// Bounds on the entries in each row of the transform, then of the inverse.
     sizes: Vec<f64>,
     overflowed: bool,
+    /// Room for the factor of the inverse Gram matrix, and for a column that is added to it.
     covariance: Ldl,
     column: Vec<f64>,
 }

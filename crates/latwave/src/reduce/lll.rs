@@ -10,9 +10,10 @@ pub(crate) const DELTA: f64 = 0.99;
 /// As near to 1 as rounding allows.
 pub(crate) const GREATEST_DELTA: f64 = 0.999_999;
 
-/// In so few real dimensions the tree is small anyway, and fewer exchanges are worth more.
+/// Up to this many real dimensions the tree is small in any reduced basis, so [`LazyLll`] saves exchanges with
+/// a smaller δ.
 const MOST_LOOSELY_REDUCED: usize = 12;
-/// For real vectors, and for complex ones, whose |μ|² can reach ½.
+/// That δ for real vectors, and for complex ones, whose |μ|² can reach ½.
 const LOOSE_DELTAS: [f64; 2] = [0.6, 0.75];
 
 /// Checks a δ that the caller has chosen.

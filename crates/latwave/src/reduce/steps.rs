@@ -80,8 +80,8 @@ fn two_rows<F>(matrix: &mut [F], n: usize, upper: usize, lower: usize) -> (&mut 
     (&mut above[upper * n..][..n], &mut below[..n])
 }
 
-/// This and [`subtract_row`] go in blocks. Left to itself, the compiler prepares for rows of hundreds, and
-/// that costs as much as a row of dozens does.
+/// This and [`subtract_row`] go in blocks of a fixed size. A plain loop is compiled for rows of hundreds of
+/// entries, and its set-up then costs as much as the work on a row of dozens.
 #[inline(always)]
 fn swap_rows<F: Field>(x: &mut [F], y: &mut [F]) {
     let ((x_blocks, x), (y_blocks, y)) = (x.as_chunks_mut::<8>(), y.as_chunks_mut::<8>());

@@ -36,9 +36,11 @@ impl Ord for Ordered {
 
 #[derive(Clone, Copy, Debug)]
 struct Entry {
+    /// The objective in the model.
     model: f64,
     /// The true objective less the offset.
     value: Wide<f64>,
+    /// Whether its neighbours have been tried, as [`Descent`](super::descent::Descent) does.
     expanded: bool,
 }
 
@@ -72,8 +74,9 @@ pub(super) struct Collector {
     vectors: Vec<i64>,
     entries: Vec<Entry>,
     index: HashTable<usize>,
-    /// The `goal.count` least values.
+    /// The `goal.count` least values, with the greatest on top.
     leaders: BinaryHeap<Ordered>,
+    /// The entries whose neighbours have not been tried, with the least in the model on top.
     unexpanded: BinaryHeap<Reverse<(Ordered, usize)>>,
     order: Vec<usize>,
 }
@@ -132,8 +135,9 @@ impl Collector {
             self.entries.iter_mut().for_each(|entry| entry.model = entry.value.hi);
         }
         if gap > self.gap && self.entries.iter().any(|entry| entry.expanded) {
-            // A looser model puts vectors within the bound that have been dropped, and needs them as
-            // stepping stones. They are found as neighbours, so every vector has its neighbours tried anew.
+            // The way from a local minimum to a wanted vector is a chain of neighbours, all within the bound in
+            // the model. In a looser model that chain can pass through vectors that were dropped. To find them
+            // again, every vector has its neighbours tried anew.
             self.unexpanded.clear();
             self.entries.iter_mut().for_each(|entry| entry.expanded = false);
             self.unexpanded.extend(
@@ -168,7 +172,7 @@ impl Collector {
         self.error
     }
 
-    /// Whether only one optimum is wanted, from a model that is the lattice itself.
+    /// Whether only one optimum is wanted, and from a model that is the lattice itself.
     pub fn wants_one_of_exact_model(&self) -> bool {
         !self.goal.list && self.gap == 0.0
     }
@@ -178,8 +182,8 @@ impl Collector {
         (self.gap == 0.0).then_some(self.goal.count)
     }
 
-    /// The most that the bound would be after offers of as many vectors as are wanted, if none of
-    /// them is above `model` in such a model.
+    /// The most that the bound would become if as many vectors as are wanted were offered, each with at most
+    /// the objective `model`. The model must be the lattice itself.
     pub fn bound_given(&self, model: f64) -> f64 {
         self.widened(model * (1.0 + 2.0 * self.error))
     }
@@ -225,6 +229,7 @@ impl Collector {
         }
     }
 
+    /// The greatest value that is still wanted. The best vector is, even outside the radius.
     fn threshold(&self) -> f64 {
         self.cutoff().min(self.radius()).max(self.best)
     }
@@ -335,8 +340,8 @@ impl Collector {
         self.vectors.truncate(kept * length);
     }
 
-    /// After a flood of near ties, keeps only the vectors that are wanted, so that another search can
-    /// go on. Returns false if the wanted ones are themselves the flood.
+    /// After more near ties than a list can hold, keeps only the vectors that are wanted, so that another search can
+    /// go on. Returns false if the wanted ones are themselves too many.
     pub fn shed_ties(&mut self) -> bool {
         if self.cutoff().is_infinite() {
             return false;

@@ -2,7 +2,7 @@
 
 use super::budget::Stop;
 use super::clock::Clock;
-use super::tree::{Free, GramSchmidtTree, Visitor, Walk, expected_nodes};
+use super::tree::{Free, GramSchmidtTree, Visitor, Walk};
 use crate::Ring;
 use crate::reduce::Basis;
 use std::ops::Range;
@@ -48,11 +48,6 @@ impl Ellipsoid {
         let mut tree = GramSchmidtTree::default();
         tree.prepare::<f64>(basis, vectors);
         Self { tree, walk: Walk::default(), unchecked_nodes: 0 }
-    }
-
-    /// About how many nodes a visit has in all, and how many of them are leaves, given each level's weight.
-    pub fn forecast(weights: impl Iterator<Item = f64>, bound: f64) -> (f64, f64) {
-        expected_nodes(weights, bound).fold((0.0, 1.0), |(all, _), nodes| (all + nodes, nodes))
     }
 
     /// Calls `leaf` with the levels' integers and the objective of each vector within the bound. What it

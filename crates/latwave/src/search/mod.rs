@@ -38,4 +38,4 @@ pub(crate) use finite::{FiniteProblem, FiniteSearcher, Prior, Soft, Unknowns};
 pub(crate) use problem::{Model, Problem};
 pub(crate) use run::Objective;
 pub(crate) use searcher::Searcher;
-pub(crate) use tree::Interval;
+pub(crate) use tree::{Interval, expected_nodes_and_leaves};

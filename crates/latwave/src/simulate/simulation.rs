@@ -53,7 +53,8 @@ impl Simulation {
     /// errors; false if the options' monitor was cancelled or `report` returned false.
     ///
     /// `report` sees the tally from time to time. Of the options, only the threads, the SIMD level and the
-    /// monitor may be set; a time limit is one of the [`Settings`]. However the run ends, the tally holds whole trials and can be run on.
+    /// monitor may be set; a time limit is one of the [`Settings`]. However the run ends, the tally holds whole
+    /// trials and can be run on.
     pub fn run(
         &self,
         tally: &mut Tally,

@@ -53,10 +53,7 @@ impl Coordinates {
     }
 
     fn intervals_from(&self, origin: &[i64], intervals: &[Interval]) -> Vec<Interval> {
-        let seen = |&j: &usize| Interval {
-            least: intervals[j].least - origin[j] as f64,
-            most: intervals[j].most - origin[j] as f64,
-        };
+        let seen = |&j: &usize| intervals[j].shifted(-origin[j] as f64);
         self.order.iter().map(seen).collect()
     }
 }
@@ -187,6 +184,7 @@ impl BoundedSolver {
                 .ok_or(Error::HUGE_COEFFICIENT)?;
             moves += 1;
         };
+        // The sizes of the terms of y − Aa, for vectors near the origin.
         let term = |(j, &a): (usize, &i64)| (a.abs() + 1) as f64 * matrix.squared_length(j).sqrt();
         let terms = target_length.sqrt() + origin.iter().enumerate().map(term).sum::<f64>();
         let (error, ranks_on_matrix) = (WIDE_ROUNDING * terms, truth.is_none());

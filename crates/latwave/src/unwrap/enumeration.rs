@@ -99,8 +99,9 @@ impl Enumeration {
             if (self.length > 1 && listed < self.length) || self.floor > bound(ranking) {
                 return Ok(true);
             }
-            // The floor lies at most −constant below f. If the list's end is nearly that far below the
-            // bound, this slack fills it. That happens when every vector shares most of the bound.
+            // The relaxation lowers f by up to −constant. If the list ends about that far below the bound, it
+            // has overflowed with vectors that only the relaxation lets in, and a smaller λ helps more than a
+            // longer list. That happens when most of the bound is a part of f that no vector avoids.
             let gap = (bound(ranking) - floor(last)) / -relaxation.constant;
             let is_slack = (0.7..=1.01).contains(&gap) && -relaxation.constant > least_bound;
             if self.length > 1 && is_slack && suits(relaxation, bound(ranking)) {

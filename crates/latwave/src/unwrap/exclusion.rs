@@ -7,7 +7,8 @@ pub(super) struct Exclusion {
     /// W, less the margin for the periodogram's rounding.
     pub ceiling: f64,
     pub squared_radius: f64,
-    /// As in [`super::shear`]: if it is set, only the triangle inequality holds.
+    /// The c of a [`shear`](super::shear) whose cells can cross a bound. With it, √(F + c) ≤ √(f + c) + R
+    /// takes the place of F ≤ f + R².
     pub constant: Option<f64>,
 }
 

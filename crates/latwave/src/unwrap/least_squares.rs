@@ -28,15 +28,15 @@ pub(super) fn rotate((cosine, sine): (f64, f64), kept: &mut [f64], emptied: &mut
     }
 }
 
-/// The triangle R and the right side y of a problem ‖Ru − y‖² that is built a row at a time, by Givens
-/// rotations. They keep light rows accurate beside heavy ones, which normal equations do not.
+/// A QR factor that is built a row at a time, by Givens rotations: R and the right side y of ‖Ru − y‖².
+/// Rotations keep light rows accurate beside heavy ones, which normal equations do not.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Triangle {
+pub(super) struct Qr {
     pub rows: Square,
     right: Point,
 }
 
-impl Triangle {
+impl Qr {
     pub fn add_row(&mut self, size: usize, mut row: Point, mut right: f64) {
         for j in 0..size {
             if row[j] != 0.0 {
@@ -86,17 +86,17 @@ pub(super) struct Root {
 
 impl Root {
     /// `None` if K is singular, or so nearly that a step of least squares would not converge.
-    pub fn new(size: usize, triangle: &Triangle) -> Option<Self> {
+    pub fn new(size: usize, qr: &Qr) -> Option<Self> {
         /// The most that Kⱼⱼ(K⁻¹)ⱼⱼ may be: a column then has ten digits that the others lack.
         const MAX_INFLATION: f64 = 1e20;
         let mut inverse_columns = Square::default();
         for (j, column) in inverse_columns.iter_mut().enumerate().take(size) {
-            *column = triangle.solve(j + 1, &from_fn(|l| f64::from(l == j)));
+            *column = qr.solve(j + 1, &from_fn(|l| f64::from(l == j)));
         }
-        let (columns, inverse_rows) = (transposed(&triangle.rows), transposed(&inverse_columns));
+        let (columns, inverse_rows) = (transposed(&qr.rows), transposed(&inverse_columns));
         let inflation =
             |j: usize| dot(&columns[j], &columns[j]) * dot(&inverse_rows[j], &inverse_rows[j]);
-        let root = Self { size, rows: triangle.rows, columns, inverse_rows, inverse_columns };
+        let root = Self { size, rows: qr.rows, columns, inverse_rows, inverse_columns };
         (0..size).all(|j| inflation(j) <= MAX_INFLATION).then_some(root)
     }
 
@@ -176,14 +176,14 @@ impl Root {
     /// The best δ whose `held` entries are those of `step`.
     fn solve_face(&self, target: &Point, step: &Point, held: [bool; MAX_UNKNOWNS]) -> Point {
         let fixed = self.times(&from_fn(|j| if held[j] { step[j] } else { 0.0 }));
-        let mut triangle = Triangle::default();
+        let mut qr = Qr::default();
         for j in (0..self.size).filter(|&j| held[j]) {
-            (triangle.rows[j][j], triangle.right[j]) = (1.0, step[j]);
+            (qr.rows[j][j], qr.right[j]) = (1.0, step[j]);
         }
         for (i, row) in self.rows.iter().enumerate().take(self.size) {
             let row = from_fn(|j| if held[j] { 0.0 } else { row[j] });
-            triangle.add_row(self.size, row, target[i] - fixed[i]);
+            qr.add_row(self.size, row, target[i] - fixed[i]);
         }
-        triangle.solve(self.size, &triangle.right)
+        qr.solve(self.size, &qr.right)
     }
 }

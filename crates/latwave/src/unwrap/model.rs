@@ -2,7 +2,7 @@
 
 use super::design::Design;
 use super::kernels;
-use super::least_squares::{Root, Square, Triangle};
+use super::least_squares::{Qr, Root, Square};
 use super::row::Weights;
 use super::{Bounds, LANES, ORIGIN, Point, dot};
 use crate::Error;
@@ -97,7 +97,7 @@ impl Model {
             return Err(Error::Precision { cause });
         }
         let d = self.unknowns;
-        let root = Root::new(d, &Triangle::of_gram(d, gram).unwrap_or_else(|| self.rotated()));
+        let root = Root::new(d, &Qr::of_gram(d, gram).unwrap_or_else(|| self.rotated()));
         self.is_determined = root.is_some();
         let Some(root) = root else { return Ok(()) };
         self.leverages.resize(design.padded(), 0.0);
@@ -114,14 +114,14 @@ impl Model {
         Ok(())
     }
 
-    /// The triangle of the priors' and the samples' weighted rows.
-    fn rotated(&self) -> Triangle {
-        let mut triangle = Triangle::default();
-        (0..self.unknowns).for_each(|j| triangle.rows[j][j] = self.prior_weights[j].sqrt());
+    /// The factor of the priors' and the samples' weighted rows.
+    fn rotated(&self) -> Qr {
+        let mut qr = Qr::default();
+        (0..self.unknowns).for_each(|j| qr.rows[j][j] = self.prior_weights[j].sqrt());
         for (i, weight) in self.weights.values.iter().enumerate() {
-            triangle.add_row(self.unknowns, self.row(i).map(|x| x * weight.sqrt()), 0.0);
+            qr.add_row(self.unknowns, self.row(i).map(|x| x * weight.sqrt()), 0.0);
         }
-        triangle
+        qr
     }
 
     /// xᵢ.

@@ -8,7 +8,6 @@ use super::kernels::{self, Source};
 use super::problem::Problem;
 use super::{Point, dot};
 use crate::numeric::Wide;
-
 use std::array::from_fn;
 
 /// Objectives this close, relatively, tie.
@@ -27,7 +26,8 @@ pub(super) struct Entry {
     pub integers: Vec<f64>,
     pub residuals: Vec<f64>,
     pub objective: f64,
-    /// The objective, or that of a tie beside it, so that the list is sorted by this.
+    /// The list is sorted by this. It is the objective, unless the tie rule has put the entry out of that
+    /// order, and then it is a neighbour's level.
     level: f64,
     has_offered_neighbours: bool,
 }

@@ -7,7 +7,7 @@
 //! A sample that weighs less than λ would only multiply the vectors within the floor's slack. It is left
 //! out of the lattice, which keeps the floor valid, and *follows* the fit of the others.
 
-use super::least_squares::{Root, Triangle, rotate, rotation};
+use super::least_squares::{Qr, Root, rotate, rotation};
 use super::problem::Problem;
 use super::{Bounds, MAX_UNKNOWNS, ORIGIN, Point, dot};
 use crate::numeric::{refill, round};
@@ -86,7 +86,7 @@ impl Relaxation {
             row[MAX_UNKNOWNS..].to_vec()
         };
         let root_of = |triangle: &[f64]| {
-            let mut square = Triangle::default();
+            let mut square = Qr::default();
             let rows = square.rows.iter_mut().zip(triangle.chunks_exact(width));
             rows.for_each(|(kept, row)| kept.copy_from_slice(&row[..MAX_UNKNOWNS]));
             Root::new(d, &square)

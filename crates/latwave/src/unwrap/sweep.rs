@@ -23,15 +23,15 @@ use std::collections::BinaryHeap;
 /// The most blocks or tiles that wait in a queue, which bounds the memory of a long search.
 const MAX_WAITING: usize = 1 << 16;
 
+/// How many grids there are, each with half the steps of the one before.
 const LEVELS: usize = 3;
 
-/// The tiles from one to another along each axis, after the bits of the least prior in them.
+/// The bits of the least prior in a box of tiles, by which blocks are ordered, and its first and last tile.
 type Block = (u64, [Tile; 2]);
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sweep {
-    /// Each has half the steps of the one before. A finer one is prepared when it is first needed, and
-    /// until then its grid is `waiting`.
+    /// A finer one is prepared when it is first needed, and until then its grid is `waiting`.
     periodograms: [Periodogram; LEVELS],
     waiting: [Option<Grid>; LEVELS],
     level: usize,

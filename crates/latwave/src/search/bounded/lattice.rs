@@ -13,7 +13,7 @@ use crate::search::budget::{Budget, Stop};
 use crate::search::costs;
 use crate::search::enumeration::lll;
 use crate::search::tree::{
-    Free, GramSchmidtTree, Traversal, Tree, Visitor, expected_nodes, tree_cost,
+    Free, GramSchmidtTree, Traversal, Tree, Visitor, expected_nodes_and_leaves, tree_cost,
 };
 use crate::simd::Token;
 
@@ -41,6 +41,7 @@ pub(super) struct ReducedLattice {
     scratch: [Vec<f64>; 2],
 }
 
+/// The greatest distance that is of use, within the span of the columns.
 fn radius(nearest: &Nearest<'_>, qr: &SortedQr) -> f64 {
     (nearest.bound() - qr.offset).max(0.0).sqrt()
 }
@@ -94,9 +95,8 @@ impl ReducedLattice {
         if self.progress != Progress::Walking {
             return f64::INFINITY;
         }
-        let counts =
-            expected_nodes(self.tree.weights().iter().copied(), radius(nearest, qr).powi(2));
-        let (nodes, leaves) = counts.fold((0.0, 0.0), |(sum, _), count| (sum + count, count));
+        let (weights, bound) = (self.tree.weights().iter().copied(), radius(nearest, qr).powi(2));
+        let (nodes, leaves) = expected_nodes_and_leaves(weights, bound);
         tree_cost(nodes, token) + leaves * costs::leaf(qr.size())
     }
 

@@ -17,7 +17,7 @@ pub(super) struct Nearest<'a> {
     /// How far a distance on the QR factor can be from the true one.
     pub error: f64,
     pub best: f64,
-    /// The point that attains it. Empty while `best` is only a bound that was given.
+    /// The point that attains it, and room for one that is offered.
     pub x: &'a mut Vec<f64>,
     pub leaf: &'a mut Vec<f64>,
 }

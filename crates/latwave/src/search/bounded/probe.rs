@@ -35,30 +35,39 @@ pub(super) struct Probe {
     spread: f64,
 }
 
+/// The leaves that a walk still looks for.
+#[derive(Clone, Copy, PartialEq)]
+enum Wanted {
+    /// The one that rounding reaches, however far it is.
+    First,
+    /// That one has been met.
+    None,
+    Better,
+}
+
 struct Leaves<'a, 'best, 'clock> {
     problem: &'a BoxModel<'a>,
     qr: &'a SortedQr,
     alpha: f64,
     /// What is added to the best distance to give the bound on the tree.
     room: f64,
-    /// Whether only the first leaf is wanted, until that has been met.
-    rounding: Option<bool>,
+    wanted: Wanted,
     nearest: &'a mut Nearest<'best>,
     budget: &'a mut Budget<'clock>,
 }
 
-/// An infinite interval has none, and its coordinate is not regularised.
+/// An infinite interval has no middle, and its coordinate is not regularised.
 fn middle(interval: Interval, origin: f64) -> Option<f64> {
     interval.is_finite().then_some(origin + 0.5 * (interval.least + interval.most))
 }
 
 impl Visitor for Leaves<'_, '_, '_> {
     fn bound(&self) -> f64 {
-        match self.rounding {
-            Some(true) => f64::INFINITY,
-            Some(false) => -1.0,
-            None if self.nearest.bound() < 0.0 => -1.0,
-            None => self.nearest.wanted() + self.room,
+        match self.wanted {
+            Wanted::First => f64::INFINITY,
+            Wanted::None => -1.0,
+            Wanted::Better if self.nearest.bound() < 0.0 => -1.0,
+            Wanted::Better => self.nearest.wanted() + self.room,
         }
     }
 
@@ -71,7 +80,9 @@ impl Visitor for Leaves<'_, '_, '_> {
             self.nearest.offer(point(self.qr, origin, z), None, self.budget);
             self.budget.charge((y.len() * z.len()) as f64);
         }
-        self.rounding = self.rounding.map(|_| false);
+        if self.wanted == Wanted::First {
+            self.wanted = Wanted::None;
+        }
         self.budget.charge(z.len() as f64);
         Ok(())
     }
@@ -103,7 +114,7 @@ impl Probe {
                 qr,
                 alpha: *alpha,
                 room: 0.0,
-                rounding: Some(true),
+                wanted: Wanted::First,
                 nearest,
                 budget,
             };
@@ -128,7 +139,7 @@ impl Probe {
         budget.begin(("pruned enumeration", "nodes"), qr.size());
         let room = OUTER * *alpha * *spread - qr.offset;
         let mut leaves =
-            Leaves { problem, qr, alpha: *alpha, room, rounding: None, nearest, budget };
+            Leaves { problem, qr, alpha: *alpha, room, wanted: Wanted::Better, nearest, budget };
         let terms = &mut OnFactor(&mut tree.terms, qr);
         vectorize!(token, _ => pruning.run((terms, qr.size()), &tree.domain, &mut leaves, |_, _| ()))
     }

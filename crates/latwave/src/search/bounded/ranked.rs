@@ -3,7 +3,8 @@
 use super::nearest::{Judge, Nearest};
 use super::qr::SortedQr;
 use super::relaxation::Relaxation;
-use super::{BoxModel, Searches, tree};
+use super::turns::Searches;
+use super::{BoxModel, tree};
 use crate::numeric::{Wide, copy_into, dot_conjugate, refill, rounding_unit};
 use crate::search::budget::{Budget, Stop};
 use crate::search::collector::Collector;
@@ -57,7 +58,7 @@ impl Objective for Known {
 }
 
 impl Ranking<'_> {
-    /// It is negative once no point is of use.
+    /// The collector's bound, or a negative number once no further point is of use.
     pub fn bound(&self) -> f64 {
         let is_over = self.stop.is_some() || (self.is_perfect() && self.collector.is_strict());
         if is_over { -1.0 } else { self.collector.bound() }
@@ -177,7 +178,7 @@ impl RankedSearcher {
                     reordered.factor(columns, y.len());
                     reordered.set_target(y);
                 });
-                let model = BoxModel { relaxed: Some(&relaxation.point), ..model };
+                let model = BoxModel { relaxed: Some(&relaxation.point.x), ..model };
                 searches.run((&model, reordered), &mut nearest, (budget, token))
             });
         }

@@ -14,13 +14,15 @@
 use super::BoxModel;
 use super::nearest::Nearest;
 use super::qr::SortedQr;
-use crate::numeric::{copy_into, dot_conjugate, refill};
+use super::relaxation::RealPoint;
+use crate::numeric::dot_conjugate;
 use crate::search::budget::{Budget, Label, Stop};
 use crate::search::costs::NODE_IN_BOUNDS;
 use crate::search::tree::{Domain, Interval, Tree, Visitor, Walk};
 use crate::simd::{Token, vectorize};
 
-/// Across a wider interval, what is left of the slope at p would spoil the offset.
+/// At a coordinate inside the box, rounding leaves a small slope, which lowers the offset by its product with
+/// the distance to the edge. Beyond this distance the slope is cancelled instead.
 const NARROW: f64 = 64.0;
 
 pub(super) const LABEL: Label = ("enumeration in the box", "nodes");
@@ -124,8 +126,8 @@ pub(super) struct BoxTree {
     pub terms: Terms,
     pub domain: Levels,
     pub walk: Walk,
-    point: Vec<f64>,
-    residual: Vec<f64>,
+    /// p.
+    point: RealPoint,
     /// gᵢ and eᵢ.
     tangents: Vec<(f64, f64)>,
 }
@@ -205,16 +207,16 @@ impl BoxTree {
         vectorize!(token, _ => self.walk.run(&mut OnFactor(&mut self.terms, qr), &self.domain, &mut leaves))
     }
 
-    /// Does for a long search what a short one has no time for. If that changes the tree, the walk
-    /// starts over.
+    /// Expands about the nearest real point and pairs equal columns, which only a long search has time for.
+    /// If that changes the tree, the walk starts over.
     pub fn sharpen(&mut self, qr: &SortedQr, problem: &BoxModel<'_>, token: Token) {
-        let expanded = vectorize!(token, _ => self.expand(qr, problem.relaxed));
+        let expanded = vectorize!(token, _ => self.expand(qr, problem));
         if (problem.merges_equal_columns && self.pair_twins(qr, problem)) || expanded {
             self.walk.start(&[]);
         }
     }
 
-    /// Returns whether there are any.
+    /// Finds the [`Twin`] of each level. Returns whether any has one.
     fn pair_twins(&mut self, qr: &SortedQr, problem: &BoxModel<'_>) -> bool {
         let (n, rows, Levels { intervals, twins }) = (qr.size(), problem.y.len(), &mut self.domain);
         let column = |depth: usize| &problem.columns[qr.order[n - 1 - depth] * rows..][..rows];
@@ -243,39 +245,35 @@ impl BoxTree {
         twins.iter().any(Option::is_some)
     }
 
-    /// Expands about p if that raises the offset enough. Unless p is `known`, coordinate descent finds it.
+    /// Expands about p if that raises the offset enough. Unless the problem knows p, coordinate descent
+    /// finds it.
     #[inline(always)]
-    fn expand(&mut self, qr: &SortedQr, known: Option<&[f64]>) -> bool {
-        let Self { terms, domain, point, residual, tangents, .. } = self;
-        let (n, origin) = (qr.size(), terms.origin);
-        let edges = |i: usize| {
-            let Interval { least, most } = domain.intervals[n - 1 - i];
-            Interval { least: origin + least, most: origin + most }
-        };
-        copy_into(residual, &qr.target);
-        refill(point, n, 0.0);
-        for _ in 0..if known.is_some() { 1 } else { 2 * n + 8 } {
-            for (i, p) in point.iter_mut().enumerate() {
-                let column = qr.column(i);
-                let moved = match known {
-                    Some(known) => known[qr.order[i]],
-                    None => edges(i).clamp(*p + dot_conjugate(column, residual) / qr.lengths[i]),
-                };
-                residual.iter_mut().zip(column).for_each(|(entry, r)| *entry -= (moved - *p) * r);
-                *p = moved;
+    fn expand(&mut self, qr: &SortedQr, problem: &BoxModel<'_>) -> bool {
+        let Self { terms, domain, point, tangents, .. } = self;
+        let (n, BoxModel { intervals, origin, relaxed, .. }) = (qr.size(), *problem);
+        let edges = |i: usize| domain.intervals[n - 1 - i].shifted(origin);
+        point.start(qr);
+        if let Some(known) = relaxed {
+            for (i, &column) in qr.order.iter().enumerate() {
+                point.move_to(qr, i, known[column]);
+            }
+        } else {
+            for _ in 0..2 * n + 8 {
+                point.sweep(qr, intervals, origin);
             }
         }
+        let RealPoint { x, residual } = point;
         let distance = dot_conjugate(residual, residual);
         let mut gain = distance;
         tangents.clear();
-        for (i, p) in point.iter().enumerate() {
+        for (i, p) in qr.order.iter().map(|&column| x[column]).enumerate() {
             let (column, gradient) = (qr.column(i), -2.0 * dot_conjugate(qr.column(i), residual));
             let edge = if gradient > 0.0 { edges(i).least } else { edges(i).most };
-            if known.is_some() && (p - edge).abs() > NARROW && column[i] > 0.0 {
+            if relaxed.is_some() && (p - edge).abs() > NARROW && column[i] > 0.0 {
                 // Any residual makes an expansion. This change cancels the slope, and leaves the earlier ones.
                 let change = 0.5 * gradient / column[i];
                 (residual[i], gain) = (residual[i] + change, gain - change * change);
-                tangents.push((0.0, *p));
+                tangents.push((0.0, p));
             } else {
                 gain -= gradient * (p - edge);
                 tangents.push((gradient, edge));

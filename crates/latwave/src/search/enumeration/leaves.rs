@@ -41,6 +41,7 @@ impl Pending {
 pub(super) struct Leaves<'a, 'run, F> {
     pub basis: &'a Basis,
     pub sites: &'a [usize],
+    /// The vector that z = 0 stands for, and room for that of a leaf, both in the order of the `sites`.
     pub base: &'a [F],
     pub sum: &'a mut Vec<f64>,
     pub a: &'a mut [i64],
@@ -67,7 +68,7 @@ impl<F: Field> Leaves<'_, '_, F> {
         result
     }
 
-    /// Keeps a leaf pending, of which the best `count` are wanted.
+    /// Keeps a leaf pending. The best `count` of all leaves are wanted.
     fn postpone(&mut self, z: &[f64], value: f64, count: usize) -> Result<(), Stop> {
         let pending = &mut *self.pending;
         // A walk that starts over meets its leaves again.

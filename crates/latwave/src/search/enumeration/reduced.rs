@@ -35,7 +35,7 @@ pub(in crate::search) struct Reduced {
     current: usize,
     is_started: bool,
     is_pruning: bool,
-    /// What every vector has to pay, once that has been worked out.
+    /// The [`tree::floor`] of a closest vector's objective, once that has been needed.
     floor: Option<f64>,
     traversal: Traversal,
     pruning: Pruning,

@@ -66,10 +66,11 @@ pub(super) struct Stage {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Stages {
     pub all: Vec<Stage>,
-    /// The coordinates that are reduced, and whether closest vectors are provided for.
+    /// The coordinates that are reduced.
     pub sites: Vec<usize>,
+    /// Whether the transforms come with their inverses, which only a center needs.
     closest: bool,
-    /// Most problems never need it, and a workspace should be cheap to make.
+    /// Boxed, since most problems need no block reduction, and a workspace should be cheap to make.
     blocks: Option<Box<Blocks>>,
 }
 

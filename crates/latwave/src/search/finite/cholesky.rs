@@ -1,4 +1,5 @@
-//! A Cholesky factor whose pivots are chosen as it goes.
+//! A Cholesky factor in SIMD vectors, whose pivots are chosen as it goes. Where the order is fixed,
+//! [`Ldl`](crate::numeric::Ldl) serves.
 
 use crate::numeric::{Aligned, Eight, add_multiple, entries, known};
 use fearless_simd::prelude::*;

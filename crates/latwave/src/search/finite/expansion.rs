@@ -22,10 +22,11 @@ use crate::numeric::{Aligned, add_multiple, copy_into, dot_conjugate, inner_prod
 use crate::numeric::{TRUSTED_ERROR, rounding_unit};
 use fearless_simd::prelude::*;
 
-/// A negative ridge pays only if the coordinates' spare shares of the diagonal add up to this.
+/// The *spare* share is how much of its diagonal AᵀA can lose and stay positive definite. A negative ridge
+/// pays only if n times that share reaches this.
 const LEAST_SPARE_IN_ALL: f64 = 4.5;
 
-/// What is left of the spare share keeps the pivots far above their rounding.
+/// A negative ridge takes this much of the spare share. The rest keeps the pivots far above their rounding.
 const SPARE_TAKEN: f64 = 0.9;
 
 /// The ridge of a column of zeros.
@@ -48,7 +49,8 @@ pub(super) struct Expansion {
     pub reference: Vec<f64>,
     residual: Aligned,
     distance: f64,
-    /// The bracket is its value at x̂, less 2δ·`pull`, plus δᵀ(AᵀA + `ridge`)δ.
+    /// The bracket is its value at x̂, less 2δ·`pull`, plus δᵀ(AᵀA + `ridge`)δ. So the *pull* is −½ of its
+    /// gradient at x̂.
     pub pull: Aligned,
     pub ridge: Aligned,
     /// What has been moved from the pull to the penalties.
@@ -94,11 +96,9 @@ impl Expansion {
         if rows > n && least < 1.0 && self.trial.bears_loss(simd, &self.gram, n, least) {
             spare = least;
             for step in [0.5, 0.25, 0.125, 0.0625, 0.03125] {
-                spare += if self.trial.bears_loss(simd, &self.gram, n, spare + step) {
-                    step
-                } else {
-                    0.0
-                };
+                if self.trial.bears_loss(simd, &self.gram, n, spare + step) {
+                    spare += step;
+                }
             }
         }
         self.spare = SPARE_TAKEN * spare;

@@ -115,13 +115,13 @@ impl Level {
 
 /// What makes the rows of a level's children. A node's *row* is t less the columns of the levels above,
 /// times their steps. A level has no more use for its slot then, so the slot holds its point's index.
-pub(super) struct Descent<'a> {
+pub(super) struct Branching<'a> {
     slot: usize,
     first: (&'a [Eight], &'a [f64]),
     second: Option<(&'a [Eight], &'a [f64])>,
 }
 
-impl<'a> Descent<'a> {
+impl<'a> Branching<'a> {
     #[inline(always)]
     pub fn new<const G: usize>(
         factor: &'a Factor,

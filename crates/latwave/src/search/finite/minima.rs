@@ -11,6 +11,9 @@ use crate::Options;
 use crate::numeric::refill;
 use crate::search::budget::{Budget, Stop};
 
+/// The search in a box does not see the clock, so one try of it is kept to about 20 ms.
+const MOST_OTHER_WORK: f64 = 2e7;
+
 /// What is known of one bit. Its values leave out its own cost, so they are extrinsic.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Bit {
@@ -18,9 +21,9 @@ pub(super) struct Bit {
     pub own: usize,
     /// The least that has been found with a 0, and with a 1.
     pub least: [f64; 2],
-    /// With the value that is not its own, nothing above this is looked for.
+    /// Among the choices with the value that is not its own, none above this is looked for.
     pub ceiling: f64,
-    /// And there is nothing below this.
+    /// None of those choices lies below this, as far as the searches have proved.
     pub floor: f64,
 }
 
@@ -78,22 +81,13 @@ impl Goal for Rival<'_, '_> {
     }
 }
 
-/// The search in a box does not see the clock, so one try of it is kept to about 20 ms.
-const MOST_OTHER_WORK: f64 = 2e7;
-
 impl Minima {
-    pub fn start(
-        &mut self,
-        context: Context<'_>,
-        (best, distance): (&[usize], f64),
-        by_point: bool,
-    ) {
+    pub fn start(&mut self, context: Context<'_>, best: &[usize], distance: f64) {
         let unknowns = context.problem.unknowns;
         let nothing = Bit { own: 0, least: [f64::INFINITY; 2], ceiling: f64::INFINITY, floor: 0.0 };
         refill(&mut self.bits, unknowns.bits(), nothing);
         refill(&mut self.points, unknowns.points.len(), f64::INFINITY);
         refill(&mut self.later_costs, best.len(), 0.0);
-        self.by_point = by_point;
         for (unknown, &point) in unknowns.list.iter().zip(best) {
             unknown
                 .bits_of(unknowns.labels[point])

@@ -35,7 +35,7 @@ use in_box::InBox;
 use minima::Minima;
 use output::prior_lead;
 use priors::Costs;
-use ranking::{Best, Runners};
+use ranking::{Best, RunnersUp};
 use sums::Sums;
 use tree::{Context, Goal, Tree};
 
@@ -183,7 +183,7 @@ impl FiniteSearcher {
         budget: &mut Budget<'_>,
     ) -> Result<(), Stop> {
         let ranked = Default::default();
-        let mut runners = Runners { costs: context.costs, best: &self.best, count, ranked };
+        let mut runners = RunnersUp { costs: context.costs, best: &self.best, count, ranked };
         self.tree.arrange(context, None, true, budget);
         let result = self.tree.minimise(context, &mut runners, budget);
         self.runners_up.extend(runners.ranked.into_iter().map(|(_, choice)| choice));
@@ -198,7 +198,7 @@ impl FiniteSearcher {
         budget: &mut Budget<'_>,
     ) -> Result<(), Stop> {
         let Self { best, tree, minima, sums, in_box, output, .. } = self;
-        minima.start(context, (best, distance), false);
+        minima.start(context, best, distance);
         for (place, bit) in minima.bits.iter_mut().enumerate() {
             // No choice has a greater posterior than the best.
             let lead = prior_lead(context, Soft { extrinsic: false, ..soft }, place, bit);

@@ -30,7 +30,7 @@ impl Goal for Best<'_> {
 }
 
 /// The rivals of the best choice, in order.
-pub(super) struct Runners<'a> {
+pub(super) struct RunnersUp<'a> {
     pub costs: &'a Costs,
     pub best: &'a [usize],
     pub count: usize,
@@ -38,7 +38,7 @@ pub(super) struct Runners<'a> {
     pub ranked: BTreeSet<(u64, Vec<usize>)>,
 }
 
-impl Goal for Runners<'_> {
+impl Goal for RunnersUp<'_> {
     fn bound(&self) -> f64 {
         let last = self.ranked.last().filter(|_| self.ranked.len() == self.count);
         last.map_or(f64::INFINITY, |last| f64::from_bits(last.0))

@@ -4,7 +4,8 @@
 //! targets. Moving a linear term 2β·δ from the quadratic to the penalties changes no leaf, and brings part
 //! of that miss to the root. The best β are the multipliers of the relaxation in which a coordinate is any
 //! real number between its grid's edges, with the convex envelope of its penalty. Any β is valid, so a few
-//! sweeps of coordinate descent will do.
+//! sweeps of coordinate descent will do. Unlike the relaxation of a plain box in `bounded`, it works on the
+//! Gram matrix, since the order of the levels changes from one search to the next.
 
 use super::expansion::Expansion;
 use super::factor::Factor;

@@ -13,7 +13,7 @@ use crate::search::budget::{Budget, Stop};
 /// of the exponentials, a logarithm is then within 1e-3.
 const TOLERANCE: f64 = 9e-4;
 
-/// In nats. It mostly suffices for four streams.
+/// The first margin of [`Tree::sum`], in nats. With up to four streams it seldom has to grow.
 const FIRST_MARGIN: f64 = 10.5;
 
 #[derive(Clone, Debug, Default)]

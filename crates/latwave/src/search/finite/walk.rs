@@ -6,7 +6,7 @@
 //! memory.
 
 use super::expansion::Expansion;
-use super::factor::{Descent, Factor, Level};
+use super::factor::{Branching, Factor, Level};
 use crate::numeric::{Aligned, Eight, entries, entries_mut, exp_each, known};
 use fearless_simd::{f64x8, prelude::*};
 use std::ops::Range;
@@ -252,8 +252,8 @@ impl Walk {
         else {
             return;
         };
-        let (descent, next) = (
-            Descent::new::<G>(
+        let (branching, next) = (
+            Branching::new::<G>(
                 factor,
                 expansion,
                 &Level { is_pair: PAIRS && level.is_pair, ..level.clone() },
@@ -272,7 +272,7 @@ impl Walk {
             let row = &mut below[count % CAPACITY * stride..][..stride];
             let parent = &above[node % CAPACITY * stride..][..stride];
             let across = if PAIRS && next.is_pair {
-                descent.entry(point, parent, next.slot + 1)
+                branching.entry(point, parent, next.slot + 1)
             } else {
                 0.0
             };
@@ -280,9 +280,9 @@ impl Walk {
                 &mut children.nodes,
                 count,
                 entries(&self.sums)[lane],
-                [descent.entry(point, parent, next.slot), across],
+                [branching.entry(point, parent, next.slot), across],
             );
-            descent.write_child(simd, point, parent, row);
+            branching.write_child(simd, point, parent, row);
             count += 1;
         }
         children.count = count;

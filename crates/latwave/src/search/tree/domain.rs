@@ -16,6 +16,11 @@ impl Interval {
         Self { least: z, most: z }
     }
 
+    #[inline(always)]
+    pub fn shifted(self, by: f64) -> Self {
+        Self { least: self.least + by, most: self.most + by }
+    }
+
     pub fn is_finite(self) -> bool {
         self.least.is_finite() && self.most.is_finite()
     }
@@ -59,15 +64,5 @@ impl Domain for Free {
     #[inline(always)]
     fn symmetry(&self) -> Option<Ring> {
         self.0
-    }
-}
-
-/// An interval for each level.
-impl Domain for [Interval] {
-    const BOUNDED: bool = true;
-
-    #[inline(always)]
-    fn interval(&self, depth: usize, _: &[f64]) -> Interval {
-        self[depth]
     }
 }

@@ -25,6 +25,14 @@ pub(in crate::search) fn expected_nodes(
     })
 }
 
+/// The expected number of nodes at all depths together, and of those at the last.
+pub(crate) fn expected_nodes_and_leaves(
+    weights: impl Iterator<Item = f64>,
+    bound: f64,
+) -> (f64, f64) {
+    expected_nodes(weights, bound).fold((0.0, 1.0), |(all, _), nodes| (all + nodes, nodes))
+}
+
 /// The work of a tree in Gram–Schmidt form with this many nodes within the bound. Each of those is
 /// followed by one beyond it.
 pub(in crate::search) fn tree_cost(nodes: f64, token: Token) -> f64 {

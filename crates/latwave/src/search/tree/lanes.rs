@@ -46,7 +46,7 @@ pub(super) struct Lanes {
     levels: Vec<Level>,
     rows: Vec<f32>,
     /// Row d holds −μ of level d along each level: what a step of d adds to that level's center.
-    pulls: Vec<f32>,
+    negated_mu: Vec<f32>,
     first_bound: f64,
     /// The level whose nodes are expanded next.
     depth: usize,
@@ -141,11 +141,11 @@ impl Lanes {
         if self.rows.len() < start {
             self.rows = vec![0.0; start];
         }
-        refill(&mut self.pulls, horizon * horizon, 0.0);
+        refill(&mut self.negated_mu, horizon * horizon, 0.0);
         for depth in 0..horizon {
             self.rows[(CENTERS + depth) * ROW] = tree.constant(depth) as f32;
             for (earlier, &mu) in tree.mu(depth).iter().enumerate() {
-                self.pulls[earlier * horizon + depth] = -mu as f32;
+                self.negated_mu[earlier * horizon + depth] = -mu as f32;
             }
         }
         (self.levels[0].count, self.first_bound, self.depth) = (1, bound, 0);
@@ -191,10 +191,10 @@ impl Lanes {
         [slope, intercept]: [f32; 2],
     ) -> Option<f64> {
         let (lanes, horizon, mut level) = (S::f32s::LEN, self.prefix.len(), self.levels[depth]);
-        let pulls = &self.pulls[depth * horizon..][depth + 1..horizon];
+        let negated_mu = &self.negated_mu[depth * horizon..][depth + 1..horizon];
         let (parents, children) = self.rows.split_at_mut(self.levels[depth + 1].start);
         let parents = parents[level.start..].as_chunks::<ROW>().0;
-        let children = &mut children.as_chunks_mut::<ROW>().0[..CENTERS + pulls.len()];
+        let children = &mut children.as_chunks_mut::<ROW>().0[..CENTERS + negated_mu.len()];
         let (offsets, free) =
             (S::f32s::from_fn(simd, |lane| lane as f32), S::f32s::splat(simd, f32::MIN));
         let (mut count, mut vectors, mut largest) = (0, 0, S::f32s::splat(simd, 0.0));
@@ -228,10 +228,10 @@ impl Lanes {
             {
                 vector.compress(keep).store_slice(&mut own[row][count..count + lanes]);
             }
-            for ((child, parent), &pull) in
-                centers.iter_mut().zip(&parents[CENTERS + 1..]).zip(pulls)
+            for ((child, parent), &minus_mu) in
+                centers.iter_mut().zip(&parents[CENTERS + 1..]).zip(negated_mu)
             {
-                z.mul_add(pull, load(simd, parent, first))
+                z.mul_add(minus_mu, load(simd, parent, first))
                     .compress(keep)
                     .store_slice(&mut child[count..count + lanes]);
             }
@@ -241,7 +241,7 @@ impl Lanes {
         self.levels[depth] = level;
         self.levels[depth + 1] = Level { count, next: 0, tried: 0, ..self.levels[depth + 1] };
         (largest.reduce_max() <= self.largest_coefficient)
-            .then_some(costs::expansion(vectors, pulls.len()))
+            .then_some(costs::expansion(vectors, negated_mu.len()))
     }
 }
 

@@ -18,6 +18,7 @@ mod walk;
 pub(crate) use domain::Interval;
 pub(super) use domain::{Domain, Free};
 pub(super) use gram_schmidt::{GramSchmidtTree, coefficient};
+pub(crate) use heuristic::expected_nodes_and_leaves;
 pub(super) use heuristic::{expected_nodes, log_ball_volume, tree_cost};
 pub(super) use pruning::{Pruned, Pruning};
 pub(super) use traversal::Traversal;

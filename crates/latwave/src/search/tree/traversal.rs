@@ -8,7 +8,7 @@ use crate::simd::Token;
 /// The share of the bound that must be left above the floor. Where one long basis vector takes nearly
 /// all of it, the lanes' widening would swamp what the other levels have to divide.
 const LEAST_ROOM: f64 = 0.5;
-/// The lanes are laid out for one bound. Below this share of it, the tree is another.
+/// The lanes are laid out for one bound. Once the bound is below this share of that, they are laid out anew.
 const OUTDATED: f64 = 0.5;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -73,8 +73,8 @@ impl Traversal {
         self.run_depth_first(tree, domain, visitor)
     }
 
-    /// Slower than [`Traversal::run`] on a large tree, but it lowers a poor bound sooner. It may come
-    /// before that, and not after.
+    /// Slower than [`Traversal::run`] on a large tree, but it lowers a poor bound sooner. `run` can go on
+    /// from a walk that this has paused, but not the other way round.
     #[inline(never)]
     pub fn run_depth_first(
         &mut self,

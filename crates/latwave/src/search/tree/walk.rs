@@ -203,6 +203,8 @@ fn open<D: Domain + ?Sized>(
     let mut turn = 1f64.copysign(center - first);
     let mut step = turn;
     if let Some(ring) = domain.symmetry() {
+        // A partial sum of zero means that all earlier levels are zero. The first nonzero coefficient then
+        // goes upwards only, and if it is complex with q > 0, its p starts at the edge of the first sector.
         if partial == 0.0 {
             (step, turn) = (1.0, 0.0);
         } else if ring.is_complex() && depth % 2 == 1 && levels[depth - 1].partial == 0.0 {
@@ -254,6 +256,15 @@ mod tests {
 
         fn node_cost(&self) -> f64 {
             1.0
+        }
+    }
+
+    /// An interval for each level.
+    impl Domain for [Interval] {
+        const BOUNDED: bool = true;
+
+        fn interval(&self, depth: usize, _: &[f64]) -> Interval {
+            self[depth]
         }
     }
 

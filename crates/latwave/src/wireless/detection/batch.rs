@@ -36,6 +36,7 @@ pub(super) struct Batch<'a> {
     loaded: Option<(usize, usize)>,
 }
 
+/// How many of the received `vectors` each of the `items` serves.
 fn uses(vectors: usize, items: usize, name: &str) -> Result<usize, Error> {
     if vectors.is_multiple_of(items) {
         return Ok(vectors / items.max(1));

@@ -19,6 +19,7 @@ pub struct ErrorBounds {
     pub gamma: f64,
 }
 
+/// The fields of one [`Detection`] that are single values.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Scalars {
     pub objective: f64,
@@ -76,7 +77,7 @@ macro_rules! for_each_field {
 }
 
 impl Detections {
-    /// It keeps its allocations.
+    /// Empties it, and keeps its allocations.
     pub(super) fn clear(&mut self) {
         let nothing = &Self::default();
         for_each_field!(self, nothing => clone_from);

@@ -1,4 +1,4 @@
-//! The detector's settings, and the choice of a way for each batch.
+//! The detector's settings, and the choice between the lanes and the general searches.
 
 use super::super::settings::check_whole_receiver;
 use super::alphabet::Alphabet;

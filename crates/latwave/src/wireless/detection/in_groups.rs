@@ -1,4 +1,4 @@
-//! The way of a batch through the lanes, a group of vectors at a time.
+//! Detects a batch in the SIMD lanes, eight vectors at a time, and hands on those that they leave undecided.
 
 use super::Detections;
 use super::batch::Batch;

@@ -1,4 +1,4 @@
-//! The way of a vector that the lanes do not take, or leave undecided.
+//! Detects one vector by the general searches, if the lanes do not take it or leave it undecided.
 
 use super::batch::Batch;
 use super::detections::{Ranked, Scalars};

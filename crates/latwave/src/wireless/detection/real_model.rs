@@ -2,7 +2,7 @@
 
 use super::layout::Layout;
 use crate::lattice::require_moderate;
-use crate::numeric::{Wide, dot_conjugate, refill};
+use crate::numeric::{Wide, copy_into, dot_conjugate, refill};
 use crate::simd::{Token, vectorize};
 use crate::{Error, Matrix, Ring};
 
@@ -61,8 +61,7 @@ impl RealModel {
 
     /// Writes y − Hx, summed in double-doubles, for the points x exactly as they are reported.
     pub fn residuals(&self, y: &[f64], levels: &[f64], token: Token, residuals: &mut Vec<f64>) {
-        residuals.clear();
-        residuals.extend_from_slice(y);
+        copy_into(residuals, y);
         residuals.resize(2 * y.len(), 0.0);
         let (high, low) = residuals.split_at_mut(y.len());
         vectorize!(token, _ => {

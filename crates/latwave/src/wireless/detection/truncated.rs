@@ -94,13 +94,14 @@ impl Truncated {
         self.searcher.forget_lattice();
     }
 
-    fn search(&mut self, closest: Option<usize>, settings: (&Options, Token)) -> Result<(), Error> {
+    /// Finds the vector closest to the estimate, as one of so many `targets`, or without any a shortest one.
+    fn search(&mut self, targets: Option<usize>, settings: (&Options, Token)) -> Result<(), Error> {
         self.center.set(Ring::Integers, self.estimate.iter().map(|&t| Wide::from(t)))?;
         let (form, center) = (&self.form, &self.center);
         let problem = Problem {
             model: Model::LowRank(form),
-            center: closest.map(|_| center),
-            uses: closest.unwrap_or(1),
+            center: targets.map(|_| center),
+            uses: targets.unwrap_or(1),
         };
         let mut objective =
             Distance { form, center, scratch: &mut self.scratch, token: settings.1 };

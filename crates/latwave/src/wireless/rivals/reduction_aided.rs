@@ -51,8 +51,8 @@ impl ReductionAided {
         let (factor, n) = (&self.normal.factor, self.normal.factor.size());
         refill(&mut self.triangle, n * n, 0.0);
         for (l, column) in self.triangle.chunks_exact_mut(n).enumerate() {
-            let shares = factor.row::<f64>(l).iter().chain(&[1.0]).zip(&factor.pivots);
-            column.iter_mut().zip(shares).for_each(|(slot, (mu, pivot))| *slot = mu * pivot.sqrt());
+            let terms = factor.row::<f64>(l).iter().chain(&[1.0]).zip(&factor.pivots);
+            column.iter_mut().zip(terms).for_each(|(slot, (mu, pivot))| *slot = mu * pivot.sqrt());
         }
         self.basis.set_triangular(n, |l| &self.triangle[l * n..][..n], f64::EPSILON);
         let Ok(()) = self.basis.lll_with::<f64, std::convert::Infallible>(delta, 0, n, |_| Ok(()));

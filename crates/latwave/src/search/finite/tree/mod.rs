@@ -4,7 +4,7 @@ mod summation;
 
 use super::FiniteProblem;
 use super::expansion::Expansion;
-use super::factor::{Descent, Factor, Level};
+use super::factor::{Branching, Factor, Level};
 use super::order::Order;
 use super::priors::Costs;
 use super::relaxation::Relaxation;
@@ -14,6 +14,8 @@ use crate::search::budget::{Budget, Label, Stop};
 use crate::search::costs;
 use crate::simd::{Token, vectorize, vectorize_rows};
 use fearless_simd::Simd;
+
+const LABEL: Label = ("enumeration in blocks", "nodes");
 
 /// What a search is for.
 pub(super) trait Goal {
@@ -51,7 +53,7 @@ pub(super) struct Tree {
     is_relaxed: bool,
     relaxation: Relaxation,
     row: Aligned,
-    /// For each level: the bound on its nodes, and the noise times ln θ.
+    /// For each level: the bound on its nodes, and the noise times the ln θ of [`Tree::bound_subtrees`].
     bounds: Vec<f64>,
     gains: Vec<f64>,
     choice: Vec<usize>,
@@ -108,8 +110,8 @@ impl Tree {
     pub fn fix(&mut self, point: usize, token: Token) {
         let (factor, level) = (&self.factor, &self.factor.levels[0]);
         let (top, root) = (&factor.target.groups, &mut self.root.groups);
-        let descent = Descent::new::<0>(factor, &self.expansion, level);
-        vectorize!(token, simd => descent.write_child(simd, point, top, root));
+        let branching = Branching::new::<0>(factor, &self.expansion, level);
+        vectorize!(token, simd => branching.write_child(simd, point, top, root));
         (self.depth, self.floor, self.is_relaxed) = (1, self.floor_with(point), false);
         self.choice[level.unknown] = point;
     }
@@ -289,7 +291,7 @@ fn round_levels<S: Simd, const G: usize>(
         if slack < 0.0 {
             return false;
         }
-        Descent::new::<G>(factor, expansion, level).apply(simd, best.1, row);
+        Branching::new::<G>(factor, expansion, level).apply(simd, best.1, row);
     }
     true
 }
@@ -304,8 +306,6 @@ pub(super) fn may_reach(floor: f64, bound: f64) -> bool {
     floor.max(0.0) < below_ties(bound)
 }
 
-const LABEL: Label = ("enumeration in blocks", "nodes");
-
 /// The work that one goal has had, in the units of [`costs`].
 struct Effort {
     start: f64,
@@ -313,6 +313,7 @@ struct Effort {
     allowance: f64,
     /// After this much, the goal's other search has its next try.
     next_other: f64,
+    /// Whether that other search has reached the goal.
     is_done: bool,
 }
 
@@ -327,6 +328,7 @@ impl Effort {
     }
 }
 
+/// The places of the set bits.
 fn lanes(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lane = (mask != 0).then(|| mask.trailing_zeros() as usize);

@@ -99,7 +99,7 @@ pub(super) fn round_below_each<S: Simd, T: Streams>(
     for row in rows.iter_mut() {
         let term = Eight::of(root.with(simd, factor, (top, 1), up).sum);
         let shift = Complex::zero(simd)
-            .less_imaginary_multiple(Complex::load(simd, &factor.shares[top][0]), up);
+            .less_imaginary_multiple(Complex::load(simd, &factor.upper[top][0]), up);
         *row = Row { k: Eight::of(up), term, shift: shift.stored(), least: Eight::INFINITY };
         up += 1.0;
     }

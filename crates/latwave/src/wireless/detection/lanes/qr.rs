@@ -20,9 +20,11 @@ pub(super) struct Grid {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Factor {
     pub grids: [Grid; MOST_STREAMS],
-    /// w, and U column after column.
+    /// w.
     pub weights: [Eight; MOST_STREAMS],
-    pub shares: [[Stored; MOST_STREAMS]; MOST_STREAMS],
+    /// U, column after column.
+    pub upper: [[Stored; MOST_STREAMS]; MOST_STREAMS],
+    /// c.
     pub centers: [Stored; MOST_STREAMS],
     /// Among the first two positions, and the first three: the weight that each has when the others are
     /// free to be any complex numbers. It errs low.
@@ -60,7 +62,7 @@ impl Factor {
                 let weaker = squared.simd_lt(weight);
                 weight = weaker.select(squared, weight);
                 swap_in(simd, weaker, direction.as_flattened_mut(), column.as_flattened_mut());
-                let (own, other) = self.shares.split_at_mut(j);
+                let (own, other) = self.upper.split_at_mut(j);
                 swap_in(simd, weaker, own[i][..i].as_flattened_mut(), other[0].as_flattened_mut());
                 let (own, other) = self.grids.split_at_mut(j);
                 swap_in(simd, weaker, &mut own[i].last, &mut other[0].last);
@@ -71,9 +73,9 @@ impl Factor {
             (self.weights[i], self.inverse_weights[i]) = (Eight::of(weight), Eight::of(inverse));
             for j in i + 1..n {
                 let column = &mut later[(j - i - 1) * rows..][..rows];
-                let share = inner_product(simd, direction, column).scaled(inverse);
-                subtract_multiple(simd, column, share, direction);
-                self.shares[j][i] = share.stored();
+                let entry = inner_product(simd, direction, column).scaled(inverse);
+                subtract_multiple(simd, column, entry, direction);
+                self.upper[j][i] = entry.stored();
             }
         }
         if n > 1 {
@@ -84,11 +86,10 @@ impl Factor {
     /// Position i's is 1/Σⱼ |Vᵢⱼ|²/wⱼ, where V is the inverse of U with a unit diagonal.
     #[inline(always)]
     fn set_marginal_weights<S: Simd>(&mut self, simd: S) {
-        let share = |i: usize, j: usize| Complex::load(simd, &self.shares[j][i]);
-        let (first, second) = (share(0, 1).squared(), share(1, 2).squared());
+        let u = |i: usize, j: usize| Complex::load(simd, &self.upper[j][i]);
+        let (first, second) = (u(0, 1).squared(), u(1, 2).squared());
         // The last term covers cancellation in the difference.
-        let corner =
-            share(0, 2).less_product(share(0, 1), share(1, 2)).squared() + first * second * 1e-23;
+        let corner = u(0, 2).less_product(u(0, 1), u(1, 2)).squared() + first * second * 1e-23;
         let inverse = |i: usize| self.inverse_weights[i].load(simd);
         let of_two = first.mul_add(inverse(1), inverse(0));
         let (of_three, middle) =
@@ -120,7 +121,7 @@ impl Factor {
             for (i, root) in roots[..=j].iter().enumerate() {
                 let entry = match i == j {
                     true => Complex { re: root.load(simd), ..Complex::zero(simd) },
-                    false => Complex::load(simd, &self.shares[j][i]).scaled(root.load(simd)),
+                    false => Complex::load(simd, &self.upper[j][i]).scaled(root.load(simd)),
                 };
                 for stream in 0..n {
                     let lanes = grid.stream[0].load(simd).simd_eq(stream as f64);

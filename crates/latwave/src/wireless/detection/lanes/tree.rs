@@ -45,11 +45,11 @@ impl<S: Simd> Node<S> {
         let miss = k - self.center(position, axis);
         self.sum = (miss * factor.weights[position].load(simd)).mul_add(miss, self.sum);
         self.code = k.mul_add(factor.grids[position].digits[axis].load(simd), self.code);
-        for (center, share) in self.centers[..position].iter_mut().zip(&factor.shares[position]) {
-            let share = Complex::load(simd, share);
+        for (center, u) in self.centers[..position].iter_mut().zip(&factor.upper[position]) {
+            let u = Complex::load(simd, u);
             *center = match axis {
-                0 => center.less_real_multiple(share, k),
-                _ => center.less_imaginary_multiple(share, k),
+                0 => center.less_real_multiple(u, k),
+                _ => center.less_imaginary_multiple(u, k),
             };
         }
         self
@@ -63,7 +63,7 @@ impl<S: Simd> Node<S> {
         for i in (0..count - 1).rev() {
             for j in i + 1..count {
                 estimates[i] = estimates[i]
-                    .less_product(Complex::load(simd, &factor.shares[j][i]), estimates[j]);
+                    .less_product(Complex::load(simd, &factor.upper[j][i]), estimates[j]);
             }
             let (estimate, last) = (estimates[i], Complex::load(simd, &factor.grids[i].last));
             let miss = Complex {
