@@ -1,7 +1,8 @@
 //! GNSS ambiguities, against exact arithmetic, plain sums and fresh draws.
 
-use crate::generate::{Random, seeds};
+use crate::generate::{Random, dot, seeds};
 use crate::oracle::{Oracle, owned};
+use crate::refusals::assert_says;
 use latwave::{AmbiguityResolver, Estimator, FixedSolution, FloatSolution, Lattice, Limit, Matrix};
 use latwave::{Monitor, Options, Ring, Solver, Status};
 use std::f64::consts::PI;
@@ -9,10 +10,6 @@ use std::sync::Arc;
 use std::time::Duration;
 
 const PARAMETERS: usize = 2;
-
-fn dot(x: &[f64], y: &[f64]) -> f64 {
-    x.iter().zip(y).map(|(x, y)| x * y).sum()
-}
 
 fn products(left: &[Vec<f64>], right: &[Vec<f64>]) -> Vec<f64> {
     left.iter().flat_map(|x| right.iter().map(move |y| dot(x, y))).collect()
@@ -388,7 +385,6 @@ fn bad_float_solutions_are_refused() {
         (plain().options(Options::default().ties(true)), float, "ties"),
     ];
     for (mut resolver, float, words) in cases {
-        let message = resolver.solve(float).unwrap_err().to_string();
-        assert!(message.contains(words), "'{message}' lacks '{words}'");
+        assert_says(resolver.solve(float), words);
     }
 }

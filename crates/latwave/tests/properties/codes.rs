@@ -3,6 +3,7 @@
 use crate::forcing::{channels, elements};
 use crate::generate::{Random, doubles, numbers, seeds};
 use crate::primes::{combination, rank_modulo, small_primes};
+use crate::refusals::assert_says;
 use latwave::{NestedLatticeCode, Prime, RelayNetwork, Ring, Status};
 use num_complex::Complex64;
 
@@ -188,26 +189,22 @@ fn the_search_finds_a_best_small_code() {
 
 #[test]
 fn bad_codes_and_signals_are_refused() {
-    fn says<T: std::fmt::Debug>(result: Result<T, latwave::Error>, words: &str) {
-        let message = result.unwrap_err().to_string();
-        assert!(message.contains(words), "{message}");
-    }
     let three = small_primes(Ring::Integers)[1];
-    says(NestedLatticeCode::new(three, 2, 2, &[1, 2, 2, 1]), "rank modulo the prime is 1");
-    says(NestedLatticeCode::new(three, 2, 1, &[1, 2]), "dimension is 2");
-    says(NestedLatticeCode::new(three, 0, 0, &[]), "length is 0");
-    says(NestedLatticeCode::new(three, 1, 2, &[1]), "integers in the generator");
-    says(NestedLatticeCode::search(three, 1, 33), "unless a generator");
-    says(
+    assert_says(NestedLatticeCode::new(three, 2, 2, &[1, 2, 2, 1]), "rank modulo the prime is 1");
+    assert_says(NestedLatticeCode::new(three, 2, 1, &[1, 2]), "dimension is 2");
+    assert_says(NestedLatticeCode::new(three, 0, 0, &[]), "length is 0");
+    assert_says(NestedLatticeCode::new(three, 1, 2, &[1]), "integers in the generator");
+    assert_says(NestedLatticeCode::search(three, 1, 33), "unless a generator");
+    assert_says(
         NestedLatticeCode::search(Prime::parse("4294967311", Ring::Integers).unwrap(), 1, 2),
         "2^32",
     );
     let code = NestedLatticeCode::new(three, 1, 2, &[i64::MIN, i64::MAX]).unwrap();
     assert_eq!(code.codeword(&[i64::MIN]), Ok(vec![1, 1]));
-    says(code.encode(&[], None), "integers in the message");
-    says(code.encode(&[1], Some(&[0.0])), "doubles in the dither");
-    says(code.combine(&[], &[]), "coefficients");
-    says(code.combine(&[1, 1], &[1]), "integers in the messages");
-    says(code.decoder().unwrap().decode(&[0.0, f64::NAN], None), "y, row 1, column 2");
-    says(code.decoder().unwrap().decode(&[0.0, 1e300], None), "2^40");
+    assert_says(code.encode(&[], None), "integers in the message");
+    assert_says(code.encode(&[1], Some(&[0.0])), "doubles in the dither");
+    assert_says(code.combine(&[], &[]), "coefficients");
+    assert_says(code.combine(&[1, 1], &[1]), "integers in the messages");
+    assert_says(code.decoder().unwrap().decode(&[0.0, f64::NAN], None), "y, row 1, column 2");
+    assert_says(code.decoder().unwrap().decode(&[0.0, 1e300], None), "2^40");
 }

@@ -1,6 +1,6 @@
 //! Detection, against every vector of points and the formulas of 3GPP TS 38.211.
 
-use crate::generate::{Random, doubles, matrix, numbers, seeds};
+use crate::generate::{Random, doubles, matrix, numbers, points, seeds, transposed};
 use crate::oracle::{Oracle, assert_close};
 use latwave::{
     Channels, Constellation, Detections, Detector, Limit, Options, Ring, SimdLevel, Status,
@@ -10,13 +10,6 @@ use std::time::Duration;
 
 fn bits_of(label: usize, count: usize) -> Vec<u8> {
     (0..count).rev().map(|bit| (label >> bit & 1) as u8).collect()
-}
-
-fn points(constellation: Constellation) -> Vec<Complex64> {
-    (0..)
-        .map_while(|label| constellation.point(label))
-        .map(|[re, im]| Complex64::new(re, im))
-        .collect()
 }
 
 struct Link {
@@ -40,11 +33,9 @@ impl Link {
             random.pick(&[Ring::Integers, Ring::Gaussian])
         };
         let length = antennas * field.width();
-        let columns = numbers(
-            &if awkward { random.awkward_rows(n, length) } else { random.normals(n * length) },
-            field,
-        );
-        let h: Vec<_> = (0..antennas * n).map(|at| columns[at % n * antennas + at / n]).collect();
+        let columns =
+            if awkward { random.awkward_rows(n, length) } else { random.normals(n * length) };
+        let h = numbers(&transposed(&columns, n, field), field);
         let alphabet = points(constellation);
         let x: Vec<_> = (0..n).map(|_| random.pick(&alphabet)).collect();
         let noisy = |(row, z): (&[Complex64], Complex64)| {

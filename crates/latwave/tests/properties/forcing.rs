@@ -1,7 +1,8 @@
 //! Integer forcing and relay networks, against every short vector and ranks in rationals.
 
-use crate::generate::{Random, numbers, seeds};
+use crate::generate::{Random, numbers, seeds, transposed};
 use crate::oracle::{Oracle, assert_close};
+use crate::unequal::assert_successive_minima;
 use dashu_ratio::RBig;
 use latwave::{
     Baseline, Channels, ComputeAndForward, IntegerForcing, Limit, Options, RelayNetwork, Ring,
@@ -48,10 +49,7 @@ pub fn gains(random: &mut Random, antennas: usize, n: usize, ring: Ring) -> Vec<
     if random.between(0, 2) > 0 {
         return random.normals(antennas * n * width);
     }
-    let columns = random.awkward_rows(n, antennas * width);
-    (0..antennas * n * width)
-        .map(|at| columns[(at / width % n * antennas + at / width / n) * width + at % width])
-        .collect()
+    transposed(&random.awkward_rows(n, antennas * width), n, ring)
 }
 
 pub fn elements(a: &[i64], ring: Ring) -> Vec<Complex64> {
@@ -102,26 +100,13 @@ fn the_equations_are_the_successive_minima() {
             .solve(channels(&h, antennas, n, ring))
             .unwrap();
         let found: Vec<_> = matrices.get(0).unwrap().equations().collect();
-        assert_eq!(
-            rank(&found.iter().map(|row| row.a).collect::<Vec<_>>(), ring),
-            n,
-            "seed {seed}"
+        assert_eq!(found.len(), n, "seed {seed}");
+        assert_successive_minima(
+            &found,
+            &Oracle::channel(&h, power, &vec![1.0; n], ring),
+            ring,
+            seed,
         );
-        let oracle = Oracle::channel(&h, power, &vec![1.0; n], ring);
-        let all = oracle.vectors_up_to(found[n - 1].objective * (1.0 + 1e-9));
-        let mut greedy: Vec<&[i64]> = Vec::new();
-        for (objective, a) in &all {
-            if greedy.len() < n && rank(&[&greedy[..], &[a]].concat(), ring) > greedy.len() {
-                let row = &found[greedy.len()];
-                assert!(
-                    row.objective <= objective * (1.0 + 1e-9),
-                    "seed {seed}: {a:?} beats {row:?}"
-                );
-                assert_close(row.objective, oracle.value(row.a), &format!("seed {seed}"));
-                greedy.push(a);
-            }
-        }
-        assert_eq!(greedy.len(), n, "seed {seed}");
     }
 }
 

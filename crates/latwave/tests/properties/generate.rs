@@ -1,6 +1,6 @@
 //! Seeded random problems.
 
-use latwave::{Lattice, Matrix, Method, Options, Ring, Solution};
+use latwave::{Constellation, Lattice, Matrix, Method, Options, Ring, Solution};
 use num_complex::Complex64;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -27,6 +27,23 @@ pub fn numbers(values: &[f64], ring: Ring) -> Vec<Complex64> {
 
 pub fn doubles(numbers: impl Iterator<Item = Complex64>, ring: Ring) -> Vec<f64> {
     numbers.flat_map(|z| [z.re, z.im].into_iter().take(ring.width())).collect()
+}
+
+pub fn dot(x: &[f64], y: &[f64]) -> f64 {
+    x.iter().zip(y).map(|(x, y)| x * y).sum()
+}
+
+/// The transpose of a matrix that is stored row after row. It is not conjugated.
+pub fn transposed(values: &[f64], rows: usize, ring: Ring) -> Vec<f64> {
+    let entries: Vec<&[f64]> = values.chunks(ring.width()).collect();
+    let columns = entries.len() / rows;
+    (0..entries.len()).flat_map(|at| entries[at % rows * columns + at / rows]).copied().collect()
+}
+
+/// By label.
+pub fn points(constellation: Constellation) -> Vec<Complex64> {
+    let all = (0..).map_while(|label| constellation.point(label));
+    all.map(|[re, im]| Complex64::new(re, im)).collect()
 }
 
 pub fn solve(lattice: &Lattice, center: Option<&[f64]>, options: &Options) -> Solution {

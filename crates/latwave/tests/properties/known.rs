@@ -1,12 +1,12 @@
 //! Lattices whose answers are known, and the counterexamples to the paper.
 
-use crate::generate::{LowRank, matrix, methods};
+use crate::generate::{LowRank, matrix, methods, transposed};
 use crate::oracle::assert_close;
 use latwave::{Lattice, Method, Options, Ring, Status};
 
 fn from_rows(rows: &[Vec<f64>]) -> Lattice {
     let n = rows.len();
-    let columns: Vec<f64> = (0..n * n).map(|at| rows[at % n][at / n]).collect();
+    let columns: Vec<f64> = transposed(&rows.concat(), n, Ring::Integers);
     Lattice::basis(matrix(&columns, n, Ring::Integers), Ring::Integers).unwrap()
 }
 

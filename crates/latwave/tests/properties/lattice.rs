@@ -1,6 +1,6 @@
 //! Shortest and closest vectors in every form.
 
-use crate::generate::{LowRank, Random, matrix, methods, outer_product, seeds, solve};
+use crate::generate::{LowRank, Random, matrix, methods, outer_product, seeds, solve, transposed};
 use crate::oracle::{Oracle, assert_close, owned};
 use latwave::{Lattice, Method, Options, Ring, SimdLevel, Solver, Status};
 
@@ -120,12 +120,6 @@ fn dense_forms_match_brute_force_at_any_scale_and_condition() {
         };
         oracle.assert_best(&owned(found.candidates()), &format!("seed {seed}"));
     }
-}
-
-fn transposed(values: &[f64], rows: usize, ring: Ring) -> Vec<f64> {
-    let entries: Vec<&[f64]> = values.chunks(ring.width()).collect();
-    let columns = entries.len() / rows;
-    (0..entries.len()).flat_map(|at| entries[at % rows * columns + at / rows]).copied().collect()
 }
 
 #[test]

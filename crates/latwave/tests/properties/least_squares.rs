@@ -1,6 +1,8 @@
 //! Bounds and real unknowns.
 
-use crate::generate::{LowRank, Random, doubles, matrix, numbers, outer_product, seeds};
+use crate::generate::{
+    LowRank, Random, dot, doubles, matrix, numbers, outer_product, seeds, transposed,
+};
 use crate::oracle::{Oracle, assert_close};
 use latwave::{
     Bounds, Lattice, LeastSquares, Limit, Method, Options, Ring, SimdLevel, Solution, Status,
@@ -10,10 +12,6 @@ use std::time::Duration;
 
 const Z: Ring = Ring::Integers;
 const NONE: f64 = f64::NAN;
-
-fn dot(x: &[f64], y: &[f64]) -> f64 {
-    x.iter().zip(y).map(|(x, y)| x * y).sum()
-}
 
 /// ‖Aa + Cx − y‖², with a plain search of it that neither sorts, reduces nor relaxes.
 #[derive(Debug)]
@@ -174,9 +172,8 @@ fn boxes_of_any_shape_match_a_plain_search() {
         if seed % 3 == 0 {
             // Columns that are zero, equal, or of small integers, and a target that can be met.
             let columns: Vec<f64> = random.awkward_rows(n, rows * ring.width());
-            let columns =
-                numbers(&columns.iter().map(|x| (x * 2.0).round()).collect::<Vec<_>>(), ring);
-            problem.basis = doubles((0..rows * n).map(|at| columns[at % n * rows + at / n]), ring);
+            problem.basis =
+                transposed(&columns, n, ring).iter().map(|x| (x * 2.0).round()).collect();
             problem.y.iter_mut().for_each(|y| *y = y.round());
         }
         problem.check_list_and_optimum(random.pick(&[1, 2, 7, 40]));

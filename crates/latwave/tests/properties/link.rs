@@ -1,7 +1,8 @@
 //! Simulated links, against closed forms and against the rates that the receivers promise.
 
 use crate::primes::small_primes;
-use latwave::simulate::{Curve, Experiment, Fading, Measured, Point, Receiver, Rival};
+use crate::simulate::curves;
+use latwave::simulate::{Experiment, Fading, Measured, Point, Receiver, Rival};
 use latwave::simulate::{Settings, Simulation, Tally};
 use latwave::{Channels, NestedLatticeCode, Options, Prime, RelayNetwork, Ring};
 
@@ -10,13 +11,6 @@ fn link(users: usize, code: NestedLatticeCode, snrs_db: &[f64]) -> Settings {
     let mut settings = Settings::new(Experiment::Link, users, powers);
     (settings.ring, settings.code) = (code.prime().ring(), Some(code));
     settings
-}
-
-fn run(settings: Settings, trials: u64) -> Vec<Curve> {
-    let simulation = Simulation::new(settings).unwrap();
-    let mut tally = simulation.start_at(0);
-    assert!(simulation.run(&mut tally, trials, &Options::default(), |_| true).unwrap());
-    simulation.results(&tally).unwrap()
 }
 
 fn value(point: &Point, name: &str) -> f64 {
@@ -40,7 +34,7 @@ fn without_noise_every_message_is_recovered() {
             // At 200 dB the noise's amplitude is 1e-10.
             let mut settings = link(3, code.clone(), &[200.0, -10.0]);
             (settings.receiver, settings.relays, settings.antennas) = (receiver, relays, antennas);
-            let points = run(settings, 30).remove(0).points;
+            let points = curves(&settings, 30).remove(0).points;
             for name in
                 ["message_error_rate", "equation_error_rate", "frame_error_rate", "outage_share"]
             {
@@ -62,7 +56,7 @@ fn errors_fall_as_the_computation_rate_passes_the_codes() {
         let mut settings = link(2, code.clone(), &snrs);
         settings.fading = fixed(&gains, 2);
         let (mut previous, mut seen) = (1.0, [false; 2]);
-        for point in &run(settings, 400)[0].points {
+        for point in &curves(&settings, 400)[0].points {
             let mut network = RelayNetwork::new(point.power).unwrap().prime(prime);
             let rate = network.solve(Channels::real(1, 2, &gains).unwrap()).unwrap().rate();
             assert!((value(point, "mean_rate") - rate).abs() < 1e-7);
@@ -99,7 +93,7 @@ fn an_uncoded_user_has_the_error_rate_of_its_effective_noise() {
     let code = NestedLatticeCode::new(small_primes(Ring::Integers)[2], 1, 1, &[1]).unwrap();
     let mut settings = link(1, code, &[10.0 * power.log10()]);
     settings.fading = Fading::Awgn;
-    let found = run(settings, 40_000)[0].points[0].get("message_error_rate").unwrap();
+    let found = curves(&settings, 40_000)[0].points[0].get("message_error_rate").unwrap();
     assert!(
         (found.value - wrong / all).abs() < found.high - found.low,
         "{found:?}, not {}",
@@ -113,7 +107,7 @@ fn relays_that_choose_alone_decode_equations_that_cannot_be_solved() {
     for (prime, solvable) in small_primes(Ring::Integers).into_iter().zip([false, true]) {
         let mut settings = link(2, NestedLatticeCode::search(prime, 4, 8).unwrap(), &[30.0]);
         (settings.fading, settings.rivals) = (fixed(&[1.0, 1.0, 1.0, -1.0], 2), vec![Rival::Alone]);
-        let alone = &run(settings, 200)[1].points[0];
+        let alone = &curves(&settings, 200)[1].points[0];
         assert_eq!(value(alone, "equation_error_rate"), 0.0);
         assert_eq!(value(alone, "outage_share"), f64::from(!solvable));
         assert_eq!(value(alone, "frame_error_rate") > 0.8, !solvable);

@@ -22,7 +22,7 @@ fn diagonal(n: usize, entry: impl Fn(usize) -> RBig) -> Rows {
     table(n, n, |i, j| if i == j { entry(i) } else { RBig::ZERO })
 }
 
-fn dot(x: &[RBig], y: &[RBig]) -> RBig {
+pub fn dot(x: &[RBig], y: &[RBig]) -> RBig {
     x.iter().zip(y).fold(RBig::ZERO, |sum, (x, y)| sum + x * y)
 }
 

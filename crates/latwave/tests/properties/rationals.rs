@@ -1,7 +1,7 @@
 //! Large integers, fractions and generators. Each problem hides a small one that the oracle can solve.
 
 use crate::generate::{Random, matrix, seeds};
-use crate::oracle::{Oracle, assert_close, exact};
+use crate::oracle::{Oracle, assert_close, dot, exact};
 use dashu_ratio::RBig;
 use latwave::{
     Bounds, ExactLattice, ExactMatrix, ExactSolution, Lattice, Limit, Options, Rational,
@@ -20,10 +20,6 @@ fn given<'a>(numbers: impl IntoIterator<Item = &'a RBig>) -> Vec<Rational> {
 
 fn taken(numbers: &[Rational]) -> Vec<RBig> {
     numbers.iter().map(|x| x.to_string().parse().unwrap()).collect()
-}
-
-fn dot(x: &[RBig], y: &[RBig]) -> RBig {
-    x.iter().zip(y).fold(RBig::ZERO, |sum, (x, y)| sum + x * y)
 }
 
 fn power(exponent: usize) -> RBig {

@@ -1,6 +1,6 @@
 //! LLL, and the search for a small γ.
 
-use crate::generate::{LowRank, Random, matrix, outer_product, seeds};
+use crate::generate::{LowRank, Random, dot, matrix, outer_product, seeds};
 use crate::oracle::{assert_close, is_unimodular};
 use latwave::{Lattice, Options, ReductionOptions, Ring};
 
@@ -58,7 +58,6 @@ fn lll_meets_its_two_conditions_and_the_transform_gives_the_basis() {
                 .sum();
             assert!((entry - product).abs() < 1e-12);
         }
-        let dot = |x: &[f64], y: &[f64]| x.iter().zip(y).map(|(x, y)| x * y).sum::<f64>();
         let mut orthogonal: Vec<Vec<f64>> = Vec::new();
         for l in 0..n {
             let mut vector: Vec<f64> =

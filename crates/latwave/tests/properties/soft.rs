@@ -1,14 +1,10 @@
 //! Soft detection with every option, against the probability of every vector of points.
 
-use crate::generate::{Random, doubles, matrix, numbers, seeds};
+use crate::generate::{Random, doubles, matrix, numbers, points, seeds, transposed};
+use crate::refusals::assert_says;
 use latwave::{Channels, Complex64, Constellation, Demapping, Detection, Detections, Detector};
 use latwave::{Error, Matrix, Options, Received, Ring, SimdLevel, Status};
 use std::time::Duration;
-
-fn points(constellation: Constellation) -> Vec<Complex64> {
-    let all = (0..).map_while(|label| constellation.point(label));
-    all.map(|[re, im]| Complex64::new(re, im)).collect()
-}
 
 fn any_simd_level(random: &mut Random) -> Options {
     Options::default().simd(random.pick(&SimdLevel::available().collect::<Vec<_>>()))
@@ -54,8 +50,7 @@ impl Link {
         let (n, length) = (alphabets.len(), antennas * field.width());
         let columns =
             if awkward { random.awkward_rows(n, length) } else { random.normals(n * length) };
-        let columns = numbers(&columns, field);
-        let h: Vec<_> = (0..antennas * n).map(|at| columns[at % n * antennas + at / n]).collect();
+        let h = numbers(&transposed(&columns, n, field), field);
         let variance = n as f64 * field.width() as f64 * 10f64.powf(-snr_db / 10.0);
         let sent: Vec<_> = alphabets.iter().map(|alphabet| random.pick(alphabet)).collect();
         let deviation = (variance / field.width() as f64).sqrt();
@@ -556,50 +551,64 @@ fn bad_soft_input_is_refused() {
     fn real(rows: usize, values: &[f64]) -> Matrix<'_> {
         matrix(values, rows, Ring::Integers)
     }
-    let says = |error: Option<Error>, words: &str| {
-        let message = error.unwrap().to_string();
-        assert!(message.contains(words), "{message}");
-    };
-    says(Detector::with_points(real(1, &[1.0, 2.0, 3.0])).err(), "power of two");
-    says(
-        Detector::with_points(real(1, &[1.0, 2.0, 3.0, 2.0])).err(),
+    assert_says(Detector::with_points(real(1, &[1.0, 2.0, 3.0])), "power of two");
+    assert_says(
+        Detector::with_points(real(1, &[1.0, 2.0, 3.0, 2.0])),
         "points 2 and 4 are repeated",
     );
-    says(Detector::with_points(real(1, &[1.0, f64::NAN])).err(), "points, row 1, column 2");
-    says(Detector::with_points(real(1, &[1e200, -1e200])).err(), "energy");
-    says(Detector::for_streams(&[]).err(), "empty");
+    assert_says(Detector::with_points(real(1, &[1.0, f64::NAN])), "points, row 1, column 2");
+    assert_says(Detector::with_points(real(1, &[1e200, -1e200])), "energy");
+    assert_says(Detector::for_streams(&[]), "empty");
     let qpsk = || Detector::new(Constellation::Qam4);
-    says(qpsk().clip(0.0).err(), "positive");
+    assert_says(qpsk().clip(0.0), "positive");
     let (channel, plain) =
         (Channels::real(2, 2, &[1.0, 0.0, 0.0, 1.0]).unwrap(), Received::new(real(2, &[1.0; 4])));
     let refusal = |mut detector: Detector, received| {
-        detector.solve_received(channel, received, &mut Detections::default()).err()
+        detector.solve_received(channel, received, &mut Detections::default())
     };
     let second_is_indefinite = real(4, &[1.0, 0.0, 0.0, 1.0, 1.0, 2.0, 2.0, 1.0]);
-    says(
+    assert_says(
         refusal(qpsk(), plain.noise_covariances(second_is_indefinite)),
         "2: the noise covariance is not positive definite",
     );
-    says(refusal(qpsk(), plain.noise_covariances(real(2, &[1.0, 0.5, 0.0, 1.0]))), "not symmetric");
-    says(refusal(qpsk(), plain.noise_covariances(real(3, &[1.0; 6]))), "multiple of the antennas");
-    says(refusal(qpsk(), plain.noise_variances(&[1.0, 0.0])), "entry 2");
-    says(refusal(qpsk(), plain.noise_variances(&[])), "noise variances");
-    says(
+    assert_says(
+        refusal(qpsk(), plain.noise_covariances(real(2, &[1.0, 0.5, 0.0, 1.0]))),
+        "not symmetric",
+    );
+    assert_says(
+        refusal(qpsk(), plain.noise_covariances(real(3, &[1.0; 6]))),
+        "multiple of the antennas",
+    );
+    assert_says(refusal(qpsk(), plain.noise_variances(&[1.0, 0.0])), "entry 2");
+    assert_says(refusal(qpsk(), plain.noise_variances(&[])), "noise variances");
+    assert_says(
         refusal(qpsk().llr(true).demapping(Demapping::App), plain.noise_variances(&[1e300])),
         "at most 1e250",
     );
-    says(refusal(qpsk(), plain.symbol_priors(real(1, &[f64::NAN; 8]))), "symbol_prior, row 1");
-    says(refusal(qpsk(), plain.bit_priors(real(1, &[0.0; 3]))), "the length of a prior is 3");
-    says(refusal(qpsk(), plain.bit_priors(real(3, &[0.0; 12]))), "a multiple of 3");
-    says(
+    assert_says(
+        refusal(qpsk(), plain.symbol_priors(real(1, &[f64::NAN; 8]))),
+        "symbol_prior, row 1",
+    );
+    assert_says(
+        refusal(qpsk(), plain.bit_priors(real(1, &[0.0; 3]))),
+        "the length of a prior is 3",
+    );
+    assert_says(refusal(qpsk(), plain.bit_priors(real(3, &[0.0; 12]))), "a multiple of 3");
+    assert_says(
         refusal(qpsk(), plain.bit_priors(real(1, &[0.0, 0.0, f64::INFINITY, 0.0]))),
         "prior, row 1, column 3",
     );
-    says(refusal(qpsk().extrinsic(true), plain.symbol_priors(real(1, &[0.0; 8]))), "extrinsic");
-    says(refusal(qpsk().unbounded(true), plain.bit_priors(real(1, &[0.0; 4]))), "a prior");
-    says(refusal(qpsk().rank(0).options(Options::default().top(2)), plain), "a list");
-    says(refusal(Detector::new(Constellation::Psk8).unbounded(true), plain), "PSK, own points");
-    says(
+    assert_says(
+        refusal(qpsk().extrinsic(true), plain.symbol_priors(real(1, &[0.0; 8]))),
+        "extrinsic",
+    );
+    assert_says(refusal(qpsk().unbounded(true), plain.bit_priors(real(1, &[0.0; 4]))), "a prior");
+    assert_says(refusal(qpsk().rank(0).options(Options::default().top(2)), plain), "a list");
+    assert_says(
+        refusal(Detector::new(Constellation::Psk8).unbounded(true), plain),
+        "PSK, own points",
+    );
+    assert_says(
         refusal(Detector::for_streams(&[Constellation::Qam4; 3]).unwrap(), plain),
         "constellations is 3",
     );

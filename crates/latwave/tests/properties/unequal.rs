@@ -1,7 +1,7 @@
 //! Transmitters of unequal powers and rates, and integer forcing on a given form.
 
 use crate::forcing::{channels, elements, rank, real_span};
-use crate::generate::{Random, doubles, matrix, numbers, outer_product, seeds};
+use crate::generate::{Random, matrix, outer_product, seeds, transposed};
 use crate::oracle::{Oracle, assert_close};
 use latwave::{Baseline, ComputeAndForward, IntegerForcing, Options, RelayNetwork, Ring, Stream};
 
@@ -14,7 +14,7 @@ fn takes_part(a: &[i64], user: usize, ring: Ring) -> bool {
 }
 
 #[track_caller]
-fn assert_successive_minima(found: &[Stream<'_>], oracle: &Oracle, ring: Ring, seed: u64) {
+pub fn assert_successive_minima(found: &[Stream<'_>], oracle: &Oracle, ring: Ring, seed: u64) {
     let all = oracle.vectors_up_to(found[found.len() - 1].objective * (1.0 + 1e-9));
     let mut greedy: Vec<&[i64]> = Vec::new();
     for (objective, a) in &all {
@@ -185,10 +185,7 @@ fn a_channel_and_its_covariance_give_the_same_equations() {
         let ring = random.pick(Ring::ALL);
         let (antennas, n) = (random.between(2, 6), random.between(2, 14 / ring.width()));
         let h = random.uniform(antennas * n * ring.width(), -9.0, 9.0);
-        let gains = numbers(&h, ring);
-        let transposed =
-            doubles((0..gains.len()).map(|at| gains[at % antennas * n + at / antennas]), ring);
-        let covariance = outer_product(&vec![1.0; n], &transposed, ring);
+        let covariance = outer_product(&vec![1.0; n], &transposed(&h, antennas, ring), ring);
         let mut receiver = IntegerForcing::default().ring(ring).successive(seed % 2 == 0);
         let by_channel = receiver.solve(channels(&h, antennas, n, ring)).unwrap();
         let by_form = receiver.solve_covariance(matrix(&covariance, n, ring)).unwrap();

@@ -1,7 +1,7 @@
 //! Wrapped phases, against brute force, closest vectors, and each search against the other.
 
-use crate::generate::{Random, seeds};
-use crate::unwrap_oracle::{Wrapped, dot};
+use crate::generate::{Random, dot, seeds};
+use crate::unwrap_oracle::Wrapped;
 use latwave::{
     Error, Fit, Lattice, Limit, Matrix, Method, Monitor, Options, Phases, Ring, SimdLevel, Status,
     Unwrapper,

@@ -1,10 +1,7 @@
 //! Wrapped phases by brute force: every integer vector in range, fitted on every face of the bounds.
 
+use crate::generate::dot;
 use latwave::{Error, Fits, Matrix, Options, Phases, Unwrapper};
-
-pub fn dot(x: &[f64], y: &[f64]) -> f64 {
-    x.iter().zip(y).map(|(x, y)| x * y).sum()
-}
 
 /// One problem. Bounds and deviations that are absent are infinite.
 #[derive(Clone, Debug, Default)]
