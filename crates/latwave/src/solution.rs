@@ -23,6 +23,18 @@ named_variants!(Status, "status", {
     Underdetermined => "underdetermined",
 });
 
+impl Status {
+    /// The status of a search that is `exact` if no limit ends it.
+    #[inline]
+    pub(crate) fn of(limit: Option<Limit>, exact: bool) -> Self {
+        match (limit, exact) {
+            (Some(_), _) => Self::Limit,
+            (None, true) => Self::Optimal,
+            (None, false) => Self::Approximate,
+        }
+    }
+}
+
 /// What ended a search early.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -59,11 +71,7 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     pub fn status(self) -> Status {
-        match self.limit {
-            Some(_) => Status::Limit,
-            None if self.approximate => Status::Approximate,
-            None => Status::Optimal,
-        }
+        Status::of(self.limit, !self.approximate)
     }
 }
 

@@ -98,7 +98,7 @@ impl FixedSolution {
 
     /// [`Status::Optimal`], unless a limit ended any of the work.
     pub fn status(&self) -> Status {
-        if self.limit.is_some() { Status::Limit } else { Status::Optimal }
+        Status::of(self.limit, true)
     }
 
     /// What ended the work, if the status is [`Status::Limit`].

@@ -10,8 +10,8 @@ pub(super) const LOOSE_DELTA: f64 = 0.75;
 /// δ is rounded up to a multiple of one over this.
 const DELTA_STEPS: u32 = 1 << 30;
 
-/// Basis vector j has the squared length minors[j + 1]/minors[j] beyond those before it, and
-/// μ_lj = lambda[l][j]/minors[j + 1].
+/// Basis vector j has the squared length `minors[j + 1]/minors[j]` beyond those before it, and
+/// μ_lj = `lambda[l][j]/minors[j + 1]`.
 #[derive(Clone, Debug)]
 pub(super) struct IntegralBasis {
     /// Row l holds basis vector l's original coefficients.
@@ -106,7 +106,7 @@ impl IntegralBasis {
         }
     }
 
-    /// `swapped` is the new minors[l] times the old.
+    /// `swapped` is the new `minors[l]` times the old.
     fn swap(&mut self, l: usize, swapped: IBig) {
         let (minor, lambda) = (swapped / &self.minors[l], self.lambda[l].pop().unwrap_or_default());
         self.transform.swap(l - 1, l);
@@ -120,7 +120,7 @@ impl IntegralBasis {
         self.minors[l] = minor;
     }
 
-    /// numerator ÷ (minors[index] × scale).
+    /// `numerator` ÷ (`minors[index]` × `scale`).
     pub fn over_minor(&self, numerator: &IBig, index: usize, scale: &UBig) -> RBig {
         RBig::from_parts_signed(numerator.clone(), &self.minors[index] * scale)
     }

@@ -49,7 +49,7 @@ impl Measured {
                 if first.complex { Ring::Gaussian } else { Ring::Integers },
                 &mut scratch,
             );
-            copied.map_err(|cause| Error::InChannel { index, cause: Box::new(cause) })?;
+            copied.map_err(|cause| cause.in_channel(index))?;
             values.extend_from_slice(&scratch);
         }
         let checksum = values.iter().fold(0, |sum, value| scramble(sum ^ value.to_bits()));

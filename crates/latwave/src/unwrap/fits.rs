@@ -124,7 +124,7 @@ impl Fits {
         let floor = if limit.is_some() { search.floor() } else { search.ranking.best().objective };
         self.outcomes.push(Outcome {
             vectors: first..self.scalars.len(),
-            status: if limit.is_some() { Status::Limit } else { Status::Optimal },
+            status: Status::of(limit, true),
             limit,
             method,
             lower_bound: problem.given_objective(floor),

@@ -3,7 +3,7 @@
 use super::Channels;
 use crate::error::require_at_most;
 use crate::simd::Token;
-use crate::{Error, Limit, Options, Prime, Ring, Status};
+use crate::{Error, Options, Prime, Ring};
 
 /// Whole receivers hold transmitters × transmitters matrices, and factor them before any limit acts.
 const MAX_TRANSMITTERS: usize = 512;
@@ -66,13 +66,4 @@ pub(super) fn check_whole_search(options: &Options, transmitters: usize) -> Resu
         return Err(Error::MethodUnsuitable { method: options.method, needs });
     }
     Token::new(options.simd)
-}
-
-/// The status of a search that is `exact` if no limit ends it.
-pub(super) fn status_of(limit: Option<Limit>, exact: bool) -> Status {
-    match (limit, exact) {
-        (Some(_), _) => Status::Limit,
-        (None, true) => Status::Optimal,
-        (None, false) => Status::Approximate,
-    }
 }

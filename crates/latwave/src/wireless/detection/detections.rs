@@ -1,6 +1,5 @@
 //! The results of detection on a batch of received vectors.
 
-use super::super::settings::status_of;
 use crate::{Limit, Method, Status, Step};
 
 /// The paper's bounds on the probability that any transmitter's point is detected wrongly. They hold
@@ -229,7 +228,7 @@ impl<'a> Detection<'a> {
     /// Whether the search proved its result. At a rank it is [`Status::Approximate`].
     #[inline]
     pub fn status(&self) -> Status {
-        status_of(self.scalars().limit, self.scalars().exact)
+        Status::of(self.scalars().limit, self.scalars().exact)
     }
 
     /// The search that ran last. It is never [`Method::Auto`].

@@ -1,6 +1,5 @@
 //! The results of integer forcing on a batch of channels.
 
-use super::super::settings::status_of;
 use super::super::transmitters::{least_weight_in, rate_in_bits};
 use crate::{Limit, Ring, Status};
 
@@ -195,7 +194,7 @@ impl<'a> IntegerMatrix<'a> {
 
     /// Whether the search proved its result. The LLL receiver's is [`Status::Approximate`].
     pub fn status(&self) -> Status {
-        status_of(self.limit(), !self.batch.lll)
+        Status::of(self.limit(), !self.batch.lll)
     }
 
     /// What ended the search, if the status is [`Status::Limit`]. The equations are still independent.

@@ -4,7 +4,7 @@
 //! the span of each one's equations with f ≤ t. Its successive minima up to t have that span, so they
 //! are the only list that it needs. The same holds with independence and spans taken modulo a prime.
 
-use super::super::settings::{check_whole_search, power_at, ring_with_prime, status_of};
+use super::super::settings::{check_whole_search, power_at, ring_with_prime};
 use super::super::transmitters::Transmitters;
 use super::matrices::{Stream, Streams};
 use super::transversal::Transversal;
@@ -229,7 +229,7 @@ impl Assignment {
 
     /// Whether the searches proved the result.
     pub fn status(&self) -> Status {
-        status_of(self.limit, true)
+        Status::of(self.limit, true)
     }
 
     /// What ended a search, if the status is [`Status::Limit`]. The equations still have full rank.
