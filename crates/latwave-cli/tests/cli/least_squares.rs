@@ -31,6 +31,23 @@ fn bounds_come_from_flags_files_and_batches() {
 }
 
 #[test]
+fn a_huge_coefficient_is_not_rounded_into_its_bounds() {
+    let folder = Folder::with(&[("p.json", r#"{"basis": [[100000000000000]]}"#)]);
+    let command = |sign: &str, center: u64, bound: u64| {
+        let side = if sign.is_empty() { "upper" } else { "lower" };
+        let [center, bound] = [center, bound].map(|offset| (1u64 << 60) + offset);
+        format!("cvp p.json --center {sign}{center} --{side} {sign}{bound}")
+    };
+    for sign in ["", "-"] {
+        for (center, bound) in [(1, 0), (2, 1), (256, 255)] {
+            folder.refuse(&command(sign, center, bound), &["precision"]);
+        }
+        let inside = folder.json(&command(sign, 1, 1000));
+        assert_eq!(inside[0]["a"].to_string(), format!("[{sign}{}]", (1u64 << 60) + 1));
+    }
+}
+
+#[test]
 fn each_candidate_has_its_real_unknowns() {
     let folder = Folder::with(&[
         ("p.json", r#"{"basis": [[1], [-1]], "target": [3.25, 0.75], "real_basis": [1, 1]}"#),

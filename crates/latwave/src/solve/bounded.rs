@@ -95,7 +95,11 @@ pub(super) fn validate(options: &Options, integers: usize) -> Result<(), Error> 
 /// Whether all these vectors lie within the intervals. If they are the best of the whole lattice, they are
 /// then the answer.
 pub(super) fn all_within(vectors: impl Iterator<Item = f64>, intervals: &[Interval]) -> bool {
-    vectors.zip(intervals.iter().cycle()).all(|(a, interval)| interval.contains(a))
+    vectors.zip(intervals.iter().cycle()).all(|(a, interval)| {
+        // A huge coefficient has been rounded, so one that equals its bound may lie beyond it.
+        let is_huge = a.is_finite() && a.abs() > MAX_INTEGER;
+        interval.contains(a) && !(is_huge && (a == interval.least || a == interval.most))
+    })
 }
 
 impl BoundedSolver {
