@@ -11,7 +11,7 @@ use crate::reader::ArrayReader;
 /// infinity are let through. `exact` is as [`ReadOptions::exact`].
 pub fn typed_list(text: &str, exact: bool) -> Result<ArrayReader, Error> {
     let options = ReadOptions { exact, ..ReadOptions::default() }.with_new_table();
-    let mut parser = NumberParser::default().with_gaps(true).exact_as(&options);
+    let mut parser = NumberParser::default().with_gaps(true).exact_as(&options).with_lone_unit();
     let mut list = Literal::default();
     for (index, entry) in text.split(',').map(|entry| entry.trim().as_bytes()).enumerate() {
         let refusal =

@@ -16,7 +16,7 @@ pub struct Parameter {
     pub heading: Option<&'static str>,
     /// The command's flag, if it is not the name with dashes.
     pub flag: Option<&'static str>,
-    /// Other spellings that the command takes, of the flag and of an array's name.
+    /// Other spellings that the command takes, of the flag, and of the array's name in a file that is given for it.
     pub aliases: &'static [&'static str],
     /// The type.
     pub kind: Kind,

@@ -18,6 +18,7 @@ fn any_vector_may_be_typed() {
     let a = |flags: &str| folder.json(&format!("cvp --gram g.csv {flags}"))[0]["a"].clone();
     assert_eq!(a("--center -0.7,2.2"), json!([-1, 2]));
     assert_eq!(a("--center 7/3,1-2.1i"), json!([[2, 0], [1, -2]]));
+    assert_eq!(a("--center i,-i"), json!([[0, 1], [0, -1]]));
     assert_eq!(a("--center 0,0 --lower 7/3,nan"), json!([3, 0]));
     assert_eq!(folder.json("cvp p.json --target -4.2")[0]["a"], json!([-4]));
     let detected = folder.json("detect frame.json --constellation bpsk --received -1,2");

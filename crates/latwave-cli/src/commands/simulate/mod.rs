@@ -60,7 +60,10 @@ pub fn command() -> Command {
         let rivals = format!("{}\n{}", RIVALS.help, rivals_help(experiment));
         let command = command
             .mut_args(|flag| if flag.get_id() == RIVALS.name { flag.help(&rivals) } else { flag });
-        Files::augment_args(command).args(plot_errors(experiment)).about(summary(experiment))
+        let output = "Write a .csv, .jsonl or .txt file, which appears whole or not at all";
+        let command = Files::augment_args(command)
+            .mut_args(|flag| if flag.get_id() == "output" { flag.help(output) } else { flag });
+        command.args(plot_errors(experiment)).about(summary(experiment))
     });
     let command = Command::new(SIMULATE.name).about(SIMULATE.summary).subcommands(experiments);
     command.subcommand_required(true).arg_required_else_help(true)
