@@ -77,8 +77,10 @@ fn chunk_length(antennas: usize, transmitters: usize, ring: Ring) -> usize {
             let length = 4096 / (rank * transmitters * transmitters.min(rank));
             match transmitters * ring.width() {
                 few if suits_lanes(antennas, few) => (8 * length).max(1).next_multiple_of(LANES),
-                // With enough antennas, the lanes take these too.
-                ..=32 => length.max(1).next_multiple_of(LANES),
+                // With an antenna for every eight transmitters, the lanes take these too.
+                ..=32 if (transmitters.div_ceil(8)..=32).contains(&antennas) => {
+                    length.max(1).next_multiple_of(LANES)
+                }
                 _ => length,
             }
         }

@@ -135,7 +135,10 @@ fn plan<'a>(problems: &'a Problems, _: &'a Search) -> Result<Plan<'a>, Error> {
     let ([_, antennas, transmitters], ring) = (array.lengths(), channels::ring(problems, array)?);
     let (dimensions, prime) = (transmitters * ring.width(), prime(problems, ring)?);
     let mut length = 4096 / dimensions.saturating_pow(2).max(antennas);
-    if problems.has(&H) && channels::suits_lanes(antennas, dimensions) {
+    if problems.has(&H)
+        && !problems.flag(&SUCCESSIVE)
+        && channels::suits_lanes(antennas, dimensions)
+    {
         length = length.next_multiple_of(channels::LANES);
     }
     Ok(Plan::new(length, dimensions, move |options| {

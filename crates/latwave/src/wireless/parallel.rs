@@ -106,7 +106,8 @@ impl IntegerForcing {
         channels: Channels<'_>,
         threads: usize,
     ) -> Result<IntegerMatrices, Error> {
-        solve_channels((self, threads), (channels, LANES), Self::solve, IntegerMatrices::append)
+        let unit = if self.may_use_lanes(channels) { LANES } else { 1 };
+        solve_channels((self, threads), (channels, unit), Self::solve, IntegerMatrices::append)
     }
 }
 

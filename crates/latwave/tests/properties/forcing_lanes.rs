@@ -80,7 +80,7 @@ fn assert_same(found: IntegerMatrix<'_>, expected: IntegerMatrix<'_>, context: &
 #[test]
 fn a_batch_has_the_same_minima() {
     for seed in seeds(40) {
-        let most_levels = if seed % 5 == 0 { 16 } else { 10 };
+        let most_levels = if seed % 5 == 0 { 20 } else { 10 };
         Batch::new(&mut Random::new(seed), most_levels).assert_same_as_one_at_a_time(seed);
     }
 }
@@ -107,7 +107,7 @@ fn a_batch_has_the_same_minima_modulo_a_prime() {
 #[test]
 fn a_batch_has_the_same_lll_bases() {
     for seed in seeds(40) {
-        let mut batch = Batch::new(&mut Random::new(seed), 16);
+        let mut batch = Batch::new(&mut Random::new(seed), 20);
         batch.receiver = batch.receiver.lll(true);
         batch.assert_same_as_one_at_a_time(seed);
     }
@@ -129,6 +129,19 @@ fn a_batch_has_the_same_baselines() {
                 }
             }
         }
+    }
+}
+
+#[test]
+fn neither_earlier_batches_nor_the_order_in_memory_matter() {
+    let (mut reused, mut random) = (IntegerForcing::new(50.0).unwrap(), Random::new(0));
+    for (count, antennas, n) in [(20, 7, 6), (5, 2, 3), (33, 1, 9), (4, 5, 1), (17, 6, 6)] {
+        let h = random.normals(count * antennas * n);
+        let entry = |at: usize| h[at - at % (antennas * n) + at % antennas * n + at / antennas % n];
+        let transposed: Vec<f64> = (0..h.len()).map(entry).collect();
+        let fresh =
+            IntegerForcing::new(50.0).unwrap().solve(Channels::real(antennas, n, &h).unwrap());
+        assert_eq!(reused.solve(Channels::column_major(antennas, n, &transposed).unwrap()), fresh);
     }
 }
 

@@ -16,7 +16,7 @@ mod screen;
 mod small;
 mod transpose;
 
-pub(crate) use small::{Covariance, Sets};
+pub(crate) use small::{CovarianceSummary, Sets};
 
 use crate::numeric::SINGLE_ROUNDER;
 use crate::simd::Token;

@@ -5,7 +5,7 @@ use crate::Ring;
 use crate::lattice::LowRank;
 use crate::names::named_variants;
 use crate::numeric::{Field, Ldl, refill};
-use crate::search::batch::Covariance;
+use crate::search::batch::CovarianceSummary;
 
 /// A rate that needs no search, in bits for each channel use over all n transmitters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,16 +34,16 @@ impl Baseline {
         self == Self::ZeroForcing && antennas < transmitters
     }
 
-    /// The rate of n transmitters, from that matrix.
-    pub(super) fn rate_of(self, covariance: Covariance, (n, ring): (usize, Ring)) -> f64 {
+    /// The rate of n transmitters, from the summary of rI + P HᴴH at its [`ridge`](Self::ridge).
+    pub(super) fn rate_of(self, covariance: CovarianceSummary, (n, ring): (usize, Ring)) -> f64 {
         match self {
             Self::Capacity => rate_in_bits(ring, covariance.determinant, 1.0),
-            _ => self.linear_rate(covariance.worst_error, (n, ring)),
+            _ => self.linear_rate(covariance.worst_noise, (n, ring)),
         }
     }
 
-    fn linear_rate(self, worst_error: f64, (n, ring): (usize, Ring)) -> f64 {
-        n as f64 * rate_in_bits(ring, 1.0 - self.ridge() + 1.0 / worst_error, 1.0)
+    fn linear_rate(self, worst_noise: f64, (n, ring): (usize, Ring)) -> f64 {
+        n as f64 * rate_in_bits(ring, 1.0 - self.ridge() + 1.0 / worst_noise, 1.0)
     }
 }
 
@@ -74,12 +74,12 @@ impl Baselines {
                 .map(|&pivot| rate_in_bits(form.ring, pivot, 1.0))
                 .sum();
         }
-        let mut worst_error = 0f64;
+        let mut worst_noise = 0f64;
         for i in 0..n {
             column.fill(F::ZERO);
             column[i] = F::ONE;
-            worst_error = worst_error.max(self.factor.solve(column));
+            worst_noise = worst_noise.max(self.factor.solve(column));
         }
-        baseline.linear_rate(worst_error, (n, form.ring))
+        baseline.linear_rate(worst_noise, (n, form.ring))
     }
 }

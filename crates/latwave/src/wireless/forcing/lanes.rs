@@ -4,7 +4,7 @@ use super::super::transmitters::Transmitters;
 use super::baseline::Baseline;
 use super::matrices::Streams;
 use crate::search::Wanted;
-use crate::search::batch::{Covariance, Sets};
+use crate::search::batch::{CovarianceSummary, Sets};
 use crate::simd::Token;
 use crate::{Channels, Prime, Ring};
 
@@ -13,20 +13,25 @@ use crate::{Channels, Prime, Ring};
 pub(super) struct Lanes {
     sets: Sets,
     ring: Ring,
-    covariances: [Option<Covariance>; Sets::GROUP],
+    covariances: [Option<CovarianceSummary>; Sets::GROUP],
     scaling: Vec<f64>,
     /// A group's channels in row-major order, if they do not lie so.
     gains: Vec<f64>,
 }
 
 impl Lanes {
-    /// Whether the kernel takes this batch.
+    /// Whether the kernel takes batches of this shape.
+    pub fn suit(channels: Channels<'_>, ring: Ring) -> bool {
+        channels.complex == ring.is_complex() && Sets::takes(channels.view.shape, ring)
+    }
+
+    /// Gets ready for a batch, and returns whether the kernel takes it.
     pub fn prepare(
         &mut self,
         transmitters: &Transmitters,
         (channels, ring): (Channels<'_>, Ring),
     ) -> bool {
-        if channels.complex != ring.is_complex() || !Sets::takes(channels.view.shape, ring) {
+        if !Self::suit(channels, ring) {
             return false;
         }
         self.ring = ring;
@@ -35,7 +40,7 @@ impl Lanes {
     }
 
     /// Appends a channel's minima or LLL basis. Returns false if the kernel has left it undecided.
-    pub fn push(
+    pub fn append_to(
         &mut self,
         wanted: Wanted,
         (channels, index): (Channels<'_>, usize),
@@ -49,7 +54,7 @@ impl Lanes {
             }
         }
         let Streams { vectors, objectives, equalizers, .. } = streams;
-        self.sets.push(index % Sets::GROUP, vectors, objectives, equalizers)
+        self.sets.append_to(index % Sets::GROUP, vectors, objectives, equalizers)
     }
 
     /// A channel's rate, unless the kernel has left it undecided.

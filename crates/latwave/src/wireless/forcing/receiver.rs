@@ -174,6 +174,12 @@ impl IntegerForcing {
         result.inspect_err(|_| rates.clear())
     }
 
+    /// Whether the shape of these channels, and the settings, allow them to share vector lanes.
+    pub(in crate::wireless) fn may_use_lanes(&self, channels: Channels<'_>) -> bool {
+        let ring = ring_with_prime(self.ring, self.prime, channels.complex);
+        !self.successive && ring.is_ok_and(|ring| Lanes::suit(channels, ring))
+    }
+
     fn wanted(&self, n: usize) -> Wanted {
         match (self.lll, self.successive) {
             (true, _) => Wanted::Lll,
@@ -197,7 +203,7 @@ impl IntegerForcing {
         let in_lanes = !self.successive && self.lanes.prepare(&self.transmitters, (channels, ring));
         channels.try_for_each(|index, channel| {
             let (streams, settings) = (&mut matrices.streams, (self.prime, token));
-            if in_lanes && self.lanes.push(wanted, (channels, index), settings, streams) {
+            if in_lanes && self.lanes.append_to(wanted, (channels, index), settings, streams) {
                 self.complete(None, matrices);
                 return Ok(());
             }

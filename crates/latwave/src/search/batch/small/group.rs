@@ -7,10 +7,13 @@ use super::lll::Order;
 use super::vectorize_ring;
 use crate::Ring;
 use crate::simd::Token;
-use fearless_simd::{f32x16, prelude::*};
+use fearless_simd::{f32x16, f64x8, prelude::*};
 
 /// A wider margin is no longer small enough for its first-order derivation.
 const MAX_MARGIN: f32 = 0.02;
+
+/// Singles hold integers up to 2²⁴. A product of pairs, and a turn by a unit, can each double one.
+const MAX_INTEGER: f32 = (1 << 22) as f32;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Group {
@@ -20,6 +23,8 @@ pub(super) struct Group {
     /// 1 plus the [`Basis::margin`], or −1 in a lane that cannot be decided. So a length times this is a
     /// bound that rounding cannot make too low, and that keeps such a lane out of the walk.
     pub widening: Singles,
+    /// The largest integer in the basis.
+    largest_entry: Singles,
     /// The Gram–Schmidt form as a sequential reduction left it.
     tracked: Basis,
 }
@@ -44,7 +49,7 @@ impl Group {
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn reduce_with<S: Simd, const W: usize>(&mut self, simd: S, order: Order) -> bool {
-        let Self { ring, form, basis, widening, tracked } = self;
+        let Self { ring, form, basis, widening, largest_entry, tracked } = self;
         let mut sound = form.factor_curvature::<S, W>(simd);
         if !sound.any_true() {
             return false;
@@ -62,21 +67,38 @@ impl Group {
         let margin = basis.margin::<S, W>(simd);
         sound &= slack.simd_gt(0.0) & basis.is_unimodular(simd, form) & margin.simd_le(MAX_MARGIN);
         widening.0 = sound.select(margin + 1.0, f32x16::splat(simd, -1.0)).to_array();
+        let mut largest = f32x16::splat(simd, 0.0);
+        for entry in &basis.transform {
+            largest = largest.max(entry.load(simd).abs());
+        }
+        largest_entry.0 = largest.to_array();
         sound.any_true()
     }
 
     /// Makes the form's vector and image those of the coefficients `z` in the reduced basis, whose objective
-    /// in singles was `length`. Returns the objectives in doubles, with NaN where they do not bear that out.
-    pub fn realise(&mut self, z: &[Singles], length: &Singles, token: Token) -> Doubles {
-        vectorize_ring!(token, self.ring, simd, W => {
-            self.basis.combine::<_, W>(simd, self.ring, z, &mut self.form.vector);
-            let (objectives, length) = (self.form.objective::<_, W>(simd), length.load(simd));
-            // Coefficients too large for singles would have made another vector, which is longer.
-            let miss = (objectives.narrow(simd) / length - 1.0).abs();
-            let agrees = miss.simd_le(self.widening.load(simd) - 1.0);
-            let zero = f32x16::splat(simd, 0.0);
-            let (low, high): (fearless_simd::f64x8<_>, _) = agrees.select(zero, zero + f32::NAN).widen();
-            Doubles::of([objectives.half(simd, 0) + low, objectives.half(simd, 1) + high])
-        })
+    /// in singles was `length`. Returns the objectives in doubles, with NaN where they do not bear that out, or
+    /// where singles might not hold the vector's integers.
+    pub fn evaluate(&mut self, z: &[Singles], length: &Singles, token: Token) -> Doubles {
+        vectorize_ring!(token, self.ring, simd, W => self.evaluate_with::<_, W>(simd, z, length))
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn evaluate_with<S: Simd, const W: usize>(
+        &mut self,
+        simd: S,
+        z: &[Singles],
+        length: &Singles,
+    ) -> Doubles {
+        self.basis.combine::<S, W>(simd, self.ring, z, &mut self.form.vector);
+        let (objectives, zero) = (self.form.objective::<S, W>(simd), f32x16::splat(simd, 0.0));
+        let mut size = zero;
+        for z in z {
+            size += z.load(simd).abs();
+        }
+        let is_exact = (size * self.largest_entry.load(simd)).simd_le(MAX_INTEGER);
+        let miss = (objectives.narrow(simd) / length.load(simd) - 1.0).abs();
+        let agrees = is_exact & miss.simd_le(self.widening.load(simd) - 1.0);
+        let (low, high): (f64x8<S>, _) = agrees.select(zero, zero + f32::NAN).widen();
+        Doubles::of([objectives.half(simd, 0) + low, objectives.half(simd, 1) + high])
     }
 }

@@ -13,9 +13,10 @@ use crate::search::budget::Stop;
 use crate::search::tree::{Free, GramSchmidtTree, Traversal, Visitor, expected_nodes};
 use crate::simd::Token;
 
-/// A tree of more nodes than this is large. Beyond the second number it is left undecided, as the general
-/// search gains more by reducing the basis further.
+/// A tree with more expected nodes than this is large.
 const LARGE: f64 = 1500.0;
+
+/// With more than this it is left undecided, as the general search gains more by reducing the basis further.
 const MOST_NODES: f64 = 1e5;
 
 #[derive(Clone, Debug, Default)]
@@ -143,7 +144,7 @@ mod tests {
             let (mut best, mut decided) = (vec![Singles::default(); n * ring.width()], 0);
             for (lane, bound) in trees.take_out(&group, &mut bounds).into_iter().flatten() {
                 let least = Singles([trees.search(&group, (lane, bound), &mut best, token); LANES]);
-                let found = group.realise(&best, &least, token).lane(lane);
+                let found = group.evaluate(&best, &least, token).lane(lane);
                 let channel = (if ring.is_complex() { Channels::complex } else { Channels::real })(
                     antennas,
                     n,

@@ -81,10 +81,10 @@ impl Minima {
         }
         let mut vectors = std::mem::take(&mut list.vectors);
         vectors.sort_unstable();
-        for own in vectors.chunk_by(|x, y| x.lane() == y.lane()) {
-            let lane = own[0].lane();
+        for of_lane in vectors.chunk_by(|x, y| x.lane() == y.lane()) {
+            let lane = of_lane[0].lane();
             self.frame.reset(group.ring, prime, n);
-            if self.list.room[lane] == 0 || !self.choose(own, group, (coefficients, lengths)) {
+            if self.list.room[lane] == 0 || !self.choose(of_lane, group, (coefficients, lengths)) {
                 lengths[n - 1].0[lane] = f32::NAN;
             }
         }
@@ -110,8 +110,8 @@ impl Minima {
             let z = &self.list.coefficients[listed.place()..][..levels];
             let size: f32 = z.iter().map(|z| z.abs()).sum();
             // A free slot still holds its basis vector, which so needs no exchange.
-            let own = z.iter().step_by(group.ring.width()).position(|&z| size == 1.0 && z == 1.0);
-            let free = match own.filter(|&slot| self.slots[slot] == 0.0) {
+            let home = z.iter().step_by(group.ring.width()).position(|&z| size == 1.0 && z == 1.0);
+            let free = match home.filter(|&slot| self.slots[slot] == 0.0) {
                 Some(slot) => slot,
                 None if size >= Frame::LARGEST as f32 => return false,
                 None => {
@@ -195,9 +195,10 @@ impl<S: Simd, const W: usize> Visitor<S> for Lister<'_, S, W> {
         for (at, bound) in self.bounds[..z.len()].iter_mut().enumerate() {
             longest = longest.max(self.generators[at / W].load(simd));
             // From the leading level on, zero is one of the subtree's leaves.
-            let own = if at < lead { longest.max(widened) } else { longest };
-            bound.0 = bound.load(simd).min(own).to_array();
+            let needed = if at < lead { longest.max(widened) } else { longest };
+            bound.0 = bound.load(simd).min(needed).to_array();
         }
+        // What is not needed in a subtree is not needed in those inside it.
         let outer = self.bounds[lead].load(simd);
         for bound in &mut self.bounds[..lead] {
             bound.0 = bound.load(simd).min(outer).to_array();

@@ -1,6 +1,6 @@
 //! Small lattices over any ring and of any rank: LLL and then enumeration, all lanes in step.
 //!
-//! The reduction runs in singles and is trusted for nothing. The basis that it proposes is evaluated
+//! The reduction runs in singles, and no optimum rests on its accuracy. The basis that it proposes is evaluated
 //! afresh in doubles, its determinant shows that it spans the whole lattice, and its condition
 //! gives the margin of the enumeration (see `docs/algorithms.md`).
 
@@ -16,7 +16,7 @@ mod sets;
 mod shortest;
 mod tree;
 
-pub(crate) use sets::{Covariance, Sets};
+pub(crate) use sets::{CovarianceSummary, Sets};
 pub(super) use shortest::Small;
 
 use super::Family;

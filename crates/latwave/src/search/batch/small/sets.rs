@@ -14,6 +14,7 @@ use crate::{Prime, Ring};
 /// Objectives in doubles that are nearer to each other than this share may be in the wrong order.
 const TIE: f64 = 1e-9;
 
+/// The search for a set of n independent vectors in each lattice of a group, and the last group's sets.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Sets {
     family: Family,
@@ -28,12 +29,12 @@ pub(crate) struct Sets {
     minimisers: Vec<Doubles>,
 }
 
-/// Of the matrix ridge × I + UUᴴ.
+/// Two numbers about the matrix rI + UUᴴ, for a *ridge* r. With r = 1 that is G⁻¹.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Covariance {
+pub(crate) struct CovarianceSummary {
     pub determinant: f64,
-    /// The largest entry on the diagonal of its inverse.
-    pub worst_error: f64,
+    /// The largest entry on the diagonal of its inverse: the noise in the worst stream of a linear receiver.
+    pub worst_noise: f64,
 }
 
 impl Sets {
@@ -60,17 +61,18 @@ impl Sets {
                 (prime, token),
                 (&mut self.coefficients, &mut self.lengths),
             );
-            self.realise(token);
+            self.evaluate(token);
         }
     }
 
-    /// Finds the bases that LLL finds for one lattice at a time.
+    /// Finds LLL-reduced bases. [`Basis::is_clear_cut`](super::basis::Basis::is_clear_cut) makes it all but
+    /// certain that they are the ones that LLL finds for one lattice at a time.
     pub fn find_lll_bases(&mut self, rows: &[f64], token: Token) {
         if self.reduce(rows, Order::Sequential, token) {
             let step = (self.family.size() + 1) * self.family.ring.width();
             self.coefficients.iter_mut().step_by(step).for_each(|one| one.0 = [1.0; LANES]);
             self.lengths.copy_from_slice(&self.group.basis.squares);
-            self.realise(token);
+            self.evaluate(token);
         }
     }
 
@@ -84,10 +86,10 @@ impl Sets {
         self.group.reduce(rows, order, token)
     }
 
-    fn realise(&mut self, token: Token) {
+    fn evaluate(&mut self, token: Token) {
         let (n, width) = (self.family.size(), self.family.ring.width());
         for (z, length) in self.coefficients.chunks(n * width).zip(&self.lengths) {
-            self.objectives.push(self.group.realise(z, length, token));
+            self.objectives.push(self.group.evaluate(z, length, token));
             self.vectors.extend_from_slice(&self.group.form.vector);
             self.minimisers.extend_from_slice(&self.group.form.image[..self.family.rank * width]);
         }
@@ -95,7 +97,7 @@ impl Sets {
 
     /// Appends the vectors that were found in a lane, shortest first, with their objectives and their
     /// minimisers times the amplitude. Returns false, and appends nothing, if the lane is undecided.
-    pub fn push(
+    pub fn append_to(
         &self,
         lane: usize,
         vectors: &mut Vec<i64>,
@@ -134,17 +136,17 @@ impl Sets {
         rows: &[f64],
         ridge: f64,
         token: Token,
-    ) -> [Option<Covariance>; LANES] {
+    ) -> [Option<CovarianceSummary>; LANES] {
         self.group.load(rows, ridge, token);
         let factor = &self.group.form.covariance;
         let worst = vectorize_ring!(token, self.family.ring, simd, W => factor.largest_of_inverse::<_, W>(simd));
         std::array::from_fn(|lane| {
-            let (energy, worst_error) = (factor.energy.lane(lane), worst.lane(lane));
+            let (energy, worst_noise) = (factor.energy.lane(lane), worst.lane(lane));
             let determinant = factor.inverse_determinant.lane(lane).recip();
             let is_accurate = determinant.is_normal()
                 && energy <= MAX_SPREAD_AT_RANK_ONE.into()
-                && energy * worst_error <= MAX_SPREAD.into();
-            is_accurate.then_some(Covariance { determinant, worst_error })
+                && energy * worst_noise <= MAX_SPREAD.into();
+            is_accurate.then_some(CovarianceSummary { determinant, worst_noise })
         })
     }
 }
@@ -166,7 +168,7 @@ mod tests {
             assert!(sets.prepare(ring, n, &vec![1.0; n], 10.0));
             let decided = |sets: &Sets| {
                 (0..LANES)
-                    .filter(|&lane| sets.push(lane, &mut vec![], &mut vec![], &mut vec![]))
+                    .filter(|&lane| sets.append_to(lane, &mut vec![], &mut vec![], &mut vec![]))
                     .count()
             };
             for level in SimdLevel::available() {

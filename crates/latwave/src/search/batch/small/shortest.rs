@@ -90,15 +90,7 @@ impl Small {
     fn search(&mut self, token: Token) -> Doubles {
         let Self { group, best, .. } = self;
         let (tree, mut least) = (self.tree.get_or_insert_default(), Singles::default());
-        let mut bounds = Singles::default();
-        vectorize!(token, simd => {
-                   let mut shortest = f32x16::splat(simd, f32::INFINITY);
-                   for square in &group.basis.squares {
-                       shortest = shortest.min(square.load(simd));
-                   }
-                   let widening = group.widening.load(simd);
-        bounds.0 = widening.simd_gt(0.0).select(shortest * widening, widening).to_array();
-               });
+        let mut bounds = vectorize!(token, simd => first_bounds(simd, group));
         let large = self.large_trees.take_out(group, &mut bounds);
         vectorize_ring!(token, group.ring, simd, W => {
             let (widening, infinity) = (group.widening.load(simd), f32x16::splat(simd, f32::INFINITY));
@@ -110,8 +102,18 @@ impl Small {
         for (lane, bound) in large.into_iter().flatten() {
             least.0[lane] = self.large_trees.search(group, (lane, bound), best, token);
         }
-        group.realise(best, &least, token)
+        group.evaluate(best, &least, token)
     }
+}
+
+/// The shortest basis vector's objective, widened. It is negative in a lane that cannot be decided.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn first_bounds<S: Simd>(simd: S, group: &Group) -> Singles {
+    let (widening, mut shortest) = (group.widening.load(simd), f32x16::splat(simd, f32::INFINITY));
+    for square in &group.basis.squares {
+        shortest = shortest.min(square.load(simd));
+    }
+    Singles(widening.simd_gt(0.0).select(shortest * widening, widening).to_array())
 }
 
 /// The two shortest nonzero leaves so far, and the coefficients of the first.
