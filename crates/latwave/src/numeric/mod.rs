@@ -54,10 +54,12 @@ pub(crate) fn power_of_two_near(x: f64) -> f64 {
     f64::from_bits(x.max(f64::MIN_POSITIVE).to_bits() & f64::INFINITY.to_bits())
 }
 
+pub(crate) const SCRAMBLING: [u64; 2] = [0x9e37_79b9_7f4a_7c15, 0xbf58_476d_1ce4_e5b9];
+
 /// Bits that are in no simple relation with those of other seeds.
 pub(crate) fn scramble(seed: u64) -> u64 {
-    let mixed = seed.wrapping_add(1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let mixed = seed.wrapping_add(1).wrapping_mul(SCRAMBLING[0]);
+    let mixed = (mixed ^ (mixed >> 29)).wrapping_mul(SCRAMBLING[1]);
     mixed ^ (mixed >> 32)
 }
 

@@ -136,26 +136,12 @@ impl Fading {
 pub(super) struct Trial(Xoroshiro128PlusPlus);
 
 impl Trial {
+    /// Its first state determines the seed and the index, so no two trials start alike.
     #[inline]
     pub fn new(seed: u64, index: u64) -> Self {
-        Self::at(Self::first_state(seed, index))
-    }
-
-    /// It determines the seed and the index, so no two trials start alike.
-    #[inline(always)]
-    pub fn first_state(seed: u64, index: u64) -> [u64; 2] {
         let mixed = scramble(scramble(seed) ^ index);
-        [scramble(mixed ^ seed), mixed]
-    }
-
-    #[inline]
-    pub fn at(state: [u64; 2]) -> Self {
+        let state = [scramble(mixed ^ seed), mixed];
         Self(Xoroshiro128PlusPlus::from_seed(bytemuck::cast(state.map(u64::to_le))))
-    }
-
-    #[inline]
-    pub fn state(&self) -> [u64; 2] {
-        bytemuck::cast::<_, [u64; 2]>(self.0.state()).map(u64::from_le)
     }
 
     pub fn below(&mut self, limit: usize) -> usize {

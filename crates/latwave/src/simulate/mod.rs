@@ -21,6 +21,7 @@ mod gaussians;
 mod histogram;
 mod kind;
 mod link_trials;
+mod quick_rates;
 mod rate_trials;
 mod receiver_rates;
 mod results;

@@ -1,9 +1,10 @@
 //! The rate of each receiver and each of its rivals, on channels that have been drawn.
 
 use super::fading::{as_channels, as_rows};
-use super::{Receiver, Rival, Settings};
+use super::{Receiver, Rival, Settings, quick_rates};
 use crate::numeric::Field;
 use crate::ring::over_field;
+use crate::simd::Token;
 use crate::wireless::{Cancellation, EquationRivals, JointDecoding};
 use crate::{Assignment, Baseline, ComputeAndForward, Equations, Error, IntegerForcing};
 use crate::{IntegerMatrices, Options, Prime, RelayNetwork, Ring};
@@ -120,7 +121,12 @@ impl Receivers {
             }
             let channels = as_channels(batch.settings, batch.channels)?;
             known[place].2.solve_into(channels, &mut self.equations)?;
-            curve.rates.extend(self.equations.iter().map(|best| best.rate()));
+            if batch.settings.rivals.is_empty() {
+                let token = Token::new(batch.options.simd)?;
+                quick_rates::write(&self.equations, ring, token, &mut curve.rates);
+            } else {
+                curve.rates.extend(self.equations.iter().map(|best| best.rate()));
+            }
             if batch.settings.time_limit.is_some() {
                 let limits = self.equations.iter().enumerate();
                 curve

@@ -97,6 +97,10 @@ impl Equations {
         &mut self.equalizers[index * self.equalizer_length..][..self.equalizer_length]
     }
 
+    pub(crate) fn objectives(&self) -> &[f64] {
+        &self.objectives
+    }
+
     /// The number of channels.
     pub fn len(&self) -> usize {
         self.objectives.len()
