@@ -11,6 +11,9 @@ use std::sync::Arc;
 /// 20 dB.
 const POWER: f64 = 100.0;
 
+/// So many evenly spaced SNRs stand for a range.
+const STEPS: usize = 8;
+
 /// Rayleigh channels.
 struct Batch {
     /// Channels × antennas × transmitters.
@@ -62,7 +65,15 @@ impl Batch {
 
 /// Powers that are spread evenly in decibels, beside the one in their middle.
 pub fn own_powers(arguments: &Arguments) -> Outcome {
-    header(&["channel", "SNR", "all at 20 dB", "a power for each", "ratio"]);
+    header(&[
+        "channel",
+        "SNR",
+        "all at 20 dB",
+        "a power for each",
+        "ratio",
+        "one power, mean over the SNRs",
+        "ratio",
+    ]);
     let shapes =
         [(1, 2, false), (1, 4, false), (1, 20, false), (1, 100, false), (1, 8, true), (4, 4, true)];
     for (antennas, n, complex) in shapes.into_iter().filter(|shape| arguments.wants(shape.1)) {
@@ -78,7 +89,17 @@ pub fn own_powers(arguments: &Arguments) -> Outcome {
                 require_equal("one power", alike[index], rates[index], 1e-9)?;
             }
             let cells = batch.race(arguments, [("cof", &[POWER].into()), ("cof", &powers)])?;
-            println!("| {field} {antennas}×{n} | {least} to {most} dB | {cells} |");
+            let steps: Vec<Arc<[f64]>> = (0..STEPS)
+                .map(|step| least + (most - least) * (step as f64 + 0.5) / STEPS as f64)
+                .map(|snr_db| [10f64.powf(snr_db / 10.0)].into())
+                .collect();
+            let run = |powers| batch.rates(arguments, "cof", powers).map(drop);
+            let [each, all] = alternately(|| run(&powers), || steps.iter().try_for_each(run))?;
+            let mean = all / STEPS as f64;
+            let (time, ratio) = (duration(mean / count as f64), ratio(each / mean));
+            println!(
+                "| {field} {antennas}×{n} | {least} to {most} dB | {cells} | {time} | {ratio} |"
+            );
         }
     }
     Ok(())

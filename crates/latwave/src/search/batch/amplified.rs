@@ -11,10 +11,10 @@ const BLOCK_LATTICES: usize = 256;
 const BLOCK_DOUBLES: usize = 1 << 14;
 
 /// A group takes as long as its slowest lane, and a march's length grows with the amplitude. So where a
-/// block's powers span this many octaves, those of one octave are put together.
-const OCTAVES_WORTH_ORDERING: usize = 4;
-/// Powers that lie further above the least count as one octave.
-const MOST_OCTAVES: usize = 32;
+/// block's powers span this many classes, each half an octave wide, those of one class are put together.
+const CLASSES_WORTH_ORDERING: usize = 8;
+/// Powers that lie further above the least count as one class.
+const MOST_CLASSES: usize = 64;
 
 /// Compiles `$body` once more for each of the shortest rows, whose loops would cost as much as the kernel.
 macro_rules! for_length {
@@ -71,7 +71,7 @@ impl Amplified {
             self.amplitudes.extend(powers.iter().map(|power| power.sqrt()));
             self.rows.resize(rows.len(), 0.0);
             // Only with one antenna does the time depend much on the power, and Gauss's hardly does.
-            if family.rank == 1 && length > 2 && order_by_octave(powers, &mut self.places) {
+            if family.rank == 1 && length > 2 && order_by_class(powers, &mut self.places) {
                 for_length!(row => amplify(rows, row, &self.amplitudes, self.places.iter().copied(), &mut self.rows));
                 self.solve_in_order((kernels, family), settings, &mut own);
             } else {
@@ -136,23 +136,24 @@ fn take_from<T: Copy>(places: &[usize], ordered: &[T], out: &mut [T]) {
 }
 
 /// A counting sort, which gives each power its place. Returns false instead if it is not worth it.
-fn order_by_octave(powers: &[f64], places: &mut Vec<usize>) -> bool {
-    let exponent = |power: &f64| (power.to_bits() >> 52) as i16;
-    let exponents = powers.iter().map(exponent);
-    let (least, most) = exponents.fold((i16::MAX, 0), |(low, high), e| (low.min(e), high.max(e)));
-    if powers.len() <= LANES || ((most - least) as usize) < OCTAVES_WORTH_ORDERING {
+fn order_by_class(powers: &[f64], places: &mut Vec<usize>) -> bool {
+    // The exponent, and the first bit after it.
+    let leading = |power: &f64| (power.to_bits() >> 51) as i16;
+    let (least, most) =
+        powers.iter().map(leading).fold((i16::MAX, 0), |(low, high), e| (low.min(e), high.max(e)));
+    if powers.len() <= LANES || ((most - least) as usize) < CLASSES_WORTH_ORDERING {
         return false;
     }
-    let octaves = || powers.iter().map(|p| ((exponent(p) - least) as usize).min(MOST_OCTAVES - 1));
-    let (mut next, mut total) = ([0; MOST_OCTAVES], 0);
-    octaves().for_each(|octave| next[octave] += 1);
+    let classes = || powers.iter().map(|p| ((leading(p) - least) as usize).min(MOST_CLASSES - 1));
+    let (mut next, mut total) = ([0; MOST_CLASSES], 0);
+    classes().for_each(|class| next[class] += 1);
     for count in &mut next {
         total += std::mem::replace(count, total);
     }
     places.clear();
-    places.extend(octaves().map(|octave| {
-        next[octave] += 1;
-        next[octave] - 1
+    places.extend(classes().map(|class| {
+        next[class] += 1;
+        next[class] - 1
     }));
     true
 }
