@@ -6,7 +6,7 @@ use super::transmitters::Transmitters;
 use super::{Channels, Equations};
 use crate::error::require_size;
 use crate::lattice::LowRank;
-use crate::search::batch::{Answers, Batch};
+use crate::search::batch::{Answers, Batch, first_undecided};
 use crate::search::{Model, Problem, Searcher};
 use crate::simd::Token;
 use crate::{Error, Options, Ring, SimdLevel, Solution, Step};
@@ -205,9 +205,7 @@ impl ComputeAndForward {
             equations.steps.resize(channels.len(), vec![kernel]);
         }
         let mut index = 0;
-        while let Some(skipped) =
-            equations.objectives[index..].iter().position(|objective| objective.is_nan())
-        {
+        while let Some(skipped) = first_undecided(&equations.objectives[index..]) {
             index += skipped;
             work.channel.set_power(powers.map_or(power, |powers| powers[index]));
             work.solve_one(channels, index, (options, token), equations)

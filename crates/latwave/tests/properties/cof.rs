@@ -179,6 +179,54 @@ fn lanes_match_the_sweep_on_ties_and_near_integer_channels() {
     }
 }
 
+/// These keep F low, leave a screen with few useful slopes, or make a unit vector's objective cancel.
+#[test]
+fn lanes_match_the_sweep_on_gains_that_are_far_from_gaussian() {
+    for seed in seeds(70) {
+        let mut random = Random::new(seed);
+        let n = random.pick(&[3, 6, 12, 24, 32, 41, 48, 67, 130, 300]);
+        let (count, power) = (random.between(4, 36), random.pick(&[0.5, 30.0, 1e3, 2e4]));
+        let (mut h, other) = (random.normals(count * n), random.uniform(count * n, -1.0, 1.0));
+        let spread = 0.2 * f64::sqrt(power);
+        for (i, (h, other)) in h.iter_mut().zip(other).enumerate() {
+            *h = match seed % 5 {
+                0 => 1.0 + 0.03 * *h,
+                1 => *h * f64::from(other > 0.6),
+                2 => *h * 30f64.powf(other - 1.0),
+                3 => *h * if i % (n + 1) == 0 { 100.0 } else { 0.1 },
+                // A long vector that is about as good as the unit vectors.
+                _ => ((*h * spread).round() + 1.5 * other / (n as f64).sqrt()) / spread,
+            };
+        }
+        let mut batch = Batch::rank_one(h, n, power);
+        if seed % 3 == 0 {
+            let most = random.pick(&[1.2, 3.0, 30.0]);
+            batch.scaling = random.uniform(n, 1.0, most);
+        }
+        assert_lanes_match_general_search(&batch, Method::Sweep, &format!("seed {seed}"));
+    }
+}
+
+#[test]
+fn pairs_match_enumeration_near_ties_and_at_the_edge_of_their_range() {
+    for seed in seeds(40) {
+        let mut random = Random::new(seed);
+        let power = 10f64.powf(random.uniform(1, -3.0, 11.0)[0]);
+        let mut h = random.normals(200);
+        for pair in h[100..].chunks_mut(2) {
+            // With the gains r(1, t), K f(p, q) = p² + q² + Pr²(pt − q)². So (m, 1) ties with (1, 0) at this r.
+            let m = random.between(1, 40) as f64;
+            let t = (1.0 + 0.05 * pair[1] / m) / m;
+            let tie = m * m / (t * t - (m * t - 1.0).powi(2));
+            let r = (tie / power).sqrt() * (1.0 + 1e-7 * m * pair[0]);
+            pair.copy_from_slice(&[r, r * t]);
+        }
+        let mut batch = Batch::rank_one(h, 2, power);
+        batch.scaling[1] = random.pick(&[1.0, 1.0, 1.0, 0.3, 90.0]);
+        assert_lanes_match_general_search(&batch, Method::Enumeration, &format!("seed {seed}"));
+    }
+}
+
 #[test]
 fn small_lattices_in_lanes_match_enumeration_over_every_ring() {
     for seed in seeds(60) {

@@ -4,7 +4,8 @@
 //! between two points h apart F is at most Kh²/4 below the lesser of its values there. Only where that
 //! does not clear the bound do all coordinates march.
 
-use super::march::{Lanes, max_curvature};
+use super::lanes::Lanes;
+use super::march::max_curvature;
 use super::probe::{Curvature, Probe, UNIT_ROUNDOFF, distance};
 use super::screen::SCREEN_SIZE;
 use super::transpose::integer;
@@ -93,7 +94,8 @@ impl Alone {
         let (n, screened) = (row.len(), row.len() >= SCREEN_SIZE);
         let (curvature, [largest, second]) = self.load(simd, row, gain);
         (curvature <= if screened { MAX_CURVATURE } else { max_curvature(n) }).then_some(())?;
-        let lanes = Lanes::alike(simd, n, curvature, [largest, second]);
+        let strongest = [f32x16::splat(simd, largest), f32x16::splat(simd, second)];
+        let lanes = Lanes::new(simd, n, f32x16::splat(simd, curvature), strongest);
         let (covered, bound) = (lanes.frontier[0], lanes.best_high[0]);
         let mut search = Search { simd, slopes: &self.slopes[..n], lanes, covered, bound, work: 0 };
         while search.is_open() {
@@ -118,9 +120,15 @@ impl Alone {
     /// The same for two coefficients. A shortest vector has the signs of the slopes, so none are lost.
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn reduce_pair<S: Simd>(&mut self, simd: S, row: &[f64], gain: f64) -> Option<usize> {
-        let [p, q] = gauss::solve_alone(simd, [row[0] * gain, row[1] * gain])?;
-        self.magnitudes[..2].copy_from_slice(&[p.abs() as f32, q.abs() as f32]);
-        Some(usize::from(p == 0.0))
+        let u = [
+            f32x16::splat(simd, (row[0] * gain) as f32),
+            f32x16::splat(simd, (row[1] * gain) as f32),
+        ];
+        let mut pairs = [gauss::Pairs::new(simd, u, [1.0; 2])];
+        gauss::reduce(&mut pairs, [1.0; 2]);
+        let ([p, q], decided) = pairs[0].shortest([1.0; 2]);
+        self.magnitudes[..2].copy_from_slice(&[p[0].abs(), q[0].abs()]);
+        (decided != 0).then_some(usize::from(p[0] == 0.0))
     }
 
     /// Sets the slopes. Returns K, and the two largest.

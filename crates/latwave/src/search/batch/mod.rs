@@ -8,6 +8,9 @@
 mod alone;
 mod amplified;
 mod gauss;
+mod grid;
+mod lanes;
+mod large;
 mod march;
 mod plane;
 pub(super) mod probe;
@@ -22,7 +25,7 @@ use crate::numeric::SINGLE_ROUNDER;
 use crate::simd::Token;
 use crate::solution::Outcome;
 use crate::{Method, Ring};
-use fearless_simd::{f32x16, f64x8, prelude::*};
+use fearless_simd::{f32x16, f64x8, mask32x16, prelude::*};
 
 /// Lattices in one group: a full 512-bit vector of singles.
 const LANES: usize = 16;
@@ -36,6 +39,7 @@ const MAX_WEIGHT_RATIO: f64 = 1e4;
 /// A group costs as much for one lattice as for sixteen. Fewer than this are marched alone or go to
 /// the general searches, except for the cheap march of a lattice that is not large.
 const FEWEST_IN_LANES: usize = 4;
+/// From this size on, a real lattice of rank one is [`large`].
 const LARGE: usize = 32;
 
 /// One number for each lattice of a group.
@@ -63,6 +67,21 @@ impl Doubles {
     fn narrow<S: Simd>(&self, simd: S) -> f32x16<S> {
         self.half(simd, 0).narrow(self.half(simd, 1))
     }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn widened<S: Simd>(singles: f32x16<S>) -> Self {
+        let (low, high) = singles.widen();
+        Self::of([low, high])
+    }
+
+    /// Writes as many lanes as there are slots.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn write_to(&self, slots: &mut [f64]) {
+        match slots.as_chunks_mut().0 {
+            [low, high] => [*low, *high] = self.0,
+            _ => slots.iter_mut().zip(self.0.as_flattened()).for_each(|(slot, x)| *slot = *x),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -79,6 +98,16 @@ impl Singles {
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn round<S: Simd>(x: f32x16<S>) -> f32x16<S> {
     (x + SINGLE_ROUNDER) - SINGLE_ROUNDER
+}
+
+/// Sets the given lanes. Without the barrier, AVX2 gets a masked store, which is very slow on AMD processors.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn replace<S: Simd>(slot: &mut f32x16<S>, lanes: mask32x16<S>, value: f32x16<S>) {
+    let blended = lanes.select(value, *slot);
+    if S::f32s::LEN == 8 {
+        std::hint::black_box(());
+    }
+    *slot = blended;
 }
 
 /// What the lattices G⁻¹ = D⁻¹ + UUᴴ of a batch share. Each is a *row* of numbers, which hold the
@@ -124,6 +153,42 @@ pub(crate) struct Answers<'a> {
     /// The minimising s, times the amplitude.
     pub minimisers: &'a mut [f64],
     pub outcomes: &'a mut [Outcome],
+}
+
+impl Answers<'_> {
+    /// Those of one group of real lattices of rank one.
+    #[inline(always)]
+    fn group(&mut self, group: usize, n: usize) -> Answers<'_> {
+        let (first, end) = (group * LANES, self.objectives.len().min((group + 1) * LANES));
+        Answers {
+            vectors: &mut self.vectors[first * n..end * n],
+            objectives: &mut self.objectives[first..end],
+            minimisers: &mut self.minimisers[first..end],
+            outcomes: &mut self.outcomes[first..end],
+        }
+    }
+
+    /// An outcome has three bytes, which `fill` would write one by one. So what is written is doubled.
+    fn set_method(&mut self, method: Method) {
+        let (count, mut written) = (self.outcomes.len(), self.outcomes.len().min(LANES));
+        self.outcomes[..written].fill(Outcome { method, ..Outcome::default() });
+        while written < count {
+            self.outcomes.copy_within(..written.min(count - written), written);
+            written *= 2;
+        }
+    }
+}
+
+/// The place of the first NaN.
+#[inline]
+pub(crate) fn first_undecided(objectives: &[f64]) -> Option<usize> {
+    if objectives.first()?.is_nan() {
+        return Some(0);
+    }
+    // Without an early exit, a group is tested in vector lanes.
+    let is_decided = |group: &&[f64; LANES]| group.iter().fold(true, |all, f| all & !f.is_nan());
+    let skipped = LANES * objectives.as_chunks().0.iter().take_while(is_decided).count();
+    Some(skipped + objectives[skipped..].iter().position(|f| f.is_nan())?)
 }
 
 #[derive(Clone, Debug, Default)]
@@ -180,12 +245,15 @@ impl Kernels {
             let method = if is_pair { Method::Enumeration } else { Method::March };
             return self.alone.solve(family, rows, (method, token), answers);
         }
-        if is_pair {
-            return self.rank_one.reduce_pairs(family, rows, token, answers);
-        }
         let is_small = enumerates && fills_lanes && small::accepts(family);
-        if marches && (fills_lanes || n < LARGE) {
-            let limit = if is_small { small::least_curvature(n) } else { march::max_curvature(n) };
+        if is_pair {
+            rank_one::reduce_pairs(family, rows, token, answers);
+        } else if marches && (fills_lanes || n < LARGE) {
+            let limit = if is_small {
+                march::max_curvature_beside_lanes(n)
+            } else {
+                march::max_curvature(n)
+            };
             self.rank_one.march(family, rows, (token, limit), answers);
         } else if let (Method::Auto, limit @ 1.0..) = (method, plane::max_curvature(family)) {
             self.plane.solve(family, rows, (token, limit), answers);
@@ -233,7 +301,9 @@ mod tests {
     fn each_kernel_decides_nearly_all_gaussian_channels() {
         let cases = [
             (Ring::Integers, 1, 2, 1e4, Method::Enumeration),
+            (Ring::Integers, 1, 6, 1e3, Method::March),
             (Ring::Integers, 1, 30, 1e4, Method::March),
+            (Ring::Integers, 1, 40, 1e2, Method::March),
             (Ring::Integers, 1, 100, 1e4, Method::March),
             (Ring::Integers, 1, 8, 1e7, Method::Enumeration),
             (Ring::Integers, 3, 16, 1e2, Method::Enumeration),

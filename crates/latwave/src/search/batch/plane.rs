@@ -4,7 +4,7 @@
 //! squares that F nearly always excludes at once. They are probed outward until |s|² exceeds the
 //! best objective, and the few that are not excluded are quartered.
 
-use super::probe::{UNIT_ROUNDOFF, seldom_below};
+use super::probe::UNIT_ROUNDOFF;
 use super::{Answers, Family, LANES, Singles, round};
 use crate::numeric::{dot_conjugate, refill};
 use crate::simd::{Token, vectorize};
@@ -26,7 +26,8 @@ const MAX_WAITING: usize = 12 * 4 * LANES;
 /// A tile that is not excluded costs seven times as much, so tiles are sized for a low F.
 const DEVIATIONS: f32 = 2.3;
 
-const TIE_MARGIN: f64 = 3e-9;
+/// The best vector must be better than the next by this share, so that no search would call them tied.
+const CLEARANCE: f64 = 3e-9;
 
 /// The tiles' centers, in order of their distance from the origin.
 static TILES: LazyLock<Vec<[Singles; 2]>> = LazyLock::new(|| {
@@ -96,7 +97,8 @@ impl Plane {
         self.waiting.iter_mut().for_each(|buffer| buffer.resize(MAX_WAITING + LANES, 0.0));
         self.a.resize(levels, 0);
         // A tile is excluded where F exceeds the bound by half its squared side.
-        let room = seldom_below(std::iter::repeat_n(1.0, levels), DEVIATIONS) - 0.25;
+        // The squared distance from a random number to an integer has mean 1/12 and variance 1/180.
+        let room = levels as f32 / 12.0 - DEVIATIONS * (levels as f32 / 180.0).sqrt() - 0.25;
         let side = f64::from(2.0 * room.max(0.25)).sqrt();
         for (index, row) in rows.chunks_exact(levels).enumerate() {
             self.u.clear();
@@ -185,7 +187,7 @@ impl Plane {
                     live: (1 << count) - 1,
                 }
             } else {
-                return self.rival > self.least * (1.0 + TIE_MARGIN);
+                return self.rival > self.least * (1.0 + CLEARANCE);
             };
             let Cells { x, y, half_width, .. } = cells;
             let spread = half_width * half_width * (2.0 * area);

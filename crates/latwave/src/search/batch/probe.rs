@@ -4,14 +4,9 @@
 
 use super::Singles;
 use crate::numeric::SINGLE_ROUNDER;
-use fearless_simd::{f32x16, mask32x16, prelude::*};
+use fearless_simd::{f32x16, prelude::*};
 
 pub(super) const UNIT_ROUNDOFF: f32 = f32::EPSILON / 2.0;
-
-/// F seldom falls more than this many deviations below its mean.
-const DEVIATIONS: f32 = 1.8;
-/// Unless that leaves this much, a lead falls short too often.
-const LEAST_FOR_LEAD: f32 = 0.5;
 
 /// One coordinate's slope in each lane.
 pub(in crate::search) trait Slope {
@@ -60,50 +55,6 @@ impl<S: Simd> Curvature<S> {
     pub fn reach(self, room: f32x16<S>) -> f32x16<S> {
         (room.max(0.0) * self.inverse).sqrt()
     }
-
-    /// Where that is at least `distance`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn reaches(self, room: f32x16<S>, distance: f32x16<S>) -> mask32x16<S> {
-        (room * self.inverse).simd_ge(distance * distance)
-    }
-}
-
-/// What F − s² is at a random point, less this many deviations.
-pub(super) fn seldom_below(weights: impl Iterator<Item = f32>, deviations: f32) -> f32 {
-    // The squared distance from a random number to an integer has mean 1/12 and variance 1/180.
-    let (mean, variance) =
-        weights.fold((0.0, 0.0), |sums, d| (sums.0 + d / 12.0, sums.1 + d * d / 180.0));
-    mean - deviations * f32::sqrt(variance)
-}
-
-/// A probe excludes as much behind it as ahead. So it is placed a *lead* beyond what is excluded
-/// already: as far as F is very likely to reach back. If it falls short, the next probe has no lead.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Lead {
-    /// √(Q − x) is about `root` − `slope` × x, where F − s² seldom falls below Q.
-    root: f32,
-    slope: f32,
-}
-
-impl Lead {
-    /// Nothing, if F is too low or too uneven for a lead to pay.
-    pub fn new(weights: impl Iterator<Item = f32>) -> Option<Self> {
-        let seldom_below = seldom_below(weights, DEVIATIONS);
-        let root = seldom_below.sqrt();
-        (seldom_below > LEAST_FOR_LEAD).then_some(Self { root, slope: 0.6 / root })
-    }
-
-    /// After a probe at `s` that reached `jump` far. Near a dip of F, jumps and leads are both short.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub fn after<S: Simd>(
-        self,
-        (s, jump): (f32x16<S>, f32x16<S>),
-        bound: f32x16<S>,
-        curvature: Curvature<S>,
-    ) -> f32x16<S> {
-        let usual = s.mul_sub(s, bound).mul_add(self.slope, self.root) * curvature.inverse_root;
-        usual.min(jump).max(0.0)
-    }
 }
 
 /// F(s) alone, with all weights 1.
@@ -133,8 +84,7 @@ pub(in crate::search) struct Probe<S: Simd> {
     pub margin: f32x16<S>,
     /// Σ aᵢ, which rises with s and so tells the vectors of one march apart.
     pub sum: f32x16<S>,
-    /// F(s), and F(s) plus the cheapest step forward, each less the margin.
-    pub behind: f32x16<S>,
+    /// F(s) plus the cheapest step forward, less the margin.
     pub ahead: f32x16<S>,
 }
 
@@ -176,6 +126,6 @@ impl<S: Simd> Probe<S> {
         let stepped = squares + cheapest_step.max(0.0);
         let margin = curvature.margin(s, stepped, slopes.len());
         let value = (gradient * curvature.inverse).mul_add(-gradient, squares);
-        Self { value, margin, sum, behind: squares - margin, ahead: stepped - margin }
+        Self { value, margin, sum, ahead: stepped - margin }
     }
 }

@@ -1,11 +1,13 @@
 //! Real lattices G⁻¹ = D⁻¹ + uuᵀ, by Gauss's reduction or by `march`.
 
+use super::gauss::{self, Pairs};
+use super::lanes::Lanes;
+use super::large::Large;
 use super::march::March;
-use super::{Answers, Doubles, Family, LANES, MAX_GROUPS, gauss, transpose};
+use super::{Answers, Doubles, Family, LANES, LARGE, MAX_GROUPS, Singles, transpose};
 use crate::Method;
 use crate::simd::{Token, vectorize};
-use crate::solution::Outcome;
-use fearless_simd::{f64x8, prelude::*};
+use fearless_simd::{f32x16, f64x8, mask64x8, prelude::*};
 
 /// Groups are stepped in turn, so that the processor overlaps their chains of dependent
 /// instructions. Together they hold about this many coordinates, which fits the first-level cache.
@@ -16,26 +18,40 @@ pub(super) const MAX_SIZE: usize = 8192;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct RankOne {
-    /// u and the shortest vector: for each group of a block, each coordinate.
-    slopes: Vec<Doubles>,
+    /// u, |u| and the shortest vector: for each group of a block, each coordinate.
+    signed: Vec<Doubles>,
+    slopes: Vec<Singles>,
     vectors: Vec<Doubles>,
     march: March,
+    large: Large,
+}
+
+/// Two coefficients by Gauss's reduction, which counts as enumeration.
+pub(super) fn reduce_pairs(family: &Family, rows: &[f64], token: Token, answers: &mut Answers<'_>) {
+    answers.set_method(Method::Enumeration);
+    vectorize!(token, simd => {
+        let weights = [family.weights[0] as f32, family.weights[1] as f32];
+        let mut signed = [[Doubles::default(); 2]; MAX_GROUPS];
+        let mut groups = [Pairs::new(simd, [f32x16::splat(simd, 0.0); 2], weights); MAX_GROUPS];
+        for (block, rows) in rows.chunks(MAX_GROUPS * LANES * 2).enumerate() {
+            let groups = &mut groups[..rows.len().div_ceil(LANES * 2)];
+            for ((rows, u), pairs) in rows.chunks(LANES * 2).zip(&mut signed).zip(&mut *groups) {
+                transpose::gather(simd, rows, &family.gains[..2], u);
+                *pairs = Pairs::new(simd, [u[0].narrow(simd), u[1].narrow(simd)], weights);
+            }
+            gauss::reduce(groups, weights);
+            for (group, (pairs, u)) in groups.iter().zip(&signed).enumerate() {
+                let ([p, q], decided) = pairs.shortest(weights);
+                let sign = f32x16::splat(simd, 1.0).copysign(p.simd_eq(0.0).select(q, p));
+                let vectors = [Doubles::widened(p * sign), Doubles::widened(q * sign)];
+                let mut own = answers.group(block * MAX_GROUPS + group, 2);
+                answer(simd, family, (u, &vectors), decided, &mut own);
+            }
+        }
+    });
 }
 
 impl RankOne {
-    /// Two coefficients by Gauss's reduction, which counts as enumeration.
-    pub fn reduce_pairs(
-        &mut self,
-        family: &Family,
-        rows: &[f64],
-        token: Token,
-        answers: &mut Answers<'_>,
-    ) {
-        self.make_room(2);
-        answers.outcomes.fill(Outcome { method: Method::Enumeration, ..Outcome::default() });
-        vectorize!(token, simd => self.solve_blocks::<_, true>(simd, 2, family, rows, answers));
-    }
-
     /// Leaves undecided the lattices whose K = 1 + Σ dᵢuᵢ² is above `max_curvature`.
     pub fn march(
         &mut self,
@@ -45,98 +61,113 @@ impl RankOne {
         answers: &mut Answers<'_>,
     ) {
         let n = family.size();
-        let groups = self.make_room(n);
-        self.march.prepare(&family.weights, groups, max_curvature);
-        answers.outcomes.fill(Outcome { method: Method::March, ..Outcome::default() });
-        vectorize!(token, simd => self.solve_blocks::<_, false>(simd, n, family, rows, answers));
-    }
-
-    /// Returns the number of groups in a block.
-    fn make_room(&mut self, n: usize) -> usize {
-        let groups = (BLOCK_COORDINATES / n).clamp(1, MAX_GROUPS);
-        self.slopes.resize(groups * n, Doubles::default());
-        self.vectors.resize(groups * n, Doubles::default());
-        groups
+        let groups = if n < LARGE { (BLOCK_COORDINATES / n).min(MAX_GROUPS) } else { 1 };
+        self.signed.resize(groups * n, Doubles::default());
+        self.slopes.resize((groups * n).next_multiple_of(LANES), Singles::default());
+        self.vectors.resize(n, Doubles::default());
+        self.march.prepare(family, max_curvature);
+        if n >= LARGE {
+            self.large.prepare(family);
+        }
+        answers.set_method(Method::March);
+        vectorize!(token, simd => {
+            let mut room = [const { None }; MAX_GROUPS];
+            for (block, rows) in rows.chunks(groups * LANES * n).enumerate() {
+                let lanes = &mut room[..rows.len().div_ceil(LANES * n)];
+                self.march_block(simd, family, (rows, block * groups), lanes, answers);
+            }
+        });
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn solve_blocks<S: Simd, const GAUSS: bool>(
+    fn march_block<S: Simd>(
         &mut self,
         simd: S,
-        n: usize,
         family: &Family,
-        rows: &[f64],
+        (rows, first_group): (&[f64], usize),
+        groups: &mut [Option<Lanes<S>>],
         answers: &mut Answers<'_>,
     ) {
-        let block_lanes = self.slopes.len() / n * LANES;
-        for (block, rows) in rows.chunks(block_lanes * n).enumerate() {
-            let groups = rows.len().div_ceil(LANES * n);
-            let (slopes, vectors) =
-                (&mut self.slopes[..groups * n], &mut self.vectors[..groups * n]);
-            for (rows, slopes) in rows.chunks(LANES * n).zip(slopes.chunks_exact_mut(n)) {
-                transpose::gather(simd, rows, &family.gains[..n], slopes);
+        let (n, length) = (family.size(), groups.len() * family.size());
+        if n >= LARGE {
+            self.large.load(simd, (rows, n), &mut self.slopes);
+        } else {
+            for (rows, signed) in rows.chunks(LANES * n).zip(self.signed.chunks_mut(n)) {
+                transpose::gather(simd, rows, &family.gains[..n], signed);
             }
-            // One bit for each lane.
-            let mut decided = [0; MAX_GROUPS];
-            if GAUSS {
-                gauss::solve(simd, &family.weights, slopes, vectors, &mut decided);
-            } else {
-                self.march.solve(simd, n, slopes, vectors, &mut decided);
+            for (slope, signed) in self.slopes.iter_mut().zip(&self.signed[..length]) {
+                slope.0 = signed.narrow(simd).abs().to_array();
             }
-            for (group, &decided) in decided.iter().enumerate().take(groups) {
-                let first = block * block_lanes + group * LANES;
-                let count = LANES.min(answers.objectives.len() - first);
-                if decided == 0 {
-                    answers.objectives[first..first + count].fill(f64::NAN);
+        }
+        self.march.solve(simd, (&self.slopes[..length], n), groups);
+        for (group, lanes) in groups.iter().flatten().enumerate() {
+            let (mut own, decided) = (answers.group(first_group + group, n), lanes.decided());
+            if decided == 0 {
+                own.objectives.fill(f64::NAN);
+                continue;
+            }
+            if n >= LARGE {
+                let units = lanes.units(simd).to_array();
+                if self.large.answer((family, rows), (units, decided), &mut own) {
                     continue;
                 }
-                let vectors = &mut self.vectors[group * n..][..n];
-                let slopes = &self.slopes[group * n..][..n];
-                let [objectives, minimisers] =
-                    evaluate(simd, &family.weights[..n], slopes, vectors);
-                for (lane, slot) in answers.objectives[first..first + count].iter_mut().enumerate()
-                {
-                    let objective = objectives.0.as_flattened()[lane] * family.unit;
-                    *slot = if decided >> lane & 1 == 1 { objective } else { f64::NAN };
-                }
-                let slots = answers.minimisers[first..first + count].iter_mut();
-                slots
-                    .zip(minimisers.0.as_flattened())
-                    .for_each(|(slot, s)| *slot = s * family.minimiser_scale);
-                transpose::scatter(simd, vectors, &mut answers.vectors[first * n..][..count * n]);
+                transpose::gather(simd, rows, &family.gains[..n], &mut self.signed);
             }
+            let signed = &self.signed[group * n..][..n];
+            lanes.write_best(simd, signed, &mut self.vectors);
+            answer(simd, family, (signed, &self.vectors), decided, &mut own);
         }
     }
 }
 
-/// Makes each vector's first nonzero coefficient positive. Returns the objectives and the minimisers.
+/// Writes a group's answers from its u and its vectors, with a bit of `decided` for each lane.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn answer<S: Simd>(
+    simd: S,
+    family: &Family,
+    (signed, vectors): (&[Doubles], &[Doubles]),
+    decided: u64,
+    answers: &mut Answers<'_>,
+) {
+    let [mut objectives, mut minimisers] = if family.heaviest == 1.0 {
+        evaluate(simd, |_| 1.0, signed, vectors)
+    } else {
+        evaluate(simd, |i| family.weights[i], signed, vectors)
+    };
+    for half in 0..2 {
+        let decided = mask64x8::from_bitmask(simd, decided >> (8 * half));
+        let objective = objectives.half(simd, half) * family.unit;
+        objectives.0[half] = decided.select(objective, f64x8::splat(simd, f64::NAN)).to_array();
+        minimisers.0[half] = (minimisers.half(simd, half) * family.minimiser_scale).to_array();
+    }
+    objectives.write_to(answers.objectives);
+    minimisers.write_to(answers.minimisers);
+    transpose::scatter(simd, vectors, answers.vectors);
+}
+
+/// The objectives and the minimisers.
 #[cfg_attr(not(debug_assertions), inline(always))]
 fn evaluate<S: Simd>(
     simd: S,
-    weights: &[f64],
+    weight: impl Fn(usize) -> f64,
     slopes: &[Doubles],
-    vectors: &mut [Doubles],
+    vectors: &[Doubles],
 ) -> [Doubles; 2] {
-    let mut results = [Doubles::default(); 2];
-    for half in 0..2 {
-        let (zero, one) = (f64x8::splat(simd, 0.0), f64x8::splat(simd, 1.0));
-        let (mut curvature, mut inner, mut leading) = (one, zero, one);
-        for ((&d, u), a) in weights.iter().zip(slopes).zip(&*vectors).rev() {
+    let [mut curvatures, mut inners] = [[f64x8::splat(simd, 1.0); 2], [f64x8::splat(simd, 0.0); 2]];
+    for (i, (u, a)) in slopes.iter().zip(vectors).enumerate().rev() {
+        for half in 0..2 {
             let (u, a) = (u.half(simd, half), a.half(simd, half));
-            curvature = (u * d).mul_add(u, curvature);
-            inner = (u * d).mul_add(a, inner);
-            leading = a.simd_eq(zero).select(leading, a);
+            curvatures[half] = (u * weight(i)).mul_add(u, curvatures[half]);
+            inners[half] = (u * weight(i)).mul_add(a, inners[half]);
         }
-        let sign = one.copysign(leading);
-        let s = sign * inner / curvature;
-        let mut objective = s * s;
-        for ((&d, u), vector) in weights.iter().zip(slopes).zip(&mut *vectors) {
-            let a = vector.half(simd, half) * sign;
-            let residual = u.half(simd, half).mul_sub(s, a);
-            objective = (residual * d).mul_add(residual, objective);
-            vector.0[half] = a.to_array();
-        }
-        (results[0].0[half], results[1].0[half]) = (objective.to_array(), s.to_array());
     }
-    results
+    let s = [inners[0] / curvatures[0], inners[1] / curvatures[1]];
+    let mut objectives = [s[0] * s[0], s[1] * s[1]];
+    for (i, (u, a)) in slopes.iter().zip(vectors).enumerate() {
+        for half in 0..2 {
+            let residual = u.half(simd, half).mul_sub(s[half], a.half(simd, half));
+            objectives[half] = (residual * weight(i)).mul_add(residual, objectives[half]);
+        }
+    }
+    [Doubles::of(objectives), Doubles::of(s)]
 }

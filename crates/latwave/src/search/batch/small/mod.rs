@@ -35,11 +35,6 @@ pub(super) fn accepts(family: &Family) -> bool {
     levels <= most && family.rank <= MAX_RANK
 }
 
-/// From this K on, a real lattice of rank one is reduced faster than it is marched.
-pub(super) fn least_curvature(n: usize) -> f32 {
-    2e4 * 1.35f32.powi(n as i32)
-}
-
 /// As `vectorize!`, and once for real and once for complex rings, with the constant `$width`.
 macro_rules! vectorize_ring {
     ($token:expr, $ring:expr, $simd:pat, $width:ident => $body:expr) => {

@@ -89,8 +89,7 @@ impl<S: Simd, const W: usize> Single<S, W> {
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn widen_into(self, parts: &mut [Doubles; W]) {
         for (part, vector) in parts.iter_mut().zip([self.re, self.im]) {
-            let (low, high): (f64x8<S>, _) = vector.widen();
-            part.0 = [low.to_array(), high.to_array()];
+            *part = Doubles::widened(vector);
         }
     }
 }

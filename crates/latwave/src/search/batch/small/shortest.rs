@@ -1,6 +1,6 @@
 //! The shortest vector of each lattice that the other kernels have left.
 
-use super::super::{Answers, Doubles, Family, LANES, Singles, transpose};
+use super::super::{Answers, Doubles, Family, LANES, Singles, first_undecided, replace, transpose};
 use super::group::Group;
 use super::large_tree::LargeTrees;
 use super::lll::Order;
@@ -41,7 +41,7 @@ impl Small {
         loop {
             let (mut members, mut count) = ([0; LANES], 0);
             while count < LANES
-                && let Some(skipped) = answers.objectives[next..].iter().position(|f| f.is_nan())
+                && let Some(skipped) = first_undecided(&answers.objectives[next..])
             {
                 (members[count], count, next) = (next + skipped, count + 1, next + skipped + 1);
             }
@@ -139,7 +139,9 @@ impl<S: Simd> Visitor<S> for BestTwo<'_, S> {
         (self.rival, self.least) = (self.rival.min(self.least.max(value)), self.least.min(value));
         self.bound = self.bound.min(self.least * self.widening);
         for (best, z) in self.best.iter_mut().zip(z) {
-            best.0 = better.select(z.load(simd), best.load(simd)).to_array();
+            let mut kept = best.load(simd);
+            replace(&mut kept, better, z.load(simd));
+            best.0 = kept.to_array();
         }
     }
 }
