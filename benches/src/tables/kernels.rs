@@ -23,7 +23,7 @@ fn arithmetic(arguments: &Arguments) -> Outcome {
     let rows = [
         ("batch march, n = 4", Kernel::Probe { size: 4 }),
         ("batch march, n = 20", Kernel::Probe { size: 20 }),
-        ("batch screen", Kernel::Screen),
+        ("screen of one channel", Kernel::Screen),
         ("cover, n = 60, k = 2", Kernel::Cover { size: 60, rank: 2 }),
         ("cover, n = 1000, k = 2", Kernel::Cover { size: 1000, rank: 2 }),
         ("cover, n = 100, k = 4", Kernel::Cover { size: 100, rank: 4 }),
