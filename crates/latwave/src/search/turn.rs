@@ -25,10 +25,12 @@ pub(super) struct Prospect<S> {
     pub share: f64,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug)]
 pub(super) struct Turn<S> {
     pub step: S,
     pub allowance: f64,
+    /// The favourite, whose turn it need not be.
+    pub favourite: Prospect<S>,
 }
 
 impl<S> Prospect<S> {
@@ -48,11 +50,6 @@ pub(super) fn remaining(estimate: f64, spent: f64) -> f64 {
     (estimate - spent).max(0.5 * spent)
 }
 
-pub(super) fn favourite<S>(prospects: &[Prospect<S>]) -> Option<&Prospect<S>> {
-    let able = prospects.iter().filter(|prospect| prospect.estimate < f64::INFINITY);
-    able.min_by(|x, y| x.estimate.total_cmp(&y.estimate))
-}
-
 /// The next turn, after `total` work. No step is owed a share of the first `grace` of the horizon.
 /// There is no turn if no step can lead to a proved result.
 pub(super) fn next_turn<S: Copy + PartialEq>(
@@ -60,7 +57,8 @@ pub(super) fn next_turn<S: Copy + PartialEq>(
     total: f64,
     grace: f64,
 ) -> Option<Turn<S>> {
-    let favourite = favourite(prospects)?;
+    let able = prospects.iter().filter(|prospect| prospect.estimate < f64::INFINITY);
+    let &favourite = able.min_by(|x, y| x.estimate.total_cmp(&y.estimate))?;
     let owed = prospects
         .iter()
         .filter(|other| other.step != favourite.step)
@@ -74,7 +72,7 @@ pub(super) fn next_turn<S: Copy + PartialEq>(
         Some(_) => (favourite.step, favourite.doubled_turn().max(SHORTEST_TURN)),
         None => (favourite.step, favourite.least_turn.max(total).max(SHORTEST_TURN)),
     };
-    Some(Turn { step, allowance })
+    Some(Turn { step, allowance, favourite })
 }
 
 #[cfg(test)]
@@ -103,7 +101,7 @@ mod tests {
                 share: share::SEARCH,
             };
             let prospects: Vec<_> = runners.iter().enumerate().map(prospect).collect();
-            let Turn { step, allowance } = next_turn(&prospects, total, 0.0).unwrap();
+            let Turn { step, allowance, .. } = next_turn(&prospects, total, 0.0).unwrap();
             let runner = &runners[step];
             let needed = runner.true_cost - if runner.resumes { spent[step] } else { 0.0 };
             if needed <= allowance {
@@ -163,6 +161,6 @@ mod tests {
             next_turn(&prospects, 0.0, 0.0).unwrap().step
         };
         assert_eq!([first(1e5), first(1e9)], ["search", "lll"]);
-        assert_eq!(next_turn(&[step("probe", f64::INFINITY, 1.0)], 1e9, 0.0), None);
+        assert!(next_turn(&[step("probe", f64::INFINITY, 1.0)], 1e9, 0.0).is_none());
     }
 }

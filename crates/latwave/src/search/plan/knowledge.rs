@@ -6,6 +6,7 @@ use super::step::{Part, STEPS, Step};
 use super::survey::Survey;
 use crate::lattice::LowRank;
 use crate::search::costs::{self, HOPE, SHORTEST_TURN, STAGES, share};
+use crate::search::enumeration::Reduced;
 use crate::search::problem::{Model, Problem};
 use crate::search::structured::Structured;
 use crate::search::tree::{expected_nodes, tree_cost};
@@ -61,19 +62,23 @@ impl<'a> Knowledge<'a> {
         &mut self.accounts[step.index()]
     }
 
-    /// The top's is asked for only if it exists.
-    pub fn reduction(&mut self, part: Part) -> &mut Reduction {
-        match (part, &mut self.top) {
-            (Part::Top, Some(top)) => top,
-            _ => &mut self.whole,
-        }
-    }
-
-    fn known_reduction(&self, part: Part) -> Option<Reduction> {
+    /// Nothing, for a top that was never planned or has been dropped.
+    fn reduction(&self, part: Part) -> Option<Reduction> {
         match part {
             Part::Top => self.top.filter(|_| self.form.is_some()),
             Part::Whole => Some(self.whole),
         }
+    }
+
+    pub fn reduction_mut(&mut self, part: Part) -> Option<&mut Reduction> {
+        match part {
+            Part::Top => self.top.as_mut(),
+            Part::Whole => Some(&mut self.whole),
+        }
+    }
+
+    pub fn stages_made(&self, part: Part) -> usize {
+        self.reduction(part).map_or(0, |known| known.stages_made)
     }
 
     /// The problem that a part is cut from.
@@ -86,11 +91,10 @@ impl<'a> Knowledge<'a> {
 
     /// The part whose tree is probed: the more strongly reduced, or else the top, whose nodes are cheaper.
     pub fn probed_part(&self) -> Option<Part> {
-        let stages = |part| self.known_reduction(part).map_or(0, |known| known.stages_made);
         [Part::Whole, Part::Top]
             .into_iter()
-            .filter(|&part| stages(part) > 0)
-            .max_by_key(|&part| stages(part))
+            .filter(|&part| self.stages_made(part) > 0)
+            .max_by_key(|&part| self.stages_made(part))
     }
 
     /// By how much the symmetry divides a tree.
@@ -125,7 +129,7 @@ impl<'a> Knowledge<'a> {
             // the forecast of its tree.
             let at_least = match step {
                 Step::Reduce(part) => self
-                    .known_reduction(part)
+                    .reduction(part)
                     .map_or(0.0, |known| known.forecast.stage_cost(known.stages_made)),
                 _ => 0.0,
             };
@@ -148,7 +152,7 @@ impl<'a> Knowledge<'a> {
     fn restart_floor(&self, step: Step) -> f64 {
         let Step::Reduce(part) = step else { return 0.0 };
         let walked = self.accounts[Step::Walk(part).index()].spent_on_task;
-        match self.known_reduction(part) {
+        match self.reduction(part) {
             Some(Reduction { forecast, stages_made: made @ 1.., .. }) if walked > 0.0 => {
                 (walked + remaining(0.0, walked)) * forecast.shrinkage(made - 1, made)
             }
@@ -204,7 +208,7 @@ impl<'a> Knowledge<'a> {
                 .filter(|_| self.is_ordered)
                 .map(|rank| search(2.0 * levels as f64 * costs::implicit_node(rank))),
             Step::Reduce(part) => {
-                let Reduction { forecast, stages_made, .. } = self.known_reduction(part)?;
+                let Reduction { forecast, stages_made, .. } = self.reduction(part)?;
                 // The coordinates are reduced in their order, if they can have one.
                 let awaits_order = stages_made == 0
                     && matches!(self.problem.model, Model::LowRank(_))
@@ -224,7 +228,7 @@ impl<'a> Knowledge<'a> {
                 (!awaits_order && least_turn.is_finite()).then_some((least_turn, share))
             }
             Step::Walk(part) => {
-                let reduction = self.known_reduction(part).filter(|known| known.stages_made > 0)?;
+                let reduction = self.reduction(part).filter(|known| known.stages_made > 0)?;
                 Some(search(4.0 * costs::leaf(reduction.forecast.levels)))
             }
             Step::Probe => (!self.problem.is_shortest() && self.probed_part().is_some())
@@ -272,16 +276,19 @@ impl<'a> Knowledge<'a> {
                     expected_nodes(searches.implicit.weights().iter().copied(), bound).sum();
                 2.0 * costs::implicit_node(rank) * nodes / self.units()
             }
-            Step::Reduce(part) => self.known_reduction(part).map_or(f64::INFINITY, |reduction| {
-                match reduction.stages_made {
-                    0 => self.estimate_first_stage(part, reduction.forecast, searches),
-                    _ => self.estimate_later_stage(part, reduction, searches),
+            Step::Reduce(part) => match (self.reduction(part), searches.reduced(part)) {
+                (Some(Reduction { forecast, stages_made: 0, .. }), _) => {
+                    self.estimate_first_stage(part, forecast, searches)
                 }
-            }),
-            Step::Walk(part) => {
-                let (nodes, below) = self.tree_of(part, searches);
+                (Some(reduction), Some(reduced)) => {
+                    self.estimate_later_stage(reduction, reduced, searches)
+                }
+                _ => f64::INFINITY,
+            },
+            Step::Walk(part) => searches.reduced(part).map_or(f64::INFINITY, |reduced| {
+                let (nodes, below) = self.tree_of(reduced, searches);
                 tree_cost(nodes, self.whole.forecast.token) + below
-            }
+            }),
         }
     }
 
@@ -309,9 +316,14 @@ impl<'a> Knowledge<'a> {
         forecast.stage_cost(0) + tree
     }
 
-    fn estimate_later_stage(&self, part: Part, reduction: Reduction, searches: &Searches) -> f64 {
+    fn estimate_later_stage(
+        &self,
+        reduction: Reduction,
+        reduced: &Reduced,
+        searches: &Searches,
+    ) -> f64 {
         let Reduction { forecast, stages_made, .. } = reduction;
-        let ((nodes, below), reduced) = (self.tree_of(part, searches), searches.reduced(part));
+        let (nodes, below) = self.tree_of(reduced, searches);
         let shape = (geometric_mean(reduced.weights()), forecast.levels);
         let fewest =
             |stage| nodes.min(fewest_nodes(stage, shape, self.planned_bound) / self.units());
@@ -322,8 +334,7 @@ impl<'a> Knowledge<'a> {
     }
 
     /// [`Knowledge::count_tree`] for the tree that a part has.
-    fn tree_of(&self, part: Part, searches: &Searches) -> (f64, f64) {
-        let reduced = searches.reduced(part);
+    fn tree_of(&self, reduced: &Reduced, searches: &Searches) -> (f64, f64) {
         let bound = (self.planned_bound - reduced.floor()).max(0.0);
         self.count_tree(reduced.weights().iter().copied(), reduced.weights().len(), bound, searches)
     }

@@ -16,7 +16,7 @@ use super::enumeration::{Implicit, Manner, Reduced};
 use super::problem::{Model, Problem};
 use super::run::Run;
 use super::structured::StructuredSearches;
-use super::turn::{Prospect, Turn, favourite, next_turn};
+use super::turn::{Prospect, Turn, next_turn};
 use crate::lattice::{LowRank, MAX_DENSE_SIZE};
 use crate::{Limit, Method};
 use forecast::{Forecast, gaussian_radius};
@@ -74,9 +74,12 @@ impl Searches {
         }
     }
 
-    /// The top is asked for only once it has been worked on.
-    fn reduced(&self, part: Part) -> &Reduced {
-        self.top.as_deref().filter(|_| part == Part::Top).unwrap_or(&self.whole)
+    /// Nothing, for a top that has never been worked on.
+    fn reduced(&self, part: Part) -> Option<&Reduced> {
+        match part {
+            Part::Top => self.top.as_deref(),
+            Part::Whole => Some(&self.whole),
+        }
     }
 
     fn reduced_and_rest(&mut self, part: Part) -> (&mut Reduced, &mut Implicit) {
@@ -134,7 +137,7 @@ impl<'a, 'run> Planner<'a, 'run> {
                 (_, Some(_)) => return Err(Stop::Limit(Limit::ListLength)),
                 (None, None) => return Err(Stop::Precision),
             };
-            if planner.take(turn)? == Ended::Solved {
+            if planner.take(turn.step, turn.allowance)? == Ended::Solved {
                 planner.run.budget.progress.method = turn.step.method();
                 return Ok(());
             }
@@ -149,10 +152,8 @@ impl<'a, 'run> Planner<'a, 'run> {
     ) -> Result<(Method, f64), Stop> {
         let mut planner = Self::new(problem, searches, run);
         loop {
-            planner.plan().ok_or(Stop::Precision)?;
-            let prospects = &planner.searches.prospects;
-            let &best = favourite(prospects).ok_or(Stop::Precision)?;
-            let owed_look = prospects.iter().find(|other| {
+            let best = planner.plan().ok_or(Stop::Precision)?.favourite;
+            let owed_look = planner.searches.prospects.iter().find(|other| {
                 matches!(other.step, Step::Eliminate | Step::AnalyseFactors | Step::Survey)
                     && other.least_turn <= other.share * best.estimate
             });
@@ -160,16 +161,12 @@ impl<'a, 'run> Planner<'a, 'run> {
                 (Some(step), _) | (None, step @ (Step::Eliminate | Step::Survey | Step::Order)) => {
                     step
                 }
-                (None, step @ Step::Reduce(part))
-                    if planner.known.reduction(part).stages_made == 0 =>
-                {
-                    step
-                }
+                (None, step @ Step::Reduce(part)) if planner.known.stages_made(part) == 0 => step,
                 (None, step) => {
                     return Ok((step.method(), best.estimate + planner.run.budget.spent()));
                 }
             };
-            if planner.take(Turn { step, allowance: f64::INFINITY })? == Ended::Solved {
+            if planner.take(step, f64::INFINITY)? == Ended::Solved {
                 return Ok((step.method(), planner.run.budget.spent()));
             }
         }
@@ -214,12 +211,13 @@ impl<'a, 'run> Planner<'a, 'run> {
         let mut prospects = std::mem::take(&mut self.searches.prospects);
         self.known.list_prospects(self.searches, self.run.bound(), &mut prospects);
         self.searches.prospects = prospects;
-        self.run.budget.progress.method = favourite(&self.searches.prospects)?.step.method();
-        next_turn(&self.searches.prospects, self.run.budget.spent(), GRACE)
+        let turn = next_turn(&self.searches.prospects, self.run.budget.spent(), GRACE)?;
+        self.run.budget.progress.method = turn.favourite.step.method();
+        Some(turn)
     }
 
     /// Only the user's limits end the whole search. A step that fails is closed.
-    fn take(&mut self, Turn { step, allowance }: Turn<Step>) -> Result<Ended, Stop> {
+    fn take(&mut self, step: Step, allowance: f64) -> Result<Ended, Stop> {
         let before = self.run.budget.spent();
         self.run.budget.allow(allowance);
         let result = self.carry_out(step, allowance);
@@ -359,8 +357,10 @@ impl<'a, 'run> Planner<'a, 'run> {
 
     fn reduce(&mut self, part: Part, allowance: f64) -> Result<Ended, Stop> {
         let (problem, is_ordered) = (self.known.problem_of(part), self.known.is_ordered);
-        let Reduction { forecast, stages_made: stage, granted: before } =
-            *self.known.reduction(part);
+        let Some(reduction) = self.known.reduction_mut(part) else {
+            unreachable!("only a part that exists has prospects")
+        };
+        let Reduction { forecast, stages_made: stage, granted: before } = *reduction;
         let (reduced, rest) = self.searches.reduced_and_rest(part);
         if stage == 0 && before == 0.0 {
             let count = forecast.levels / problem.model.ring().width();
@@ -373,7 +373,7 @@ impl<'a, 'run> Planner<'a, 'run> {
         }
         // The problems that share the lattice each bear a part of the work, so each can grant more.
         let granted = before + allowance / forecast.borne;
-        self.known.reduction(part).granted = granted;
+        reduction.granted = granted;
         self.run.budget.begin(stage_label(stage), forecast.levels);
         let result = reduced.reduce((stage, granted), &problem, rest, self.run);
         self.run
@@ -395,25 +395,28 @@ impl<'a, 'run> Planner<'a, 'run> {
 
     /// Takes note that a stage has been made, whose tree replaces the last.
     fn note_stage(&mut self, part: Part) {
-        let reduction = self.known.reduction(part);
-        (reduction.stages_made, reduction.granted) = (reduction.stages_made + 1, 0.0);
+        if let Some(reduction) = self.known.reduction_mut(part) {
+            (reduction.stages_made, reduction.granted) = (reduction.stages_made + 1, 0.0);
+        }
         for step in [Step::Reduce(part), Step::Walk(part), Step::Probe] {
             let account = self.known.account(step);
             *account = Account { spent: account.spent, ..Account::default() };
         }
         self.drop_needless_top();
-        if self.known.likely_bound.is_infinite() {
+        if self.known.likely_bound.is_infinite()
+            && let Some(reduced) = self.searches.reduced(part)
+        {
             let options = self.run.options;
             let count = self.known.units() * options.top.unwrap_or(1) as f64;
-            let radius = gaussian_radius(self.searches.reduced(part).weights(), count);
+            let radius = gaussian_radius(reduced.weights(), count);
             self.known.likely_bound = (1.05 * radius).max(options.within.unwrap_or(0.0));
         }
     }
 
     fn walk(&mut self, part: Part, manner: Manner) -> Result<(), Stop> {
         let label = if manner == Manner::Pruned { ("pruned enumeration", "nodes") } else { WALK };
-        self.run.budget.begin(label, self.known.reduction(part).forecast.levels);
         let (reduced, rest) = self.searches.reduced_and_rest(part);
+        self.run.budget.begin(label, reduced.weights().len());
         let floor = reduced.floor();
         let result = reduced.search(manner, &self.known.problem_of(part), rest, self.run);
         if reduced.floor() != floor {
