@@ -6,10 +6,9 @@ use super::design::Design;
 use super::least_squares::Square;
 use super::row::Row;
 use super::{LANES, MAX_UNKNOWNS, ORIGIN, Point};
-use crate::numeric::{Wide, round_each};
+use crate::numeric::{Wide, cos_sin, wrap};
 use crate::simd::{Token, vectorize};
 use fearless_simd::{f64x8, prelude::*};
-use std::f64::consts::PI;
 
 pub(super) type Lanes = [f64; LANES];
 
@@ -60,12 +59,6 @@ pub(super) fn load<S: Simd>(simd: S, lanes: &Lanes) -> f64x8<S> {
     f64x8::load_array_ref(simd, lanes)
 }
 
-/// What is left of x after its nearest integer.
-#[inline(always)]
-pub(super) fn wrap<S: Simd>(x: f64x8<S>) -> f64x8<S> {
-    x - round_each(x)
-}
-
 /// `start` − Σ `block`ⱼ × `point`ⱼ.
 #[inline(always)]
 fn less_model<S: Simd>(simd: S, start: f64x8<S>, block: &[Lanes], point: &Point) -> f64x8<S> {
@@ -74,31 +67,6 @@ fn less_model<S: Simd>(simd: S, start: f64x8<S>, block: &[Lanes], point: &Point)
         sum = load(simd, column).mul_add(-u, sum);
     }
     sum
-}
-
-/// The cosine and sine of 2πx, for |x| ≤ ½, from Taylor series at half the angle. Six `TERMS` are
-/// within 2e-6, and ten within 2e-14.
-#[inline(always)]
-pub(super) fn cos_sin<S: Simd, const TERMS: usize>(simd: S, x: f64x8<S>) -> [f64x8<S>; 2] {
-    /// (−1)^⌊m/2⌋/m!: the even ones are the cosine's, and the odd ones the sine's.
-    const TAYLOR: [f64; 20] = {
-        let (mut terms, mut m) = ([1.0; 20], 2);
-        while m < terms.len() {
-            terms[m] = -terms[m - 2] / (m * (m - 1)) as f64;
-            m += 1;
-        }
-        terms
-    };
-    let half = x * PI;
-    let square = half * half;
-    let mut cosine = f64x8::splat(simd, TAYLOR[2 * TERMS - 2]);
-    let mut sine = f64x8::splat(simd, TAYLOR[2 * TERMS - 1]);
-    for m in (0..TERMS - 1).rev() {
-        cosine = cosine.mul_add(square, TAYLOR[2 * m]);
-        sine = sine.mul_add(square, TAYLOR[2 * m + 1]);
-    }
-    let sine = sine * half;
-    [(sine * -2.0).mul_add(sine, 1.0), (sine + sine) * cosine]
 }
 
 /// With an `offset`, takes the weighted means off the other columns. Returns Σ w, those means, and XᵀWX.

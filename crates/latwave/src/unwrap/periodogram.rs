@@ -7,35 +7,24 @@
 
 use super::design::Design;
 use super::grid::{FftAxis, Grid, HOME, Tile};
-use super::kernels::{self, Samples, cos_sin, load, wrap};
+use super::kernels::{self, Samples, load};
 use super::model::Model;
 use super::problem::Problem;
 use super::row::Row;
 use super::{LANES, MAX_UNKNOWNS, ORIGIN, Point, dot, with_entry};
-use crate::numeric::refill;
+use crate::numeric::{FftPlan, cos_sin, refill, wrap};
 use crate::simd::{Token, vectorize};
 use faer::linalg::matmul::matmul;
 use faer::{Accum, MatMut, MatRef, Par};
 use fearless_simd::{f32x16, f64x8, prelude::*};
 use num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
 use std::array::from_fn;
 use std::f64::consts::{PI, TAU};
-use std::sync::Arc;
 
 pub(super) const TWO_PI_SQUARED: f64 = 2.0 * PI * PI;
 
 /// Singles in a vector.
 const WIDTH: usize = 16;
-
-#[derive(Clone)]
-struct Plan(Arc<dyn Fft<f32>>);
-
-impl std::fmt::Debug for Plan {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "FFT of length {}", self.0.len())
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Periodogram {
@@ -49,7 +38,7 @@ pub(super) struct Periodogram {
     /// For each sample, the cosines and then the sines of 2πxᵢ·δ, for half of a tile's steps δ from its
     /// pivot. The other half are their negatives, and need no products of their own.
     table: Vec<f32>,
-    plan: Option<Plan>,
+    plan: Option<FftPlan>,
     /// Each sample's place in the FFT's input, and the model's phase at place 0 for each unit of u.
     bins: Vec<u32>,
     anchor: Point,
@@ -133,9 +122,7 @@ impl Periodogram {
         let Some(spacing) = design.spacings[axis] else {
             unreachable!("an FFT's axis is evenly spaced")
         };
-        if self.plan.as_ref().is_none_or(|plan| plan.0.len() != length) {
-            self.plan = Some(Plan(FftPlanner::new().plan_fft_forward(length)));
-        }
+        FftPlan::reuse(&mut self.plan, length);
         self.slots = (self.grid.shape[axis] as usize).next_multiple_of(WIDTH);
         let bin = |x: f64| crate::numeric::round((x - spacing.anchor) / spacing.step) as i64;
         self.bins.clear();
@@ -202,16 +189,16 @@ impl Periodogram {
     }
 
     fn transform(&mut self, padded: usize) {
-        let Some(Plan(plan)) = &self.plan else { return };
-        let length = plan.len();
-        self.fft_buffer.resize(length + plan.get_inplace_scratch_len(), Complex32::ZERO);
+        let Some(plan) = &self.plan else { return };
+        let length = plan.length();
+        self.fft_buffer.resize(length + plan.scratch_length(), Complex32::ZERO);
         let (values, scratch) = self.fft_buffer.split_at_mut(length);
         values.fill(Complex32::ZERO);
         let (re, im) = self.phasors.split_at(padded);
         for (&bin, (&re, &im)) in self.bins.iter().zip(re.iter().zip(im)) {
             values[bin as usize] += Complex32::new(re, im);
         }
-        plan.process_with_scratch(values, scratch);
+        plan.transform(values, scratch);
         for (re, im) in self.re.chunks_mut(length).zip(self.im.chunks_mut(length)) {
             for ((re, im), value) in re.iter_mut().zip(im).zip(&*values) {
                 (*re, *im) = (value.re, value.im);
