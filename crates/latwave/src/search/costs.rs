@@ -14,6 +14,12 @@ const JUMP: [f64; 2] = [31.0, 0.43];
 const BOUNDARY: [f64; 1] = [25.0];
 /// One box of `cover`, with F at its center: 1, k, n(k + 5).
 const BOX: [f64; 3] = [13.0, 4.6, 0.029];
+/// Sorting one wave of the Fourier floor by its frequency: 1.
+const SORTING: [f64; 1] = [4.0];
+/// Spreading one wave over the 8ᵏ grid points about its frequency: 1, 8ᵏ.
+const WAVE: [f64; 2] = [10.0, 0.25];
+/// One point of that grid, from clearing it to reading the floor off its FFT: 1.
+const GRID_POINT: [f64; 1] = [2.8];
 /// Ordering the coordinates of a low-rank form: n, nk².
 const ORDERING: [f64; 2] = [140.0, 4.6];
 /// One node of a tree on the implicit factor: 1, k.
@@ -58,6 +64,19 @@ pub fn cover_box(n: usize, k: usize) -> f64 {
 /// A box that is kept without evaluating F. At a high rank they are so many that they wait for memory.
 pub fn untested_box(k: usize) -> f64 {
     (4 + k * k) as f64
+}
+
+pub const SORTED_WAVE: f64 = SORTING[0];
+
+pub fn wave(k: usize) -> f64 {
+    total(WAVE, [1.0, 8f64.powi(k as i32)])
+}
+
+pub const FFT_POINT: f64 = GRID_POINT[0];
+
+/// Planning FFTs of these lengths, and the factors that correct them.
+pub fn fft_set_up(lengths: impl Iterator<Item = usize>) -> f64 {
+    3e4 + 45.0 * lengths.sum::<usize>() as f64
 }
 
 /// Finding the hyperplanes of an arrangement.

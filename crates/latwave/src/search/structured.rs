@@ -2,7 +2,7 @@
 
 use super::arrangement::Arrangement;
 use super::budget::{Label, Stop};
-use super::cover::{Cover, MAX_RANK};
+use super::cover::{self, Cover, MAX_RANK};
 use super::descent::Descent;
 use super::march::March;
 use super::problem::Problem;
@@ -45,7 +45,7 @@ impl Structured {
         let unit = match self {
             Self::March => "jumps",
             Self::Sweep => "boundaries",
-            Self::Cover => "boxes",
+            Self::Cover => return cover::LABEL,
             Self::Vertices | Self::Cells => "cells",
         };
         (self.method().name(), unit)

@@ -31,6 +31,11 @@ impl Rows {
         }
     }
 
+    #[inline(always)]
+    pub fn row(&self, i: usize) -> &[f64] {
+        &self.values[i * (self.rank + 2)..][..self.rank + 2]
+    }
+
     /// Σ dᵢ dist(tᵢ + wᵢ·x, ring)² for [`LANES`] points; `x[j]` holds their coordinate j.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn distances<S: Simd>(&self, simd: S, x: &[[f64; LANES]]) -> [f64; LANES] {

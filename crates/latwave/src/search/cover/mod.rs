@@ -3,11 +3,17 @@
 //! By exclusion, a box of radius r about x holds no minimiser of a vector within the bound if
 //! F(x) − r² exceeds the bound. Large boxes are judged by that alone, many at a time. Once few
 //! rounding boundaries cross a box, it is inspected on its own and usually settled.
+//!
+//! Where it pays, [`fourier`] first drops nearly all boxes of a fine grid without evaluating F, and
+//! the halving starts from those that it leaves.
 
+mod fourier;
 pub(super) mod kernel;
+mod landscape;
 mod split;
+mod threads;
 
-use super::budget::Stop;
+use super::budget::{Label, Stop};
 use super::costs;
 use super::descent::Descent;
 use super::run::Run;
@@ -15,9 +21,14 @@ use super::whitened::Whitened;
 use crate::Ring;
 use crate::numeric::{copy_into, power_of_two_near};
 use crate::ring::HALF_ROOT_3;
+use fourier::{Next, Sieve};
 pub(super) use kernel::MAX_RANK;
 use kernel::Rows;
+pub(super) use landscape::Landscape;
 use split::{Halves, Split};
+use threads::for_each_on_threads;
+
+pub(super) const LABEL: Label = ("cover", "boxes");
 
 /// Boxes are halved in tasks of about this many nanoseconds, and this many tasks make a round.
 /// The bound is updated between rounds. Neither number depends on the threads, so no result does.
@@ -37,11 +48,17 @@ struct Level {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Cover {
+    landscape: Landscape,
+    /// Whether more boxes are to come from the sieve.
+    is_sieving: bool,
+    /// Most problems never need it, and a workspace should be cheap to make.
+    sieve: Option<Box<Sieve>>,
     rows: Rows,
     levels: Vec<Level>,
     tasks: Vec<Halves>,
     slopes: Vec<f64>,
     order: Vec<(f64, usize)>,
+    unsorted: Vec<f64>,
     /// The small boxes of the last round, which are inspected one by one before the next.
     small: SmallBoxes,
 }
@@ -55,17 +72,9 @@ struct SmallBoxes {
     radius_squared: f64,
 }
 
-/// The mean and the deviation of Σ dᵢ dist² at a random point.
-pub(super) fn typical_distance(form: &Whitened) -> (f64, f64) {
-    let total: f64 = form.weights.iter().sum();
-    let concentration: f64 = form.weights.iter().map(|d| (d / total).powi(2)).sum();
-    let mean = if form.ring == Ring::Eisenstein { 5.0 / 72.0 } else { 1.0 / 12.0 };
-    (total * mean, total * (concentration / 180.0).sqrt())
-}
-
 impl Cover {
     pub fn start(&mut self, form: &Whitened, shortest: bool, bound: f64) {
-        let rank = form.rank();
+        self.landscape = Landscape::new(form, shortest);
         self.small.boxes.clear();
         self.small.next = 0;
         self.rows.prepare(form);
@@ -73,12 +82,22 @@ impl Cover {
         self.slopes.extend((0..form.size).map(|i| form.slope(i)));
         self.levels.iter_mut().for_each(|level| level.boxes.clear());
         self.levels.resize_with(self.levels.len().max(1), Level::default);
+        self.is_sieving = self.landscape.first_shell(form, bound).is_some();
+        if self.is_sieving {
+            self.sieve.get_or_insert_default().start();
+        } else {
+            self.open_whole_region(form, bound);
+        }
+    }
+
+    /// Makes one box about the region the next to be halved.
+    fn open_whole_region(&mut self, form: &Whitened, bound: f64) {
         // Widths that are powers of two become equal as the widest is halved: cubes cover best.
-        let root = &mut self.levels[0];
+        let (rank, root) = (form.rank(), &mut self.levels[0]);
         root.half_widths = [0.0; MAX_RANK];
         (0..rank).for_each(|j| root.half_widths[j] = 2.0 * power_of_two_near(form.reach(j, bound)));
         root.boxes.resize(rank + 1, 0.0);
-        if shortest {
+        if self.landscape.shortest {
             root.half_widths[0] /= 2.0;
             root.boxes[0] = root.half_widths[0];
         }
@@ -93,14 +112,42 @@ impl Cover {
         if run.bound() == 0.0 {
             return Ok(());
         }
-        let (rank, result) = (form.rank(), self.halve_until_settled(form, descent, run));
+        let (rank, result) = (form.rank(), self.sieve_and_halve(form, descent, run));
         if result.is_err() {
+            let sieve = self.sieve.as_ref().filter(|_| self.is_sieving);
+            let unsieved = sieve.map_or(f64::INFINITY, |sieve| sieve.covered());
             let open = self.levels.iter().map(|level| &level.boxes[..]);
             let open = open.chain([&self.small.boxes[self.small.next..]]);
             let boxes = open.flat_map(|boxes| boxes.chunks_exact(rank + 1));
-            run.prove_floor(boxes.map(|record| record[rank]).fold(f64::INFINITY, f64::min));
+            run.prove_floor(boxes.map(|record| record[rank]).fold(unsieved, f64::min));
         }
         result
+    }
+
+    /// Settles the boxes of each tile before it asks for the next, which bounds the memory.
+    fn sieve_and_halve(
+        &mut self,
+        form: &Whitened,
+        descent: &mut Descent,
+        run: &mut Run<'_>,
+    ) -> Result<(), Stop> {
+        loop {
+            self.halve_until_settled(form, descent, run)?;
+            let Some(sieve) = self.sieve.as_mut().filter(|_| self.is_sieving) else {
+                return Ok(());
+            };
+            let next = sieve.next(
+                (form, &self.rows),
+                &self.landscape,
+                descent,
+                run,
+                &mut self.levels[0],
+            )?;
+            self.is_sieving = next == Next::Boxes;
+            if next == Next::WholeRegion {
+                self.open_whole_region(form, run.bound());
+            }
+        }
     }
 
     /// Breadth first while a level fits in a round, which finds a good vector early; depth first
@@ -112,7 +159,7 @@ impl Cover {
         run: &mut Run<'_>,
     ) -> Result<(), Stop> {
         let rank = form.rank();
-        let (typical, deviation) = typical_distance(form);
+        let Landscape { mean, deviation, .. } = self.landscape;
         let crossings = 2.0 * self.slopes.iter().sum::<f64>() / (rank as f64).sqrt();
         let box_cost = costs::cover_box(form.size, rank);
         let task_length =
@@ -134,7 +181,7 @@ impl Cover {
             let radius_squared: f64 = half_widths.iter().map(|h| h * h).sum();
             let (bound, error) = (run.bound(), run.collector.error());
             let least_prior =
-                radius_squared - (typical - bound + 0.5 * deviation).max(2.0 * deviation);
+                radius_squared - (mean - bound + 0.5 * deviation).max(2.0 * deviation);
             let split = Split {
                 form,
                 rows: &self.rows,
@@ -148,7 +195,12 @@ impl Cover {
             let parents = &self.levels[depth].boxes[first..];
             let tasks = parents.len().div_ceil(task_length);
             self.tasks.resize_with(self.tasks.len().max(tasks), Halves::default);
-            share(&split, parents, task_length, &mut self.tasks[..tasks], run);
+            // A thread pays for its start only with two tasks.
+            let (threads, token) = (run.options.threads.min(tasks / 2), run.token);
+            let queue = parents.chunks(task_length).zip(&mut self.tasks);
+            for_each_on_threads(threads, queue, |(parents, halves)| {
+                split.run(token, parents, halves)
+            });
 
             let tasks = &self.tasks[..tasks];
             self.levels[depth].boxes.truncate(first);
@@ -200,7 +252,7 @@ impl Cover {
     }
 
     fn put_best_last(&mut self, depth: usize, rank: usize) {
-        let (level, unsorted) = (&mut self.levels[depth], &mut self.tasks[0].kept);
+        let (level, unsorted) = (&mut self.levels[depth], &mut self.unsorted);
         copy_into(unsorted, &level.boxes);
         self.order.clear();
         self.order.extend(unsorted.chunks_exact(rank + 1).map(|record| record[rank]).zip(0..));
@@ -210,33 +262,6 @@ impl Cover {
         }
         level.sorted = true;
     }
-}
-
-/// Runs a round's tasks, on several threads if there are enough to pay for starting them.
-fn share(
-    split: &Split<'_>,
-    parents: &[f64],
-    task_length: usize,
-    tasks: &mut [Halves],
-    run: &Run<'_>,
-) {
-    let (threads, token) = (run.options.threads.min(tasks.len() / 2), run.token);
-    let queue = std::sync::Mutex::new(parents.chunks(task_length).zip(tasks));
-    let work = || {
-        while let Some((parents, halves)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
-            split.run(token, parents, halves);
-        }
-    };
-    if threads < 2 {
-        return work();
-    }
-    std::thread::scope(|scope| {
-        for _ in 1..threads {
-            // If the system has no thread to give, the others do its share.
-            let _ = std::thread::Builder::new().spawn_scoped(scope, work);
-        }
-        work();
-    });
 }
 
 /// Considers the vector a that `x` rounds to. Returns whether no other local minimum within the

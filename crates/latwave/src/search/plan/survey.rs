@@ -4,11 +4,12 @@
 
 use crate::Options;
 use crate::numeric::dot_conjugate;
+use crate::search::costs;
+use crate::search::cover::Landscape;
 use crate::search::descent::Descent;
 use crate::search::structured::Structured;
 use crate::search::tree::log_ball_volume;
 use crate::search::whitened::Whitened;
-use crate::search::{costs, cover};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Survey {
@@ -18,30 +19,27 @@ pub(super) struct Survey {
     pub log_spread: f64,
     /// The mean of the dᵢ.
     pub mean_weight: f64,
-    /// The mean and the deviation of F − ‖s‖² at a random point.
-    typical: (f64, f64),
-    /// 1 for shortest vectors, which come in pairs ±a, and otherwise 2.
-    sides: f64,
+    landscape: Landscape,
     /// Σ ‖wᵢ‖, or a little more: the rounding boundaries for each unit of x.
     density: f64,
 }
 
 impl Survey {
     pub fn new(form: &Whitened, shortest: bool, options: &Options) -> Self {
-        let (n, typical) = (form.size as f64, cover::typical_distance(form));
+        let (n, landscape) = (form.size as f64, Landscape::new(form, shortest));
         let log_spread: f64 = form.gains.iter().map(|gain| gain.ln_1p()).sum();
-        let (mean_weight, sides) = (12.0 * typical.0 / n, if shortest { 1.0 } else { 2.0 });
+        let mean_weight = 12.0 * landscape.mean / n;
         // Few vectors lie in a ball smaller than a cell (the Gaussian heuristic). In many dimensions
         // the optimum is longer than that: the least of √det K nearly normal values of F.
-        let count = options.top.unwrap_or(1) as f64 * 2.0 / sides;
+        let count = options.top.unwrap_or(1) as f64 * 2.0 / landscape.sides();
         let log_radius = (count.ln() - 0.5 * log_spread - log_ball_volume(form.size)) / n;
         let by_volume = 1.05 * mean_weight * (2.0 * log_radius).exp();
-        let by_extremes = typical.0 - typical.1 * (log_spread + 2.0).sqrt();
+        let by_extremes = landscape.mean - landscape.deviation * (log_spread + 2.0).sqrt();
         let likely_bound = by_volume.max(by_extremes).max(options.within.unwrap_or(0.0));
         let squared_slopes: f64 =
             (0..form.rank()).map(|j| dot_conjugate(form.column(j), form.column(j))).sum();
         let density = (n * squared_slopes).sqrt();
-        Self { likely_bound, log_spread, mean_weight, typical, sides, density }
+        Self { likely_bound, log_spread, mean_weight, landscape, density }
     }
 
     /// The work of a search that suits the form, within this bound.
@@ -50,7 +48,7 @@ impl Survey {
             _ if form.rank() == 0 => f64::from(search != Structured::Cover),
             Structured::March => self.march(form, bound),
             Structured::Sweep => self.sweep(form, bound),
-            Structured::Cover => self.cover(form, bound),
+            Structured::Cover => self.landscape.cover_work(form, bound),
             Structured::Vertices => self.vertices(form, bound),
             // The same cells, but with a linear program for each neighbour of each.
             Structured::Cells => self.vertices(form, bound) * form.size as f64,
@@ -58,31 +56,16 @@ impl Survey {
         estimate.min(f64::MAX)
     }
 
-    /// By how much F − ‖s‖² usually exceeds the bound.
-    fn headroom(&self, bound: f64) -> f64 {
-        (self.typical.0 - bound).max(self.typical.1)
-    }
-
     /// A jump at s is √(s² + headroom) long, and s runs to √bound.
     fn march(&self, form: &Whitened, bound: f64) -> f64 {
-        let jumps = form.gains[0].sqrt() * (bound / self.headroom(bound)).sqrt().asinh();
-        (self.sides * jumps + 4.0) * costs::jump(form.size)
+        let jumps = form.gains[0].sqrt() * (bound / self.landscape.headroom(bound)).sqrt().asinh();
+        (self.landscape.sides() * jumps + 4.0) * costs::jump(form.size)
     }
 
     /// The boundaries in the region, and a window's worth more.
     fn sweep(&self, form: &Whitened, bound: f64) -> f64 {
         let boundaries = self.density * form.reach(0, bound) + form.size as f64;
-        self.sides * boundaries * costs::SWEPT_BOUNDARY
-    }
-
-    /// The region's volume over that of a box that is just small enough to be dropped.
-    fn cover(&self, form: &Whitened, bound: f64) -> f64 {
-        let (rank, k) = (form.rank(), form.rank() as f64);
-        let half_width = ((self.headroom(bound) + bound * k / (k + 4.0)) / k).sqrt();
-        let along_axes = (0..rank).map(|j| (1.0 + 2.0 * form.reach(j, bound) / half_width).ln());
-        let boxes = (log_ball_volume(rank) + along_axes.sum::<f64>() - k * 4f64.ln()).exp();
-        costs::TESTS_FOR_EACH_BOX * self.sides * boxes * costs::cover_box(form.size, rank)
-            + 40.0 * Descent::cost(form)
+        self.landscape.sides() * boundaries * costs::SWEPT_BOUNDARY
     }
 
     /// An upper bound, polynomial in n and ψ for a fixed rank: 2ᵏ cells for each choice of k among the
