@@ -65,12 +65,22 @@ impl Samples {
         let cover = forced(Method::Cover)?;
         // A shorter descent is mostly the accurate evaluation of its end.
         self.add("ROUNDING", [n, n * k], cover.each("descent", size, 20));
-        // A `cover` that is far from its end has hardly begun to test its boxes.
+        self.add("SORTING", [1.0], cover.each("sorting", size, FEWEST_OPERATIONS));
+        self.add("WAVE", [1.0, 8f64.powf(k)], cover.each("spreading", size, FEWEST_OPERATIONS));
+        // The one long FFT of rank one is mostly set-up.
+        self.add(
+            "GRID_POINT",
+            [1.0],
+            cover.each("FFT", size, FEWEST_OPERATIONS).filter(|_| rank > 1),
+        );
+        // A `cover` that is far from its end has hardly begun to test its boxes, and one that sieves them
+        // tests too few.
         let ends = problem.solve(&options.clone().method(Method::Cover))?.limit().is_none();
+        let tests_all = ends && cover.find("sorting", size).is_none();
         self.add(
             "BOX",
             [1.0, k, n * (k + 5.0)],
-            cover.each("cover", size, FEWEST_OPERATIONS).filter(|_| ends),
+            cover.each("cover", size, FEWEST_OPERATIONS).filter(|_| tests_all),
         );
         if rank == 1 {
             self.add("JUMP", [1.0, n], forced(Method::March)?.each("march", size, 200));

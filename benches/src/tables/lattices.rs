@@ -34,7 +34,10 @@ fn time_to_end(shape: Shape, options: &Options) -> Outcome<(f64, Vec<f64>)> {
 
 pub fn large(arguments: &Arguments) -> Outcome {
     header(&["vector", "n", "k", "P", "one thread", "two threads"]);
-    for shape in large_grid().into_iter().filter(|shape| arguments.wants(shape.size)) {
+    let many_tiles = Shape::closest(1000, 2, 1000.0);
+    for shape in
+        large_grid().into_iter().chain([many_tiles]).filter(|shape| arguments.wants(shape.size))
+    {
         let (one, _) = time_to_end(shape, &arguments.options())?;
         let (two, _) = time_to_end(shape, &arguments.options().threads(2))?;
         println!("{shape} {} | {} |", duration(one), duration(two));

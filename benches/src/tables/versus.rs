@@ -1,6 +1,6 @@
 //! Shortest and closest vectors beside fplll and PARI.
 
-use crate::measure::{duration, header, ratio, require_equal, summarise};
+use crate::measure::{duration, header, in_turns, ratio, require_equal, summarise};
 use crate::peers::{Answer, TIME_LIMIT, pari, python};
 use crate::problem::{Form, PROBLEMS, Problem, Shape};
 use crate::{Arguments, Outcome};
@@ -9,18 +9,20 @@ use std::time::Duration;
 /// Some seeded problems, with latwave's optima.
 struct Row {
     problems: Vec<(Problem, f64)>,
-    /// latwave's mean seconds.
+    /// latwave's mean seconds, and its most.
     time: f64,
+    slowest: f64,
 }
 
 impl Row {
     /// Nothing, if the time limit stopped latwave.
     fn solved(arguments: &Arguments, make: impl Fn(u64) -> Problem) -> Outcome<Option<Self>> {
         let options = arguments.options().time_limit(Duration::from_secs(TIME_LIMIT));
-        let mut row = Self { problems: Vec::new(), time: 0.0 };
+        let mut row = Self { problems: Vec::new(), time: 0.0, slowest: 0.0 };
         for problem in (0..PROBLEMS).map(make) {
             let Some((time, optimum)) = problem.time(&options)? else { return Ok(None) };
             row.time += time / PROBLEMS as f64;
+            row.slowest = row.slowest.max(time);
             row.problems.push((problem, optimum));
         }
         Ok(Some(row))
@@ -125,15 +127,13 @@ pub fn unstructured(arguments: &Arguments) -> Outcome {
 }
 
 pub fn growth(arguments: &Arguments) -> Outcome {
-    header(&[&["n"], &TIMES[..]].concat());
-    let sizes =
-        [10, 20, 30, 40, 50, 60, 70, 80, 100, 200, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000];
+    header(&[&["n"], &TIMES[..], &["latwave's slowest"]].concat());
+    let solved = |n| Row::solved(arguments, |seed| Problem::new(Shape::closest(n, 2, 10.0), seed));
+    let sizes = [10, 20, 30, 40, 50, 60, 70, 80, 100, 300, 1000, 3000, 10_000, 30_000, 100_000];
     let mut fplll_goes_on = true;
     for n in sizes.into_iter().filter(|&n| arguments.wants(n)) {
-        let Some(row) =
-            Row::solved(arguments, |seed| Problem::new(Shape::closest(n, 2, 10.0), seed))?
-        else {
-            println!("| {n} | stopped | | | |");
+        let Some(row) = solved(n)? else {
+            println!("| {n} | stopped | | | | |");
             break;
         };
         let mut cells = "| |".to_owned();
@@ -141,7 +141,15 @@ pub fn growth(arguments: &Arguments) -> Outcome {
             let times = row.time_fplll(arguments)?;
             (cells, fplll_goes_on) = (row.cells(&times, &mut Vec::new()), times != [None; 2]);
         }
-        println!("| {n} | {} | {cells} |", duration(row.time));
+        println!("| {n} | {} | {cells} | {} |", duration(row.time), duration(row.slowest));
+    }
+    if arguments.wants(30_000) {
+        let time = |n| -> Outcome<f64> { Ok(solved(n)?.ok_or("a search did not finish")?.time) };
+        let [small, large] = in_turns(3, || Ok([time(3000)?, time(30_000)?]))?;
+        println!(
+            "\nFrom n = 3000 to 30000, timed in turns, the time grows {}.",
+            ratio(large / small)
+        );
     }
     Ok(())
 }
