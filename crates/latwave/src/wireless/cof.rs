@@ -209,7 +209,7 @@ impl ComputeAndForward {
             index += skipped;
             work.channel.set_power(powers.map_or(power, |powers| powers[index]));
             work.solve_one(channels, index, (options, token), equations)
-                .map_err(|cause| Error::InChannel { index, cause: Box::new(cause) })?;
+                .map_err(|cause| cause.in_channel(index))?;
             index += 1;
         }
         Ok(())
@@ -218,9 +218,8 @@ impl ComputeAndForward {
 
 fn check_powers(powers: &[f64], channels: Channels<'_>) -> Result<(), Error> {
     require_size(("the number of powers", powers.len()), ("that of the channels", channels.len()))?;
-    powers.iter().enumerate().try_for_each(|(index, &power)| match checked_power(power) {
-        Ok(_) => Ok(()),
-        Err(cause) => Err(Error::InChannel { index, cause: Box::new(cause) }),
+    powers.iter().enumerate().try_for_each(|(index, &power)| {
+        checked_power(power).map(drop).map_err(|cause| cause.in_channel(index))
     })
 }
 

@@ -100,13 +100,20 @@ fn round<S: Simd>(x: f32x16<S>) -> f32x16<S> {
     (x + SINGLE_ROUNDER) - SINGLE_ROUNDER
 }
 
-/// Sets the given lanes. Without the barrier, AVX2 gets a masked store, which is very slow on AMD processors.
-#[cfg_attr(not(debug_assertions), inline(always))]
-fn replace<S: Simd>(slot: &mut f32x16<S>, lanes: mask32x16<S>, value: f32x16<S>) {
-    let blended = lanes.select(value, *slot);
+/// Stands between changing some lanes of a vector and storing it. Without this barrier, AVX2 gets a masked
+/// store, which is very slow on AMD processors.
+#[inline(always)]
+fn avoid_masked_store<S: Simd>() {
     if S::f32s::LEN == 8 {
         std::hint::black_box(());
     }
+}
+
+/// Sets the given lanes.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn replace<S: Simd>(slot: &mut f32x16<S>, lanes: mask32x16<S>, value: f32x16<S>) {
+    let blended = lanes.select(value, *slot);
+    avoid_masked_store::<S>();
     *slot = blended;
 }
 

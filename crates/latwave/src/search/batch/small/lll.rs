@@ -1,5 +1,6 @@
 //! LLL on a basis in each lane, as sweeps over the neighbouring pairs from the last to the first.
 
+use super::super::avoid_masked_store;
 use super::basis::Basis;
 use super::number::{Pairs, Single};
 use crate::Ring;
@@ -128,7 +129,7 @@ impl Basis {
             (pairs.value(multiple), self.pivots[l].load(simd), new_first.recip());
         let (new_mu, kept) = (mu.conj().scaled(first * inverse), second * inverse);
         let pivots = [lanes.select(new_first, first), lanes.select(first * kept, second)];
-        std::hint::black_box(()); // As in `store_both`.
+        avoid_masked_store::<S>();
         (self.pivots[l - 1].0, self.pivots[l].0) = (pivots[0].to_array(), pivots[1].to_array());
         mu.replaced(lanes, new_mu).store(&mut lower[l - 1]);
 

@@ -188,8 +188,9 @@ impl<S: Simd, const W: usize> Visitor<S> for Lister<'_, S, W> {
         let (simd, lead, widened) = (value.simd, self.lead, value * self.widening.abs());
         if lead.is_multiple_of(W) {
             let generator = self.generators[lead / W].load(simd);
-            let replaces = z[lead].load(simd).simd_eq(1.0) & widened.simd_lt(generator);
-            self.generators[lead / W].0 = replaces.select(widened, generator).to_array();
+            let rival =
+                z[lead].load(simd).simd_eq(1.0).select(widened, f32x16::splat(simd, f32::INFINITY));
+            self.generators[lead / W].0 = generator.min(rival).to_array();
         }
         let mut longest = f32x16::splat(simd, 0.0);
         for (at, bound) in self.bounds[..z.len()].iter_mut().enumerate() {

@@ -1,6 +1,6 @@
 //! A real or complex number in each lane. `W` is its number of parts.
 
-use super::super::{Doubles, Singles, round};
+use super::super::{Doubles, Singles, avoid_masked_store, round};
 use crate::Ring;
 use fearless_simd::{ExtractToken, f32x16, f64x8, mask32x16, prelude::*};
 
@@ -77,11 +77,10 @@ impl<S: Simd, const W: usize> Single<S, W> {
         Self { re: lanes.select(other.re, self.re), im: lanes.select(other.im, self.im) }
     }
 
-    /// Stores two numbers, of which some lanes are as they were loaded. Without the barrier, AVX2 gets
-    /// masked stores, which are very slow on AMD processors.
+    /// Stores two numbers, of which some lanes are as they were loaded.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn store_both([x, y]: [Self; 2], places: [&mut [Singles; W]; 2]) {
-        std::hint::black_box(());
+        avoid_masked_store::<S>();
         x.store(places[0]);
         y.store(places[1]);
     }
