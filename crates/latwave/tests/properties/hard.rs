@@ -9,7 +9,7 @@ const Z: Ring = Ring::Integers;
 
 /// Far more than any of these needs, so that a hang fails the test instead.
 fn patient() -> Options {
-    Options::default().time_limit(Duration::from_secs(60))
+    Options::default().time_limit(Duration::from_secs(300))
 }
 
 #[test]

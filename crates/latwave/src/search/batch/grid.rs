@@ -7,7 +7,11 @@
 use super::lanes::{Coordinates, Lanes};
 use super::probe::{Curvature, distance};
 use super::{LANES, Singles, round};
-use fearless_simd::{f32x16, i32x16, prelude::*};
+use fearless_simd::{f32x16, i32x16, mask32x16, prelude::*};
+
+/// A group that takes more [work](Lanes::work) than this, some ten milliseconds, is left to the general search,
+/// which looks at the clock. A few huge gains among many that a screen hardly hears would take seconds.
+const MOST_WORK: usize = 1 << 23;
 
 /// A scan has at most this many intervals. Each one's number stands in the last bits of its floor.
 const INTERVALS: usize = 512;
@@ -174,6 +178,10 @@ impl Grid {
 fn march<S: Simd>(simd: S, lanes: &mut Lanes<S>, all: Coordinates<'_>, until: f32x16<S>) {
     while lanes.open_before(until).any_true() {
         lanes.step(simd, all);
+        lanes.work += all.slopes.len();
+        if lanes.work > MOST_WORK {
+            lanes.give_up(simd, mask32x16::splat(simd, true));
+        }
     }
 }
 

@@ -46,6 +46,8 @@ pub(super) struct Lanes<S: Simd> {
     best_at: f32x16<S>,
     best_sum: f32x16<S>,
     best_unit: f32x16<S>,
+    /// The coordinates that a [grid](super::grid) has had marched, over all steps.
+    pub work: usize,
 }
 
 impl<S: Simd> Lanes<S> {
@@ -65,6 +67,7 @@ impl<S: Simd> Lanes<S> {
             best_at: zero,
             best_sum: zero + 1.0,
             best_unit: zero,
+            work: 0,
         }
     }
 

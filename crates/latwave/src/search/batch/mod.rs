@@ -303,6 +303,27 @@ mod tests {
         }
     }
 
+    /// No kernel looks at the clock, so one that went on would overrun a time limit by seconds.
+    #[test]
+    fn a_march_that_no_screen_shortens_is_left_undecided() {
+        let (count, n, mut batch) = (4, 4096, Batch::default());
+        let random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
+        let mut rows: Vec<f64> =
+            random.sample_iter(rand_distr::StandardNormal).take(count * n).collect();
+        for (at, gain) in rows.iter_mut().enumerate() {
+            *gain *= if at % n < n - 10 { 1e-3 } else { 1e4 };
+        }
+        batch.family.set(Ring::Integers, 1, &vec![1.0; n], 1.0);
+        let mut answers = Answers {
+            vectors: &mut vec![0; count * n],
+            objectives: &mut vec![0.0; count],
+            minimisers: &mut vec![0.0; count],
+            outcomes: &mut vec![Outcome::default(); count],
+        };
+        batch.solve(&rows, Method::Auto, Token::best(), &mut answers);
+        assert!(answers.objectives.iter().all(|objective| objective.is_nan()));
+    }
+
     /// The general searches would hide a kernel that decides nothing from the tests of the results.
     #[test]
     fn each_kernel_decides_nearly_all_gaussian_channels() {

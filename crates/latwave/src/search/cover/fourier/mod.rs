@@ -114,7 +114,9 @@ impl Sieve {
         run: &Run<'_>,
     ) -> Result<Shell, Next> {
         let bound = run.bound();
-        self.shell.take_if(|shell| shell.is_outdated(form, landscape, bound));
+        let has_tiles =
+            |shell: &Shell| self.placed > 0 || tile_indices(shell, self.next_tile).is_some();
+        self.shell.take_if(|shell| has_tiles(shell) && shell.is_outdated(form, landscape, bound));
         loop {
             let shell = match self.shell {
                 _ if self.covered >= bound => return Err(Next::Nothing),

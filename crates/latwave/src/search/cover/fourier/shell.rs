@@ -36,6 +36,8 @@ const FFT_OVER_SPREADING: f64 = 6.0;
 const SMALL_TILE: f64 = 2.6e5;
 const LARGEST_TILE: f64 = 2e7;
 const LONGEST_FFT: f64 = 2.6e5;
+/// The grid points across all axes but the last. The transform holds at least 16 such slabs at once.
+const LARGEST_SLAB: f64 = 2.6e5;
 
 /// A search with less work is not worth a plan.
 const LEAST_WORK: f64 = 5e5;
@@ -216,10 +218,16 @@ impl<'a> Outlook<'a> {
         }
         // A short axis leaves the rest of its share of the tile to the longer ones.
         spans.sort_unstable_by(|x, y| x.0.total_cmp(&y.0));
-        let (mut points, mut tiles) = (1.0, 1.0);
+        let (mut points, mut slab, mut tiles) = (1.0, 1.0, 1.0);
         for (done, &(span, j)) in spans[..rank].iter().enumerate() {
-            let longest =
-                (layout.points / points).powf(1.0 / (rank - done) as f64).min(LONGEST_FFT);
+            let is_last = j + 1 == rank;
+            let in_slab = spans[done..rank].iter().filter(|span| span.1 + 1 < rank).count();
+            let most = if is_last {
+                LONGEST_FFT
+            } else {
+                (LARGEST_SLAB / slab).powf(1.0 / in_slab as f64)
+            };
+            let longest = (layout.points / points).powf(1.0 / (rank - done) as f64).min(most);
             // One tile about the origin has its edges where the prior is greatest.
             let edge = (0.5 * span * axes[j].step).powi(2) / (1.0 + form.gains[j]);
             let spare = ALIAS_SHARE_OF_GROWTH * (edge - inner).max(0.0);
@@ -230,8 +238,9 @@ impl<'a> Outlook<'a> {
             let cells = (span / count).ceil();
             let length = fft_length((0.5 * cells / band).ceil() as usize);
             let start = if is_halved(j) { 0.0 } else { -0.5 * count * cells * axes[j].step };
-            let tile = Axis { cells: cells as usize, length, is_last: j + 1 == rank };
+            let tile = Axis { cells: cells as usize, length, is_last };
             axes[j] = Tiling { start, tiles: count as u64, tile, ..axes[j] };
+            slab *= if is_last { 1.0 } else { length as f64 };
             (points, tiles) = (points * length as f64, tiles * count);
         }
         let waves = (form.size * degree) as f64;

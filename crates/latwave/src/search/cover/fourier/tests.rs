@@ -333,3 +333,19 @@ fn easy_problems_are_not_sieved() {
         );
     }
 }
+
+#[test]
+fn a_weak_last_column_does_not_make_the_slabs_huge() {
+    let (n, mut random) = (3000, ChaCha8Rng::seed_from_u64(0));
+    let scales = [30.0, 30.0, 1e-3].iter().cycle();
+    let u: Vec<f64> =
+        normals(&mut random, 3 * n).iter().zip(scales).map(|(x, scale)| x * scale).collect();
+    let mut form = Whitened::default();
+    form.prepare(&LowRank::new(Ring::Integers, vec![1.0; n], &u, 3)).unwrap();
+    form.set_center(None);
+    let (landscape, bound) = (Landscape::new(&form, false), n as f64 / 12.0);
+    let layout = Layout { step: 2.0, band: 0.3, points: 2e7 };
+    let shell = Outlook::new(&form, &landscape, 0.0, bound).shell([0.0, bound], 8, layout).unwrap();
+    let slab = Strips::new(shell.tile_axes()).points_in_slab;
+    assert!(slab < 400_000, "{slab}");
+}
