@@ -140,3 +140,18 @@ macro_rules! vectorize_rows {
 }
 
 pub(crate) use {vectorize, vectorize_rows};
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The other tests go through the available levels, and would pass if one were overlooked.
+    #[test]
+    fn the_processors_vectors_are_found() {
+        let levels: Vec<_> = SimdLevel::available().collect();
+        assert_eq!(levels[0], SimdLevel::Scalar);
+        assert_eq!(levels.contains(&SimdLevel::Neon), cfg!(target_arch = "aarch64"));
+        #[cfg(target_arch = "x86_64")]
+        assert_eq!(levels.contains(&SimdLevel::Avx2), is_x86_feature_detected!("avx2"));
+    }
+}

@@ -1,6 +1,6 @@
 //! Approximation with a guarantee, and the analysis that predicts it.
 
-use crate::generate::{LowRank, Random, matrix, outer_product, seeds, solve};
+use crate::generate::{LowRank, Random, is_brief, matrix, outer_product, seeds, solve};
 use crate::oracle::assert_close;
 use latwave::{Class, Lattice, Method, Options, Ring, Status};
 
@@ -70,7 +70,7 @@ fn the_factor_and_the_lower_bound_hold_at_every_rank() {
             assert_eq!(analysis.ranks[n - 1].factor, 1.0);
         }
     }
-    assert!(approximate > 0);
+    assert!(is_brief() || approximate > 0);
 }
 
 #[test]

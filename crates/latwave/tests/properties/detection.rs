@@ -1,6 +1,6 @@
 //! Detection, against every vector of points and the formulas of 3GPP TS 38.211.
 
-use crate::generate::{Random, doubles, matrix, numbers, points, seeds, transposed};
+use crate::generate::{Random, doubles, is_brief, matrix, numbers, points, seeds, transposed};
 use crate::oracle::{Oracle, assert_close};
 use latwave::{
     Channels, Constellation, Detections, Detector, Limit, Options, Ring, SimdLevel, Status,
@@ -251,7 +251,7 @@ fn lattice_decoding_is_exact_and_every_rank_keeps_its_guarantees() {
             inexact += usize::from(unbounded && found.objective() > optimum * 1.001);
         }
     }
-    assert!(clipped > 10 && inexact > 10, "{clipped}, {inexact}");
+    assert!(is_brief() || (clipped > 10 && inexact > 10), "{clipped}, {inexact}");
 }
 
 #[test]
@@ -303,7 +303,7 @@ fn awkward_channels_are_decoded_at_a_rank_or_refused() {
             }
         }
     }
-    assert!(decoded > 100, "{decoded}");
+    assert!(is_brief() || decoded > 100, "{decoded}");
 }
 
 #[test]
@@ -337,7 +337,7 @@ fn no_draw_at_high_snr_takes_many_nodes() {
         assert!(count(&detections, "enumeration in the box") < 1_000_000, "seed {seed}");
         probed += usize::from(count(&detections, "regularised rounding") > 0);
     }
-    assert!(probed >= 3, "{probed}");
+    assert!(is_brief() || probed >= 3, "{probed}");
 }
 
 /// Nearly parallel columns under a wide constellation. Where the lattice's own closest point lies inside
@@ -379,7 +379,7 @@ fn a_nearly_singular_channel_is_solved_on_a_reduced_basis() {
         assert!(!inside(floor.x()) || floor.x() == found.x(), "seed {seed}");
         reduced += usize::from(count(&bounded, "enumeration") > 0);
     }
-    assert!(reduced >= 5, "{reduced}");
+    assert!(is_brief() || reduced >= 5, "{reduced}");
 }
 
 #[test]

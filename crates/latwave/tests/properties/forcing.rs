@@ -1,6 +1,6 @@
 //! Integer forcing and relay networks, against every short vector and ranks in rationals.
 
-use crate::generate::{Random, numbers, seeds, transposed};
+use crate::generate::{Random, is_brief, numbers, seeds, transposed};
 use crate::oracle::{Oracle, assert_close};
 use crate::unequal::assert_successive_minima;
 use dashu_ratio::RBig;
@@ -150,7 +150,7 @@ fn larger_minima_match_a_greedy_choice_from_all_short_vectors() {
         assert_eq!(lll.get(0).unwrap().status(), Status::Approximate);
         improved += usize::from(exact.get(0).unwrap().rate() > lll.get(0).unwrap().rate() + 1e-6);
     }
-    assert!(improved > 10, "{improved}");
+    assert!(is_brief() || improved > 10, "{improved}");
 }
 
 #[test]
@@ -303,7 +303,7 @@ fn no_network_choice_has_a_better_worst_relay() {
         assert_eq!(assignment.solvable_alone(), rank(&alone, ring) == full, "seed {seed}");
         rescued += usize::from(!assignment.solvable_alone());
     }
-    assert!(rescued > 50, "{rescued}");
+    assert!(is_brief() || rescued > 50, "{rescued}");
 }
 
 #[test]

@@ -2,7 +2,7 @@
 //! general search, which `forcing.rs` and `primes.rs` hold to brute force.
 
 use crate::forcing::{channels, gains};
-use crate::generate::{Random, seeds};
+use crate::generate::{Random, is_brief, seeds};
 use crate::oracle::assert_close;
 use crate::primes::small_primes;
 use latwave::{Baseline, Channels, IntegerForcing, IntegerMatrix, Options, Ring, SimdLevel};
@@ -101,7 +101,7 @@ fn a_batch_has_the_same_minima_modulo_a_prime() {
         let with = batch.receiver.clone().solve(batch.all()).unwrap();
         changed += with.iter().zip(without.iter()).filter(|(x, y)| x.rate() < y.rate()).count();
     }
-    assert!(changed >= 3, "{changed}");
+    assert!(is_brief() || changed >= 3, "{changed}");
 }
 
 #[test]

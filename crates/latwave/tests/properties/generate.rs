@@ -6,9 +6,18 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::StandardNormal;
 
-/// The seeds of a property. `LATWAVE_TEST_EFFORT=50` runs fifty times as many.
+fn effort() -> f64 {
+    std::env::var("LATWAVE_TEST_EFFORT").map_or(1.0, |effort| effort.parse().unwrap())
+}
+
+/// The seeds of a property. `LATWAVE_TEST_EFFORT=50` runs fifty times as many, and `0.1` a tenth.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
-    0..count * std::env::var("LATWAVE_TEST_EFFORT").map_or(1, |effort| effort.parse().unwrap())
+    0..(count as f64 * effort()).ceil() as u64
+}
+
+/// Whether seeds are left out, so that a property cannot insist on having met its rarer cases.
+pub fn is_brief() -> bool {
+    effort() < 1.0
 }
 
 pub fn matrix(values: &[f64], rows: usize, ring: Ring) -> Matrix<'_> {

@@ -1,6 +1,6 @@
 //! The paper's theorems on where an optimum lies, checked on optima that enumeration finds without them.
 
-use crate::generate::{LowRank, Random, seeds, solve};
+use crate::generate::{LowRank, Random, is_brief, seeds, solve};
 use latwave::{Method, Options, Ring};
 
 /// Whether a = round(D⁻¹(Vx + Gt)) at x = Vᵀa.
@@ -35,7 +35,7 @@ fn an_optimum_is_a_rounding_or_a_unit_vector_and_a_shortest_one_is_within_psi() 
         assert!(length <= lattice.analyze().unwrap().psi * (1.0 + 1e-9), "seed {seed}");
         longer_than_units += usize::from(length > 1.0);
     }
-    assert!(longer_than_units > 30);
+    assert!(is_brief() || longer_than_units > 30);
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Bad input is an error that names the place and the cause.
 
-use crate::generate::{Random, matrix, seeds};
+use crate::generate::{Random, is_brief, matrix, seeds};
 use latwave::{Channels, ComputeAndForward, Error, Lattice, Matrix, Method, Options, Ring};
 use std::time::Duration;
 
@@ -153,5 +153,5 @@ fn wild_magnitudes_give_an_answer_or_an_error() {
             answered += 1;
         }
     }
-    assert!(answered > 500);
+    assert!(is_brief() || answered > 500);
 }

@@ -1,6 +1,6 @@
 //! Soft detection with every option, against the probability of every vector of points.
 
-use crate::generate::{Random, doubles, matrix, numbers, points, seeds, transposed};
+use crate::generate::{Random, doubles, is_brief, matrix, numbers, points, seeds, transposed};
 use crate::refusals::assert_says;
 use latwave::{Channels, Complex64, Constellation, Demapping, Detection, Detections, Detector};
 use latwave::{Error, Matrix, Options, Received, Ring, SimdLevel, Status};
@@ -505,7 +505,7 @@ fn a_time_limit_never_overstates_an_llr() {
             partly += usize::from(!is_proved && llr != 0.0);
         }
     }
-    assert!(proved > 20 && partly > 20, "{proved}, {partly}");
+    assert!(is_brief() || (proved > 20 && partly > 20), "{proved}, {partly}");
 }
 
 #[test]

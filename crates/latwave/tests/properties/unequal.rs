@@ -1,7 +1,7 @@
 //! Transmitters of unequal powers and rates, and integer forcing on a given form.
 
 use crate::forcing::{channels, elements, rank, real_span};
-use crate::generate::{Random, matrix, outer_product, seeds, transposed};
+use crate::generate::{Random, is_brief, matrix, outer_product, seeds, transposed};
 use crate::oracle::{Oracle, assert_close};
 use latwave::{Baseline, ComputeAndForward, IntegerForcing, Options, RelayNetwork, Ring, Stream};
 
@@ -51,7 +51,7 @@ fn a_transmitter_outside_an_equation_does_not_lower_its_rate() {
             spared += usize::from(best.rates().any(|rate| rate < best.rate()));
         }
     }
-    assert!(spared > 20, "{spared}");
+    assert!(is_brief() || spared > 20, "{spared}");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Wrapped phases, against brute force, closest vectors, and each search against the other.
 
-use crate::generate::{Random, dot, seeds};
+use crate::generate::{Random, dot, is_brief, seeds};
 use crate::unwrap_oracle::Wrapped;
 use latwave::{
     Error, Fit, Lattice, Limit, Matrix, Method, Monitor, Options, Phases, Ring, SimdLevel, Status,
@@ -538,7 +538,7 @@ fn a_limit_leaves_a_valid_fit_and_lower_bound() {
             }
         }
     }
-    assert!(stopped > 10);
+    assert!(is_brief() || stopped > 10);
 }
 
 #[test]
