@@ -339,13 +339,11 @@ impl Columns {
 
     /// The entries of a field's array, to which the caller must add this many rows.
     pub(crate) fn add_rows(&mut self, like: Field<'_>, rows: usize) -> &mut Data {
-        self.add("", like, false);
-        let column = &mut self.columns[self.cursor - 1];
-        column.rows += rows;
-        &mut column.data
+        self.add_list_rows("", like, [rows, 1])
     }
 
-    /// The same for a field of a list that has `each` rows for every problem.
+    /// The same for a field of a list that has `each` rows for every problem. Without a list's name, the field
+    /// is the problem's own.
     pub(crate) fn add_list_rows(
         &mut self,
         list: &str,
